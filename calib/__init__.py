@@ -9,21 +9,21 @@ from typing import TYPE_CHECKING, Any
 from calib.version import __version__
 
 if TYPE_CHECKING:
-    from calib.assess.comparison import compare
-    from calib.assess.damage_control import design
-    from calib.assess.eta import eta
-    from calib.assess.factor import factor
-    from calib.assess.prediction import predict
-    from calib.assess.pullout import pullout
+    from calib.assess.bond.pullout import pullout
+    from calib.assess.comparison.specimens import compare
+    from calib.assess.reliability.damage_control import design
+    from calib.assess.reliability.eta import eta
+    from calib.assess.reliability.factor import factor
+    from calib.assess.reliability.prediction import predict
     from calib.assess.sweep import sweep
     from calib.assess.wall.cases import wall_cases
-    from calib.assess.wall.exported import crack_widths
+    from calib.assess.wall.crack_widths import crack_widths
     from calib.assess.wall.heat import wall_heat
     from calib.assess.wall.single import wall
     from calib.data.loading import load
-    from calib.data.simulation import simulate
+    from calib.data.synthetic.simulation import simulate
     from calib.errors import CalibError, ConvergenceError, InputError
-    from calib.fitting.fitter import fit
+    from calib.fitting.estimation import fit
     from calib.fitting.storage import load_fit
     from calib.formulas.lookup import formula
     from calib.study.runner import run
@@ -32,23 +32,23 @@ _HOMES = {
     "CalibError": "errors",
     "ConvergenceError": "errors",
     "InputError": "errors",
-    "compare": "assess.comparison",
-    "design": "assess.damage_control",
-    "eta": "assess.eta",
-    "factor": "assess.factor",
-    "fit": "fitting.fitter",
+    "compare": "assess.comparison.specimens",
+    "design": "assess.reliability.damage_control",
+    "eta": "assess.reliability.eta",
+    "factor": "assess.reliability.factor",
+    "fit": "fitting.estimation",
     "formula": "formulas.lookup",
     "load": "data.loading",
     "load_fit": "fitting.storage",
-    "predict": "assess.prediction",
-    "pullout": "assess.pullout",
+    "predict": "assess.reliability.prediction",
+    "pullout": "assess.bond.pullout",
     "sweep": "assess.sweep",
-    "crack_widths": "assess.wall.exported",
+    "crack_widths": "assess.wall.crack_widths",
     "wall": "assess.wall.single",
     "wall_cases": "assess.wall.cases",
     "wall_heat": "assess.wall.heat",
     "run": "study.runner",
-    "simulate": "data.simulation",
+    "simulate": "data.synthetic.simulation",
 }
 __all__ = [
     "CalibError",

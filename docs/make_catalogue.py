@@ -5,8 +5,8 @@ from pathlib import Path
 
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
 from calib.phrasing import labelled
-from calib.quantities import GLOSSARY
 
 PAGE = Path(__file__).with_name("catalogue.md")
 INTRODUCTION = """# Catalogue

@@ -74,7 +74,7 @@ def trial(case: Case, bayes: bool, seed: int) -> dict[str, float]:
 def five_percent_level(fit: object) -> float:
     """The spacing that `predict` gives a 5 % chance of being exceeded."""
     from calib.assess.members import subject
-    from calib.fitting.predictive import forecast
+    from calib.fitting.prediction import forecast
 
     return float(forecast(fit, subject(None, calib.load(set=MEMBER), fit).members).quantile(0.95)[0])
 

@@ -10,10 +10,10 @@ from calib.arrays import Array
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.sample import Sample, prepare
+from calib.data.specimens.sample import Sample, prepare
 from calib.errors import InputError
 from calib.files import PathLike
-from calib.fitting.fit import Fit
+from calib.fitting.result import Fit
 from calib.fitting.storage import load_fit
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike

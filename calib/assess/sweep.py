@@ -10,7 +10,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.variation import unit_for, varied
 from calib.data.loading import DataLike, load
-from calib.data.sample import calculated, prepare
+from calib.data.specimens.sample import calculated, prepare
 from calib.errors import InputError
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike

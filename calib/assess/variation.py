@@ -8,14 +8,14 @@ import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
-from calib.data.reading import read_frame
-from calib.data.resolver import Resolver
-from calib.data.sample import Sample
+from calib.data.reading.tables import read_frame
+from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import Sample
 from calib.errors import InputError, require_between
 from calib.formulas.formula import Formula
-from calib.mechanics.bars import raised
+from calib.glossary import GLOSSARY, quantity_named
+from calib.mechanics.section.bars import raised
 from calib.phrasing import labelled, number, with_unit
-from calib.quantities import GLOSSARY, quantity_named
 from calib.units import amount, convert
 
 VARIANTS = 1024

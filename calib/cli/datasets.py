@@ -52,7 +52,7 @@ def template(
     printing: Printing,
 ) -> None:
     """Give a blank table with the columns that a formula needs."""
-    from calib.data.derived import routes_to
+    from calib.data.specimens.derivations import routes_to
     from calib.data.writing import require_csv_name, template_csv, template_headers
     from calib.files import write_new
     from calib.phrasing import listing

@@ -13,8 +13,8 @@ from calib.arrays import Array
 from calib.data.cells import Notation, Numbers, read_numbers, read_texts
 from calib.data.metadata import Metadata
 from calib.errors import InputError, unknown
+from calib.glossary import GLOSSARY, header_key, quantity_named
 from calib.phrasing import labelled, listing, row_list
-from calib.quantities import GLOSSARY, header_key, quantity_named
 from calib.result import SYNTHETIC_STAMP, Provenance
 
 

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from calib.data.dataset import Column, Dataset
-from calib.data.history import is_history, unloading_points
-from calib.data.independence import repeated_rows
-from calib.data.plausibility import suspected_sentinels
-from calib.data.resolver import Resolver
-from calib.data.sample import NO_GROUP, prepare
-from calib.data.summaries import is_summary, read_summaries
+from calib.data.specimens.independence import repeated_rows
+from calib.data.specimens.load_history import is_history, unloading_points
+from calib.data.specimens.plausibility import suspected_sentinels
+from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import NO_GROUP, prepare
+from calib.data.specimens.summaries import is_summary, read_summaries
 from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
 from calib.phrasing import MISSING, counted, listing, number
-from calib.quantities import GLOSSARY
 from calib.result import Result, Table
 
 

@@ -11,13 +11,13 @@ import pandas as pd
 
 from calib.data.dataset import Dataset
 from calib.data.metadata import Metadata
-from calib.data.reading import FileOptions, read_file, read_frame
+from calib.data.reading.tables import FileOptions, read_file, read_frame
 from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
-from calib.data.resolver import Resolver
+from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, unknown
 from calib.files import PathLike
-from calib.formulas.evaluation import evaluate
-from calib.formulas.expression import names, parse, text_comparisons
+from calib.formulas.expression.evaluation import evaluate
+from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.phrasing import listing
 from calib.units import require_unit
 

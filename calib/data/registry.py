@@ -9,11 +9,11 @@ import tomli_w
 
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
-from calib.data.reading import read_stored
+from calib.data.reading.tables import read_stored
 from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, shipped, write_files
-from calib.quantities import quantity_named
+from calib.glossary import quantity_named
 from calib.schema import FORMAT_VERSION, read_toml
 
 METADATA_FILE = "dataset.toml"

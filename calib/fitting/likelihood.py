@@ -12,7 +12,7 @@ from scipy import special
 
 from calib.arrays import Array
 from calib.fitting.model import Model
-from calib.formulas.evaluation import Apply, apply_numpy
+from calib.formulas.expression.evaluation import Apply, apply_numpy
 
 _LOG_ROOT_2PI = float(np.log(2 * np.pi) / 2)
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.sample import Sample
+from calib.data.specimens.sample import Sample
 from calib.formulas.error_models import ErrorModel
 from calib.formulas.formula import Formula
 

@@ -11,17 +11,17 @@ import numpy as np
 
 from calib.arrays import Array, read_only
 from calib.data.dataset import LeftOut
-from calib.data.sample import Sample
+from calib.data.specimens.sample import Sample
 from calib.errors import InputError
 from calib.files import PathLike, read_bytes
-from calib.fitting.diagnostics import Check
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.classical.diagnostics import Check
+from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.estimate import Estimate
-from calib.fitting.fit import Fit
-from calib.fitting.linearisation import Uncertainty
 from calib.fitting.model import Model
-from calib.fitting.posterior import Posterior
+from calib.fitting.result import Fit
 from calib.fitting.scale_factor import ScaleFactor
-from calib.fitting.setup import ratio_formula
+from calib.fitting.specification import ratio_formula
 from calib.formulas.catalogue import catalogue
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula

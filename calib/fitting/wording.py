@@ -4,17 +4,17 @@ import math
 from typing import TYPE_CHECKING
 
 from calib.arrays import TAILS
-from calib.fitting.diagnostics import ALARM
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.classical.diagnostics import ALARM
 from calib.fitting.estimate import Estimate
-from calib.fitting.posterior import Posterior
 from calib.fitting.scale_factor import ESTIMATORS
-from calib.formulas.evaluation import evaluate
-from calib.formulas.expression import parse
+from calib.formulas.expression.evaluation import evaluate
+from calib.formulas.expression.parsing import parse
 from calib.phrasing import counted, labelled, listing, number, percent, with_unit
 from calib.result import Table
 
 if TYPE_CHECKING:
-    from calib.fitting.fit import Fit
+    from calib.fitting.result import Fit
 
 NOT_CONVERGED = "DID NOT CONVERGE: do not use these numbers. The warnings say why."
 _METHODS = {"least-squares": "Least squares", "mean-ratio": "The mean-ratio method", "bayes": "Bayesian estimation"}

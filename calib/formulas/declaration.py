@@ -7,7 +7,7 @@ from pydantic import FiniteFloat, field_validator, model_validator
 
 from calib.errors import InputError
 from calib.formulas.priors import parse_prior
-from calib.quantities import LARGEST
+from calib.glossary import LARGEST
 from calib.schema import Declaration
 from calib.units import require_unit
 

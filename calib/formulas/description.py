@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
 from calib.phrasing import MISSING, labelled, number, with_unit
-from calib.quantities import GLOSSARY
 from calib.result import Result, Table, printable, wrapped
 
 

@@ -11,10 +11,10 @@ from pydantic import Field, model_validator
 from calib.arrays import Array
 from calib.errors import InputError, require_choice, unknown
 from calib.formulas.declaration import Coefficient, Curve, ErrorName, Input, Outcome, Output
-from calib.formulas.evaluation import Apply, Slopes, apply_numpy, differentiate, evaluate, folded, power_of
-from calib.formulas.expression import Constant, Node, names, parse, text_comparisons
-from calib.formulas.typesetting import latex, latex_number, symbol
-from calib.quantities import GLOSSARY
+from calib.formulas.expression.evaluation import Apply, Slopes, apply_numpy, differentiate, evaluate, folded, power_of
+from calib.formulas.expression.parsing import Constant, Node, names, parse, text_comparisons
+from calib.formulas.expression.typesetting import latex, latex_number, symbol
+from calib.glossary import GLOSSARY
 from calib.schema import Declaration
 from calib.units import convert, convertible
 

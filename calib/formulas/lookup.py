@@ -10,9 +10,9 @@ from typing import Any
 from calib.errors import InputError, require_choice, unknown
 from calib.files import PathLike
 from calib.formulas.catalogue import catalogue
-from calib.formulas.expression import names, parse
+from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
-from calib.quantities import GLOSSARY
+from calib.glossary import GLOSSARY
 from calib.schema import read_toml
 from calib.units import amount
 

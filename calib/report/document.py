@@ -9,12 +9,12 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from calib.fitting.fit import Fit
+from calib.fitting.result import Fit
 from calib.formulas.description import FormulaSheet
 from calib.formulas.formula import Formula
 from calib.phrasing import labelled, number
+from calib.report.canvas import stamp
 from calib.report.figures import Drawing, drawings, styled
-from calib.report.figures.canvas import stamp
 from calib.result import SYNTHETIC_STAMP, Result, Section, Table
 from calib.version import __version__
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from calib.errors import InputError, require_choice
 from calib.files import checksum, json_text, write_files
-from calib.fitting.fit import Fit
+from calib.fitting.result import Fit
 from calib.fitting.storage import FIT_FILE, stored
 from calib.progress import announce
 from calib.report.document import Document, compose, drawn, versions

@@ -8,20 +8,20 @@ from typing import Any
 
 from pydantic import ConfigDict, Field, create_model
 
-from calib.assess.comparison import compare
-from calib.assess.damage_control import design
-from calib.assess.eta import eta
-from calib.assess.factor import factor
-from calib.assess.limit_spacing import limit_spacing
-from calib.assess.prediction import predict
-from calib.assess.pullout import pullout
+from calib.assess.bond.limit_spacing import limit_spacing
+from calib.assess.bond.pullout import pullout
+from calib.assess.comparison.specimens import compare
+from calib.assess.reliability.damage_control import design
+from calib.assess.reliability.eta import eta
+from calib.assess.reliability.factor import factor
+from calib.assess.reliability.prediction import predict
 from calib.assess.sweep import sweep
 from calib.assess.wall.cases import wall_cases
-from calib.assess.wall.exported import crack_widths
+from calib.assess.wall.crack_widths import crack_widths
 from calib.assess.wall.heat import wall_heat
 from calib.assess.wall.single import wall
 from calib.errors import InputError, require_choice
-from calib.fitting.fitter import fit
+from calib.fitting.estimation import fit
 from calib.result import Result
 from calib.schema import Declaration
 

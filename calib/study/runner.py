@@ -10,10 +10,10 @@ from typing import Any
 from calib.assess.wall.heat import WallHeat
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.simulation import simulate
+from calib.data.synthetic.simulation import simulate
 from calib.errors import CalibError, InputError, require_choice, unknown
 from calib.files import PathLike, shipped
-from calib.fitting.fit import Fit
+from calib.fitting.result import Fit
 from calib.formulas.lookup import FormulaLike, declared_formula, is_file_name, is_inline
 from calib.formulas.lookup import formula as find_formula
 from calib.mechanics.wall.description import Wall

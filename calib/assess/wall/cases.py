@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from calib.assess.wall.analyses import LIMITS, assumptions, described, run_cases, unconverged
 from calib.assess.wall.heat import HeatLike, central, heat_draws
-from calib.assess.wall.running import LIMITS, assumptions, described, run_cases, unconverged
 from calib.errors import InputError, require_choice
 from calib.mechanics.wall.description import Wall
 from calib.phrasing import listing

@@ -12,9 +12,9 @@ import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, TAILS, Array, blocks
 from calib.assess.members import FitLike, resolve_fit
-from calib.assess.wall.running import described
+from calib.assess.parameter_draws import posterior_draws
+from calib.assess.wall.analyses import described
 from calib.errors import InputError, require_between, require_choice
-from calib.fitting.belief import belief_of
 from calib.fitting.estimate import Estimate
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import RATE_RANGE, TRANSFER_RANGE, Probes, time_points
@@ -200,7 +200,7 @@ def heat_draws(heat: HeatLike | None) -> tuple[Mapping[str, Array], Result | Non
     if fit is None or not set(fit.coefficients) <= SPANS.keys():
         raise InputError("The heat must come from wall_heat, or from a fit of wall.temperature or wall.adiabatic-rise.")
     return {name: np.full(DRAWS, value) for name, value in fit.fixed.items()} | {
-        name: np.resize(draws, DRAWS) for name, draws in belief_of(fit, DRAWS).free.items()
+        name: np.resize(draws, DRAWS) for name, draws in posterior_draws(fit, DRAWS).free.items()
     }, fit
 
 

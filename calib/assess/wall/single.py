@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.wall.heat import HeatLike, central, heat_draws
-from calib.assess.wall.running import (
+from calib.assess.wall.analyses import (
     LIMITS,
     Case,
     assumptions,
@@ -19,7 +18,8 @@ from calib.assess.wall.running import (
     unconverged,
     width_per_crack,
 )
-from calib.assess.wall.surface import Spread, spread
+from calib.assess.wall.heat import HeatLike, central, heat_draws
+from calib.assess.wall.response_surface import Spread, spread
 from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.formulas.catalogue import catalogue

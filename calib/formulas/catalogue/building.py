@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calib.formulas.declaration import Coefficient, Input, Output
-from calib.formulas.expression import names, parse
+from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
-from calib.quantities import GLOSSARY
+from calib.glossary import GLOSSARY
 
 
 def positive(value: float, meaning: str, upper: float = math.inf, unit: str | None = None) -> Coefficient:

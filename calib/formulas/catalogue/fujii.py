@@ -6,7 +6,7 @@ from typing import Any
 from calib.arrays import Array
 from calib.formulas.catalogue.building import Source, output, positive
 from calib.formulas.declaration import Outcome
-from calib.mechanics.bond_slip import Tie
+from calib.mechanics.bond.bond_slip import Tie
 
 PAPER = "藤井健知, 吉川弘道, 小玉克巳, 等価線形法によるひびわれ幅・ひびわれ間隔の解析的研究"
 

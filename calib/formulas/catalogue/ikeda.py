@@ -11,8 +11,8 @@ from calib.arrays import Array
 from calib.errors import require_between
 from calib.formulas.catalogue.building import Source, output, positive, signed
 from calib.formulas.formula import Formula
-from calib.mechanics.axial_elements import Elements, shear_modulus
-from calib.mechanics.springs import clamped_splice, cracked_tie
+from calib.mechanics.bond.axial_elements import Elements, shear_modulus
+from calib.mechanics.bond.springs import clamped_splice, cracked_tie
 
 PAPER = "Ikeda, Studies on the Stress Transmission between Reinforcing Bars and Concrete in Reinforced Concrete Members"
 MOST_ELEMENTS = 400

@@ -1,6 +1,6 @@
 """Figures for each kind of result. Importing a module here registers its drawings."""
 
+from calib.report.canvas import Drawing, drawings, styled
 from calib.report.figures import comparisons, fits, mechanics, tails, walls  # noqa: F401
-from calib.report.figures.canvas import Drawing, drawings, styled
 
 __all__ = ["Drawing", "drawings", "styled"]

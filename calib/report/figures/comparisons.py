@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from calib.assess.comparison_result import Comparison
-from calib.assess.published import PublishedComparison
+from calib.assess.comparison.result import Comparison
+from calib.assess.comparison.summaries import PublishedComparison
 from calib.fitting.estimate import Estimate
 from calib.phrasing import labelled
-from calib.report.figures.canvas import ACCENT, INK, MARKERS, Drawing, drawings, panels, points, shortened
+from calib.report.canvas import ACCENT, INK, MARKERS, Drawing, drawings, panels, points, shortened
 from calib.report.figures.fits import MOST_GROUPS, agreement_panel, strip
 
 

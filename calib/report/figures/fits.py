@@ -8,14 +8,14 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from calib.arrays import TAILS, Array
-from calib.data.sample import Sample, calculated
-from calib.fitting.compat import predictive_figure, rank_figure
-from calib.fitting.fit import Fit
-from calib.fitting.posterior import Posterior
-from calib.fitting.predictive import forecast
+from calib.data.specimens.sample import Sample, calculated
+from calib.fitting.bayesian.compat import predictive_figure, rank_figure
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.prediction import forecast
+from calib.fitting.result import Fit
 from calib.formulas.declaration import Curve
 from calib.phrasing import labelled, listing, number
-from calib.report.figures.canvas import (
+from calib.report.canvas import (
     ACCENT,
     BAND,
     INK,

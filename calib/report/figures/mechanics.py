@@ -1,11 +1,11 @@
 """Figures of sweeps, pull-out curves and the limit spacing."""
 
-from calib.assess.limit_spacing import LENGTHS, PUBLISHED_LINE, STEEL_RATIOS, LimitSpacing
-from calib.assess.pullout import SLIP_INDICES, Pullout
+from calib.assess.bond.limit_spacing import LENGTHS, PUBLISHED_LINE, STEEL_RATIOS, LimitSpacing
+from calib.assess.bond.pullout import SLIP_INDICES, Pullout
 from calib.assess.sweep import Curves
-from calib.mechanics.plane_tie import CASES
+from calib.mechanics.bond.plane_tie import CASES
 from calib.phrasing import labelled
-from calib.report.figures.canvas import INK, Drawing, drawings, lines, panels, shortened
+from calib.report.canvas import INK, Drawing, drawings, lines, panels, shortened
 
 
 @drawings.register

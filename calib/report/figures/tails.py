@@ -6,13 +6,13 @@ import numpy as np
 import seaborn
 from matplotlib.axes import Axes
 
-from calib.assess.damage_control import Design
-from calib.assess.eta import Eta
-from calib.assess.factor_result import Factor
-from calib.assess.prediction import Prediction
-from calib.fitting.predictive import forecast
+from calib.assess.reliability.damage_control import Design
+from calib.assess.reliability.eta import Eta
+from calib.assess.reliability.factor_result import Factor
+from calib.assess.reliability.prediction import Prediction
+from calib.fitting.prediction import forecast
 from calib.phrasing import labelled
-from calib.report.figures.canvas import ACCENT, BAND, INK, Drawing, drawings, lines, log_axis, panels
+from calib.report.canvas import ACCENT, BAND, INK, Drawing, drawings, lines, log_axis, panels
 
 
 def probability_axis(axes: Axes, label: str, lowest: float = 1e-3) -> None:

@@ -6,7 +6,7 @@ from calib.arrays import TAILS
 from calib.assess.wall.cases import WallCases
 from calib.assess.wall.heat import WallHeat
 from calib.assess.wall.single import WallResult
-from calib.report.figures.canvas import ACCENT, BAND, INK, MARKERS, Drawing, drawings, lines, panels, points
+from calib.report.canvas import ACCENT, BAND, INK, MARKERS, Drawing, drawings, lines, panels, points
 from calib.report.figures.tails import probability_axis
 
 

@@ -1,0 +1,1 @@
+"""Pull-out tests, and Ikeda's crack spacing derived again."""

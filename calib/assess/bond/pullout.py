@@ -1,0 +1,124 @@
+"""`calib.pullout`: pull-out curves reduced to Ikeda's three indices."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import Array
+from calib.data.loading import DataLike, load
+from calib.data.specimens.resolver import Resolver
+from calib.errors import InputError
+from calib.fitting.estimate import Estimate
+from calib.fitting.scale_factor import cluster_mean
+from calib.phrasing import listing, number
+from calib.result import Result, Table
+
+SLIP_INDICES = {"at_0.002": 0.002, "at_0.005": 0.005}
+HEADINGS = {"at_0.002": "at s/φ = 0.002", "at_0.005": "at s/φ = 0.005", "peak": "at the peak"}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Pullout(Result):
+    curves: Mapping[tuple[str, str], tuple[Array, Array]]
+    """By series and specimen: s/φ, and the mean bond stress in MPa."""
+    indices: Mapping[tuple[str, str], Mapping[str, float]]
+    series: Mapping[str, Mapping[str, Estimate]]
+
+    @property
+    def title(self) -> str:
+        return f"Pull-out indices of {self.sources[0].name}"
+
+    def findings(self) -> list[str]:
+        return [
+            f"Bond stress of {name}, in MPa: "
+            + "; ".join(f"{found.brief()} {HEADINGS[key]}" for key, found in indices.items())
+            + "."
+            for name, indices in self.series.items()
+        ]
+
+    def tables(self) -> list[Table]:
+        means = [[name, *(found.brief() for found in indices.values())] for name, indices in self.series.items()]
+        each = [[*key, *map(number, indices.values())] for key, indices in self.indices.items()]
+        return [
+            Table(
+                "Mean bond stress in MPa, with its 95 % interval across replicates",
+                ["series", *HEADINGS.values()],
+                means,
+            ),
+            Table("Each specimen", ["series", "specimen", *HEADINGS.values()], each),
+        ]
+
+    def frame(self) -> pd.DataFrame:
+        return self._stamped(
+            pd.DataFrame([{"series": key[0], "specimen": key[1], **x} for key, x in self.indices.items()])
+        )
+
+    def _values(self) -> dict[str, Any]:
+        series = {name: {key: vars(found) for key, found in indices.items()} for name, indices in self.series.items()}
+        return {"series": series, "specimens": self.frame().to_dict("records")}
+
+
+def _first_reaching(slips: Array, stresses: Array, target: float) -> float:
+    reached = np.flatnonzero(slips >= target)
+    if not len(reached) or slips[0] > target:
+        return np.nan
+    around = slice(max(reached[0] - 1, 0), reached[0] + 1)
+    return float(np.interp(target, slips[around], stresses[around]))
+
+
+def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
+    """From rows of `specimen`, `phi`, free-end `slip`, and `bond_stress` or `pull`, in the order recorded.
+
+    by: the column that says which specimens are replicates; without it, all are.
+    """
+    dataset = load(data)
+    resolver = Resolver(dataset)
+    for name in ("specimen", "phi", "slip", "bond_stress"):
+        if not resolver.has(name):
+            raise resolver.missing(name, "a pull-out curve")
+    readings = pd.DataFrame(
+        {
+            "series": resolver.labels(by, "--by") if by else "all specimens",
+            "specimen": resolver.texts("specimen"),
+            "ratio": resolver.numbers("slip", "mm") / resolver.numbers("phi", "mm"),
+            "stress": resolver.numbers("bond_stress", "MPa"),
+        }
+    )
+    complete = (readings.notna() & (readings != "")).all(axis=1).to_numpy()
+    if not complete.any():
+        raise InputError(
+            f"{dataset.name} has no complete reading. Fill in specimen, phi, slip and the bond stress or pull."
+        )
+    grouped = readings[complete].groupby(["series", "specimen"], sort=False)
+    curves = {key: (own["ratio"].to_numpy(), own["stress"].to_numpy()) for key, own in grouped}
+    specimens = {
+        key: {name: _first_reaching(*curve, target) for name, target in SLIP_INDICES.items()}
+        | {"peak": float(curve[1].max())}
+        for key, curve in curves.items()
+    }
+    series = {}
+    for name, own in pd.DataFrame(specimens).T.groupby(level=0, sort=False):
+        known = {key: own[key].dropna().to_numpy() for key in HEADINGS}
+        series[name] = {
+            key: cluster_mean(x, np.arange(len(x)))[0] if len(x) else Estimate() for key, x in known.items()
+        }
+    short = [key[1] for key, indices in specimens.items() if np.isnan(list(indices.values())).any()]
+    rising = [key[1] for key, (_, stresses) in curves.items() if stresses.argmax() == len(stresses) - 1]
+    warnings = [
+        f"The readings of {listing(short)} do not span an index's slip, so its mean is of the others only."
+    ] * bool(short)
+    warnings += [f"The last reading of {listing(rising)} is its highest, so the true peak may be higher."] * bool(
+        rising
+    )
+    return Pullout(
+        curves=curves,
+        indices=specimens,
+        series=series,
+        warnings=(*dataset.warnings, *resolver.warnings, *warnings),
+        notes=(*dataset.notes, *resolver.notes, *map(str, dataset.keep(complete, "a reading is missing").left_out)),
+        assumed=tuple(resolver.assumed),
+        sources=(dataset.provenance,),
+    )

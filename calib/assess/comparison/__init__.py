@@ -1,0 +1,1 @@
+"""Formulas held against the same measurements, and ranked."""

@@ -1,0 +1,90 @@
+"""How well a posterior predicts rows, or whole groups, that it has not seen. Densities are of the measurement itself."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import optimize, special
+
+from calib.arrays import Array, blocks
+from calib.fitting.bayesian.importance import MAX_PARETO_K, smoothed
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.bayesian.sampling import refit_posterior
+from calib.fitting.likelihood import group_log_likelihoods, row_log_likelihoods
+from calib.fitting.model import Model
+from calib.fitting.result import Fit
+from calib.progress import track
+
+DRAWS = 4000
+MAX_REFITS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """The log predictive density of each row or group when it is left out."""
+
+    values: Array
+    refits: int
+    unreliable: int
+    """How many failed Pareto-k and could not be refitted either."""
+
+
+def _log_likelihoods(model: Model, posterior: Posterior, whole_groups: bool) -> Array:
+    """Draws by rows, each given the rest of its group; or draws by groups."""
+    chosen = posterior.thinned(DRAWS)
+    theta, sigma, group_sigma = (
+        posterior.theta(model.free)[chosen],
+        posterior.sigma[chosen],
+        posterior.group_sigma[chosen],
+    )
+    compute = group_log_likelihoods if whole_groups else row_log_likelihoods
+    with np.errstate(all="ignore"):
+        parts = [
+            compute(model, model.curve(theta[p]), sigma[p], group_sigma[p])
+            for p in blocks(len(chosen), len(model.sample))
+        ]
+    return np.nan_to_num(np.vstack(parts), nan=-np.inf, neginf=-np.inf)
+
+
+def _bridged(without: Array, including: Array) -> float:
+    """The log of the mean likelihood over the refit, by Meng and Wong's bridge to the full posterior.
+
+    A plain mean would miss the few draws that make an outlier likely; the full posterior has many of them.
+    """
+
+    def imbalance(level: float) -> float:
+        return float(special.expit(without - level).mean() - special.expit(level - including).mean())
+
+    finite = np.r_[without[np.isfinite(without)], including]
+    return float(optimize.brentq(imbalance, finite.min() - 20, finite.max() + 20))
+
+
+def leave_out(fit: Fit, whole_groups: bool) -> Scores:
+    """By Pareto-smoothed importance sampling, and by an exact refit wherever Pareto-k fails."""
+    model, posterior = fit.model, fit.posterior
+    assert posterior
+    codes = model.sample.group_codes
+    units = codes if whole_groups else np.arange(len(codes))
+    values, pareto_k = np.zeros((2, units.max() + 1))
+    # Whole groups go together in batches of some thousand rows, which keeps the memory flat.
+    batches = (np.cumsum(model.group_sizes) // 2000)[codes]
+    for batch in track(np.unique(batches), "Cross-validating"):
+        inside = batches == batch
+        logs = _log_likelihoods(replace(model, sample=model.sample.take(inside)), posterior, whole_groups)
+        for unit, column in zip(dict.fromkeys(units[inside]), logs.T, strict=True):
+            weights, pareto_k[unit] = smoothed(-column)
+            values[unit] = column.max() + np.log(weights @ np.exp(column - column.max()))
+
+    failed = np.flatnonzero(pareto_k > MAX_PARETO_K)
+    refits = 0
+    for unit in track(failed[np.argsort(-pareto_k[failed])][:MAX_REFITS], f"Refitting {fit.formula.id}"):
+        rest = refit_posterior(
+            replace(model, sample=model.sample.take(units != unit)), posterior, DRAWS, [fit.seed or 0, unit]
+        )
+        if rest is not None:
+            peers = codes == codes[units == unit][0]
+            own, place = replace(model, sample=model.sample.take(peers)), 0 if whole_groups else int(peers[:unit].sum())
+            values[unit] = _bridged(
+                *(_log_likelihoods(own, draws, whole_groups)[:, place] for draws in (rest, posterior))
+            )
+            refits += 1
+    return Scores(values, refits, len(failed) - refits)

@@ -1,0 +1,83 @@
+"""Where a formula errs: along its inputs, and between laboratories or within them."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special
+
+from calib.arrays import Array
+from calib.data.specimens.sample import Sample
+from calib.fitting.estimate import Estimate
+from calib.fitting.estimation import posterior_fit, solved
+from calib.fitting.model import Model
+from calib.formulas.error_models import LOGNORMAL
+from calib.formulas.lookup import formula
+
+LEAST_ROWS = 6
+
+
+@dataclass(frozen=True)
+class Trend:
+    input: str
+    low: float
+    high: float
+    factor: Estimate
+    """By which measured/calculated changes from `low` to `high`."""
+    p_value: float
+    """After Holm's correction for the number of inputs tried."""
+
+    @property
+    def clear(self) -> bool:
+        return self.p_value < 0.05
+
+
+def _ratio_model(sample: Sample, ratios: Array, position: Array | None = None) -> Model:
+    text, start = (
+        ("exp(level)", {"level": 0.0}) if position is None else ("exp(level + slope * x)", {"level": 0.0, "slope": 0.0})
+    )
+    rows = replace(sample, response=ratios, inputs={} if position is None else {"x": position}, warnings=())
+    return Model(formula(f"ratio = {text}", start), rows, LOGNORMAL, tuple(start), start)
+
+
+def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[Trend, ...]:
+    """A straight line through ln(measured/calculated) against each input on its own, with the groups' levels."""
+    from statsmodels.stats.multitest import multipletests
+
+    found = []
+    for name, values in inputs.items() if len(ratios) >= LEAST_ROWS and np.ptp(ratios) > 1e-9 else ():
+        low, high = np.quantile(values, (0.1, 0.9))
+        low, high = (low, high) if high > low else (values.min(), values.max())
+        solution = solved(_ratio_model(sample, ratios, (values - low) / (high - low)), search=False)
+        (se,), (df,) = solution.uncertainty.spread(np.array([[0.0], [1.0]]))
+        if se > 0:
+            slope = solution.theta[1]
+            factor = Estimate.student(slope, se, df).through(np.exp)
+            found.append(Trend(name, float(low), float(high), factor, float(2 * special.stdtr(df, -abs(slope) / se))))
+    adjusted = multipletests([trend.p_value for trend in found], method="holm")[1] if found else []
+    return tuple(replace(trend, p_value=float(p_value)) for trend, p_value in zip(found, adjusted, strict=True))
+
+
+@dataclass(frozen=True)
+class GroupScatter:
+    """The sd of ln(measured/calculated) between groups and within them."""
+
+    classical_between: float
+    classical_within: float
+    between: Estimate
+    within: Estimate
+
+
+def group_scatter(sample: Sample, ratios: Array, seed: int) -> GroupScatter:
+    from statsmodels.regression.mixed_linear_model import MixedLM
+
+    bayesian = posterior_fit(_ratio_model(sample, ratios), seed)
+    between = within = np.nan
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        if not sample.censoring.any():
+            mixed = MixedLM(np.log(ratios), np.ones(len(ratios)), sample.group_codes).fit(method="powell")
+            between, within = np.sqrt([mixed.cov_re[0, 0], mixed.scale])
+    scatter = bayesian.scatter if bayesian.converged else {"sigma": Estimate(), "group_sigma": Estimate()}
+    return GroupScatter(float(between), float(within), scatter["group_sigma"], scatter["sigma"])

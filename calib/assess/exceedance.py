@@ -1,0 +1,89 @@
+"""The probability that a new member lies beyond a limit, from every source of scatter at once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import optimize, special
+
+from calib.arrays import TAILS, Array
+from calib.assess.crack_scatter import CrackScatter
+from calib.fitting.estimate import Estimate
+from calib.formulas.error_models import LOGNORMAL, ErrorModel
+
+_SCORES = np.linspace(-6, 6, 25)
+_WEIGHTS = np.exp(-(_SCORES**2) / 2) / np.exp(-(_SCORES**2) / 2).sum()
+QUADRATURE_NODES = len(_SCORES)
+
+
+@dataclass(frozen=True, eq=False)
+class Exceedance:
+    """What is not known of the formula runs down `curves`, and the members that might be built run across."""
+
+    curves: Array
+    sd: Array
+    """Of the residual, for each draw."""
+    error: ErrorModel
+    above: bool
+    cracks: CrackScatter | None = None
+    ess: float = np.inf
+
+    def _mean_beyond(self, limit: Array | float) -> Array:
+        with np.errstate(all="ignore"):
+            bound = np.maximum(limit, 0) if self.error is LOGNORMAL else limit
+            scores = self.error.residual(bound, self.curves, np) / self.sd[:, None]
+        # A formula with relative error that gives zero, as below cracking, gives it with certainty.
+        scores = np.where(
+            self.error.relative & (self.curves <= 0), np.where(limit >= self.curves, np.inf, -np.inf), scores
+        )
+        return special.ndtr(-scores if self.above else scores)
+
+    @cached_property
+    def _cracks_dominate(self) -> bool:
+        relative = np.median(self.sd) / (1 if self.error.relative else np.median(np.abs(self.curves)))
+        return bool(self.cracks and self.cracks.largest_moments()[1] > relative)
+
+    def _probabilities(self, limit: float) -> Array:
+        """The narrower of the two scatters goes on a grid, so that the wider smooths the sum."""
+        if self.cracks is None:
+            return self._mean_beyond(limit)
+        total = np.zeros(self.curves.shape)
+        for score, weight in zip(_SCORES, _WEIGHTS, strict=True):
+            if self._cracks_dominate:
+                means = self.error.response(score * self.sd[:, None], self.curves)
+                total += weight * np.where(means > 0, self.cracks.beyond(limit / np.maximum(means, 1e-300)), 0)
+            elif (ratio := self.cracks.largest_at(score)) > 0:
+                total += weight * self._mean_beyond(limit / ratio)
+        return total
+
+    def beyond(self, limit: float) -> Estimate:
+        """The probability; its interval over what is not known of the formula; and as `se`, its Monte Carlo error."""
+        each = self._probabilities(limit)
+        by_draw = each.mean(axis=1)
+        error = np.sqrt(by_draw.var() / min(len(by_draw), self.ess) + each.mean(axis=0).var() / each.shape[1])
+        return Estimate(by_draw.mean(), error, *(np.quantile(by_draw, TAILS) if len(by_draw) > 1 else ()))
+
+    def value_at(self, probability: float, end: str = "estimate") -> float:
+        """The limit that has this probability, or whose interval has it at one `end`."""
+        if end != "estimate" and len(self.sd) == 1:
+            return np.nan
+
+        def excess(limit: float) -> float:
+            found = np.clip(getattr(self.beyond(limit), end), 1e-300, 1 - 1e-16)
+            return float(special.ndtri(found) - special.ndtri(probability))
+
+        middle = float(np.median(self.curves))
+        step = max(
+            abs(middle) / 2,
+            float(np.max(self.curves) - middle),
+            0 if self.error.relative else float(np.median(self.sd)),
+        )
+        for _ in range(60 if step else 0):
+            if excess(middle - step) * excess(middle + step) <= 0:
+                return float(optimize.brentq(excess, middle - step, middle + step, xtol=1e-7 * step))
+            step *= 3
+        return np.nan if step else middle
+
+    def value(self, probability: float) -> Estimate:
+        ends = sorted(self.value_at(probability, end) for end in ("lower", "upper"))
+        return Estimate(self.value_at(probability), np.nan, *ends)

@@ -1,0 +1,1 @@
+"""Predictions, exceedance probabilities and the factors that meet a target."""

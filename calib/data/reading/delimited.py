@@ -1,0 +1,128 @@
+"""Text files: their encoding, their delimiter and their cells."""
+
+import codecs
+import csv
+import io
+import itertools
+import re
+from collections.abc import Iterator
+
+from calib.data.cells import is_number
+from calib.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid, require_size
+from calib.errors import InputError
+
+# The UTF-32 marks come first because the little-endian one begins like UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_WESTERN = re.compile(r"[\x00-\x7fÀ-ÿŠšŽžŒœ¹²³µ°±¼½¾–—’‘“”…·•€£§†‡‰ªº´«»©®\xa0]*")
+SAMPLE_LINES = 300
+
+
+def _decoded(content: bytes, encoding: str) -> str | None:
+    try:
+        return content.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, and a note where its encoding had to be inferred."""
+    if encoding:
+        try:
+            return content.decode(encoding).removeprefix("\ufeff"), []
+        except (LookupError, UnicodeError):
+            raise InputError(f"{name} cannot be read as {encoding}. Try --encoding utf-8, cp932 or cp1252.") from None
+    encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
+    zeros = content[:2000:2].count(0), content[1:2000:2].count(0)
+    encoding = encoding or (
+        "utf-8" if max(zeros) < len(content[:2000]) / 8 else "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
+    )
+    if (text := _decoded(content, encoding)) is not None:
+        return text, []
+    western, japanese = _decoded(content, "cp1252"), _decoded(content, "cp932")
+    # Japanese read as Windows-1252 shows odd signs, or runs of accents and quotes that no European word has.
+    if (
+        western
+        and _WESTERN.fullmatch(western)
+        and not re.search(r"[¡-ÿ]{4}", western)
+        and not (japanese and _reads_as_japanese(western, japanese))
+    ):
+        return western, [f"{name} is read as Windows-1252. If its labels look wrong, pass --encoding."]
+    if japanese and not re.search(r"[\ue000-\uf8ff\x80]", japanese) and _kana_share(japanese) < 0.6:
+        return japanese, [f"{name} is read as Japanese (CP932). If its labels look wrong, pass --encoding."]
+    raise InputError(
+        f"{name} is not UTF-8, UTF-16, CP932 or Windows-1252 text. Save it as CSV UTF-8, or pass --encoding."
+    )
+
+
+def _reads_as_japanese(western: str, japanese: str) -> bool:
+    words = re.search(r"[\u3040-\u30ff\u4e00-\u9fff]{2}", japanese)
+    return bool(words and re.search(r"[‘’“”•–—‰ŠŒŽšœž][^\x00-\x7f]", western))
+
+
+def _kana_share(text: str) -> float:
+    """Of half-width katakana among the non-ASCII letters. Other code pages read as CP932 are full of them."""
+    return len(re.findall(r"[｡-ﾟ]", text)) / max(len(re.findall(r"[^\x00-\x7f]", text)), 1)
+
+
+def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+    lines = io.StringIO(text, newline=None)
+    if delimiter == " ":
+        return (
+            re.split(r" {2,}", line.strip()) if "  " in text[:5000] and "[" in text[:500] else line.split()
+            for line in lines
+        )
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
+
+
+def _delimiter(text: str) -> str:
+    """The one that cuts the largest share of the text into numbers. Counting marks would fail on decimal commas."""
+    sample = text[:200_000]
+
+    def score(delimiter: str) -> float:
+        try:
+            rows = [
+                [cell for cell in row if cell] for row in itertools.islice(_records(sample, delimiter), SAMPLE_LINES)
+            ]
+        except csv.Error:
+            return 0
+        numbers = sum(is_number(cell.strip()) for row in rows if len(row) > 1 for cell in row)
+        return numbers / max(sum(map(len, rows)), 1)
+
+    scores = {delimiter: score(delimiter) for delimiter in "\t;|," if delimiter in sample}
+    best = max(scores, key=scores.__getitem__, default=",")
+    return " " if not scores.get(best) and score(" ") > 0.3 else best
+
+
+def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
+    text, notes = decode(content, name, encoding)
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text or text.lstrip()[:5].lower() in ("%pdf-", "<html", "<!doc", "<?xml"):
+        raise InputError(f"{name} is neither a table in text nor a workbook. Save it as CSV or xlsx.")
+    hint = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
+    delimiter = hint.group(1) if hint else _delimiter(text)
+    rows: dict[int, list[str]] = {}
+    number = 0
+    try:
+        for number, row in enumerate(_records(text, delimiter), 1):
+            if len(rows) >= MAX_ROWS or len(row) > MAX_COLUMNS:
+                require_size(name, max(len(rows) + 1, text.count("\n")), len(row))
+            if "".join(row).strip() and not (hint and number == 1):
+                rows[number] = row
+            # A quote left open swallows the rows after it into one cell.
+            if any(
+                "\n" in cell
+                and cell.count(delimiter) >= max(2, len(row) - 1)
+                and is_number(cell.split(delimiter)[-1].strip())
+                for cell in row
+            ):
+                raise csv.Error("a quotation mark is not closed")
+    except csv.Error as error:
+        raise InputError(f"{name}, near row {max(number, 1)}: {error}. Close or remove the quotation mark.") from None
+    require_size(name, len(rows), max(map(len, rows.values()), default=0))
+    return Grid(name, rows, delimiter, notes)

@@ -1,0 +1,106 @@
+"""What the header rows say of each column: its name, its other names and its unit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from calib.glossary import quantity_named
+from calib.units import convertible, is_unit, normalised
+
+_BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
+_MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
+_SEPARATOR = re.compile(r" in |\s*[,/]\s*|[ _]")
+MAX_LENGTH = 300
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str
+    text: str
+    unit: str | None = None
+    other_names: tuple[str, ...] = ()
+
+
+def _tidy(text: str) -> str:
+    return " ".join(normalised(text[:MAX_LENGTH]).translate(str.maketrans("【】〔〕{}", "[][][]")).split())
+
+
+def split_header(header: str) -> tuple[str, str | None]:
+    """`c_b [cm]` as ('c_b', 'cm'). Whatever stands in the last brackets is taken for the unit."""
+    text = _MARK.sub("", _tidy(header)) or _tidy(header)
+    if match := _BRACKETED.fullmatch(text):
+        name, unit = _MARK.sub("", match.group(1)), (match.group(2) or match.group(3) or "").strip()
+        # As in "(MPa, megapascals)" and "(in mm)".
+        spellings = (unit, unit.split(",")[0], unit.removeprefix("in "))
+        known = next((spelling for spelling in spellings if is_unit(spelling)), None)
+        if known is None and quantity_named(text):
+            return text, None
+        return name, (unit if known is None else known) or None
+    # Without brackets, an ending counts as a unit only if it suits the quantity before it: c_b_cm, but not f_cm.
+    for separator in () if quantity_named(text) else _SEPARATOR.finditer(text):
+        quantity, unit = quantity_named(text[: separator.start()]), text[separator.end() :]
+        if (
+            quantity
+            and not quantity.is_text
+            and len(unit) > (unit != "%")
+            and is_unit(unit)
+            and convertible(unit, quantity.unit)
+        ):
+            return text[: separator.start()], unit
+    return text, None
+
+
+def _bare(cell: str) -> str:
+    match = _BRACKETED.fullmatch(_tidy(cell))
+    return (match.group(2) or match.group(3) or "").strip() if match and not match.group(1) else _tidy(cell)
+
+
+def _is_unit_row(row: Sequence[str]) -> bool:
+    """d and h are symbols before they are days and hours."""
+    filled = [cell for cell in row if cell]
+    units = [
+        cell for cell in filled if is_unit(_bare(cell)) and (_bare(cell) != _tidy(cell) or not quantity_named(cell))
+    ]
+    return 2 * len(units) >= len(filled) > 0 and 2 * sum(
+        bool(quantity_named(cell)) for cell in filled if cell not in units
+    ) <= len(filled)
+
+
+def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
+    """The lowest row that is not of units names the columns. A sparser row above it names groups of them."""
+    unit_rows = [row for row in rows[1:] if _is_unit_row(row)]
+    name_rows = [row for row in rows if not any(row is other for other in unit_rows)]
+    spread = [_spread(row, name_rows[-1]) for row in name_rows[:-1]] + [list(name_rows[-1])]
+    headers = []
+    for index in range(len(rows[0])):
+        stack = list(dict.fromkeys(row[index] for row in spread if row[index]))
+        parts = [split_header(text) for text in stack]
+        names = [name for name, _ in parts if name]
+        units = [_bare(row[index]) for row in unit_rows if row[index]]
+        units += [unit for place, (_, unit) in enumerate(reversed(parts)) if unit and (place == 0 or is_unit(unit))]
+        units = [unit for unit in units if unit not in ("-", "")] or units
+        name = names[-1] if names else ""
+        alone = [split_header(row[index])[0] for row in spread[:-1] if row[index] and row.count(row[index]) == 1]
+        joined = [
+            " ".join(order) for above in names[:-1] for order in ((above, name), (name.removesuffix("値"), above))
+        ]
+        stem = re.split(r"\s*[(\[]", name)[0]
+        others = [*joined, *alone, *[stem] * (not quantity_named(stem))]
+        text = " ".join(stack[-1].split()) if stack else ""
+        headers.append(
+            Header(name, text, units[0] if units else None, tuple(x for x in dict.fromkeys(others) if x and x != name))
+        )
+    return headers
+
+
+def _spread(row: Sequence[str], names: Sequence[str]) -> list[str]:
+    """A group's label over all its columns, as a CSV file leaves merged cells empty after the first."""
+    spread = list(row)
+    for index in range(1, len(row)):
+        if not row[index] and names[index] and names[index - 1] and not quantity_named(split_header(names[index])[0]):
+            spread[index] = spread[index - 1]
+    return spread
+
+
+def column_letter(index: int) -> str:
+    return (column_letter(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)

@@ -1,0 +1,48 @@
+"""Labels as people write them down a column: once for a block, with ditto marks, or spelt two ways."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import Array
+from calib.data.cells import cell_text
+from calib.glossary import quantity_named
+from calib.phrasing import listing
+from calib.units import normalised
+
+DITTO = ("〃", "同上", "″", '"', "''", "ditto", "do.", "idem")
+_REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)
+
+
+def filled_down(name: str, cells: Array, numeric: bool) -> tuple[Array, list[str]]:
+    """Ditto marks, and the blanks of a label given only on each block's first row, take the value above."""
+    quantity = quantity_named(name)
+    is_label = quantity is not None and quantity.name in ("laboratory", "specimen")
+    if cells.dtype == float and not is_label:
+        return cells, []
+    repeats = pd.Series(cells, dtype=object).isin(DITTO).to_numpy()
+    if is_label or not (numeric or quantity or _REMARKS.search(name)):
+        texts = np.array([cell_text(cell) for cell in cells.tolist()], dtype=object)
+        blank = texts == ""
+        # Where a label is written again on the next row, a blank means that it is not known.
+        written_again = np.sum((texts[1:] == texts[:-1]) & ~blank[1:])
+        if not blank[0] and blank.sum() > 4 * written_again and blank.mean() >= (0.2 if is_label else 0.4):
+            repeats = repeats | blank
+    if not repeats[1:].any():
+        return cells, []
+    source = np.maximum.accumulate(np.where(repeats, 0, np.arange(len(cells))))
+    return cells[source], [
+        f"In the column '{name}', {int(repeats.sum())} empty or ditto cells take the value above them."
+    ]
+
+
+def near_duplicates(name: str, labels: Array) -> list[str]:
+    spellings: dict[str, list[str]] = {}
+    for label in dict.fromkeys(labels):
+        spellings.setdefault(re.sub(r"[\s_]", "", normalised(label)).casefold(), []).append(label)
+    pairs = [" / ".join(f"'{label}'" for label in found) for found in spellings.values() if len(found) > 1]
+    return [
+        f"Values of {name} differ only in spacing or case, and count as different: {listing(pairs, 5)}. "
+        "If they are the same, spell them alike."
+    ] * bool(pairs)

@@ -1,0 +1,262 @@
+"""Where the table is on a sheet: its header rows, its columns, and the rows that are specimens."""
+
+import itertools
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from calib.data.cells import cell_text, is_blank, is_number, reading
+from calib.data.reading.grid import Grid
+from calib.data.reading.headers import Header, column_letter, read_headers
+from calib.errors import InputError
+from calib.glossary import header_key
+from calib.phrasing import row_list
+from calib.units import normalised
+
+SURVEYED_ROWS = 500
+MOST_HEADER_ROWS = 4
+_SUMMARY = re.compile(
+    r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
+    r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
+    r"|mittelwert|summe|gesamt|moyenne)"
+    r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
+    r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
+)
+_UNIT_NOTICE = re.compile(r"単位|\bunits?\b|\bin (?:cm|kgf|inch)|[(\[](?:cm|kgf|tf|in\b)", re.IGNORECASE)
+
+
+class NoTable(InputError):
+    """The sheet holds no header with numbers under it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    headers: dict[int, Header]
+    """By column index."""
+    rows: list[int]
+    left_out: dict[str, list[int]]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def _cell(row: list[Any], column: int) -> Any:
+    return row[column] if column < len(row) else ""
+
+
+def _numeric_columns(rows: list[list[Any]]) -> list[int]:
+    numbers = Counter(column for row in rows for column, cell in enumerate(row) if is_number(cell))
+    filled = Counter(column for row in rows for column, cell in enumerate(row) if not is_blank(cell))
+    most = max(numbers.values(), default=0)
+    # The header rows count among the filled, so in a short table numbers need not be the majority.
+    return sorted(
+        c for c, count in numbers.items() if 2 * count > most and count + MOST_HEADER_ROWS + 1 >= filled[c] - count
+    )
+
+
+def _kind(row: list[Any], numeric: list[int]) -> str:
+    cells = [_cell(row, column) for column in numeric]
+    numbers = sum(map(is_number, cells))
+    words = {cell_text(cell) for cell in cells if not is_blank(cell) and not is_number(cell)}
+    texts = sum(cell_text(cell) in words for cell in cells)
+    if (
+        2 * texts > len(cells) - (len(cells) > 3) * len(cells) / 3
+        and texts > 2 * numbers
+        and (len(words) > 1 or len(cells) == 1)
+    ):
+        return "header"
+    return "data" if numbers else "other"
+
+
+def _header_rows(grid: Grid, numeric: list[int], header_row: int | None) -> tuple[list[int], int]:
+    """The header's row numbers, and that of the first specimen."""
+    numbers = [number for number in grid.rows if number >= (header_row or 0)][:SURVEYED_ROWS]
+    kinds = ["header" if number == header_row else _kind(grid.rows[number], numeric) for number in numbers]
+    marks = "".join(kind[0] for kind in kinds)
+    tables = list(re.finditer(r"(o{0,2}h[ho]*)(d[do]*)", marks))
+    if not tables or (header_row and header_row not in grid.rows):
+        raise NoTable(
+            f"{grid.name} has no row of column names with numbers under it. Put the names above one row for each "
+            "specimen, or give their row with --header-row."
+        )
+
+    def size(table: re.Match[str]) -> int:
+        return sum(is_number(cell) for number in numbers[slice(*table.span(2))][:3] for cell in grid.rows[number])
+
+    table = tables[0] if header_row else next(x for x in tables if 2 * size(x) > max(map(size, tables)))
+    above = numbers[slice(*table.span(1))]
+    widest = max(above, key=lambda number: len(set(map(cell_text, grid.rows[number]))))
+    width = len(set(filter(None, map(cell_text, grid.rows[widest]))))
+
+    def belongs(number: int) -> bool:
+        """A title has one cell, and stands in the first column or apart."""
+        texts = [cell_text(cell) for cell in grid.rows[number]]
+        first = next(column for column, cell in enumerate(grid.rows[widest]) if cell_text(cell))
+        several = len(set(filter(None, texts))) > 1 and not re.search(r"[:：=]$|^#", next(filter(None, texts), ""))
+        return number == widest or (
+            width > 1 and (several or not any(texts[: first + 1]) or (number > widest and sum(map(bool, texts)) > 1))
+        )
+
+    start = above.index(widest)
+    while start and belongs(above[start - 1]) and above[start] - above[start - 1] == 1:
+        start -= 1
+    return [number for number in above[start:] if belongs(number)][-MOST_HEADER_ROWS:], numbers[table.start(2)]
+
+
+def _own_columns(headers: list[Header], body: list[list[Any]]) -> tuple[list[int], list[int]]:
+    """The table's columns, and those of other tables beside it."""
+    filled = np.array([[not is_blank(_cell(row, column)) for column in range(len(headers))] for row in body])
+    apart = [
+        not header.name and (share < 0.5 or (0 < c < len(headers) - 1 and headers[c + 1].name != "" and share < 0.9))
+        for c, (header, share) in enumerate(zip(headers, filled.mean(axis=0), strict=True))
+    ]
+    blocks = [list(block) for gap, block in itertools.groupby(range(len(headers)), apart.__getitem__) if not gap]
+    blocks = [block for block in blocks if any(headers[column].name for column in block)]
+    main = next(
+        block for block in blocks if 2 * filled[:, block].sum() >= max(filled[:, other].sum() for other in blocks)
+    )
+    used = filled[:, main].sum(axis=1) * 2 > len(main) / 2
+    own = list(main)
+    for block in blocks:
+        repeated = sum(header_key(headers[c].name) in {header_key(headers[m].name) for m in main} for c in block)
+        # An empty column may be a mere spacer: then the same rows go on, under new names.
+        if block is not main and np.mean(filled[:, block].any(axis=1) == used) > 0.85 and 2 * repeated < len(block):
+            own += block
+    return sorted(own), [c for c in range(len(headers)) if c not in own and filled[:, c].any()]
+
+
+def _summary_label(row: list[Any]) -> bool:
+    first = next((cell for cell in row if not is_blank(cell)), "")
+    return isinstance(first, str) and len(first) < 60 and bool(_SUMMARY.fullmatch(normalised(first).casefold()))
+
+
+def find_table(grid: Grid, header_row: int | None = None) -> Layout:
+    surveyed = [
+        row for number, row in itertools.islice(grid.rows.items(), SURVEYED_ROWS) if number >= (header_row or 0)
+    ]
+    heading, first = _header_rows(grid, _numeric_columns(surveyed), header_row)
+    below = [number for number in grid.rows if number > heading[-1]]
+    body = [grid.rows[number] for number in below[:SURVEYED_ROWS] if number >= first]
+    width = max(len(row) for row in [*body, *(grid.rows[number] for number in heading)])
+    texts = [
+        [re.sub(r"^Unnamed: \d+.*|^#\s*(?=\S{2})", "", cell_text(_cell(grid.rows[n], c))) for c in range(width)]
+        for n in heading
+    ]
+    headers = read_headers(texts)
+    own, beside = _own_columns(headers, body)
+    layout = Layout({column: headers[column] for column in own}, [], {}, list(grid.notes))
+    numeric = _numeric_columns([[_cell(row, column) for column in own] for row in body])
+    _sort_rows(grid, layout, below, numeric, [[row[column] for column in own] for row in texts])
+    if not layout.rows:
+        raise NoTable(f"{grid.name} has no specimen under its header in row {heading[-1]}. Fill in one row for each.")
+    _check_row_lengths(grid, layout, max(len(grid.rows[number]) for number in heading), numeric)
+    titles = [number for number in grid.rows if number < heading[0]]
+    if titles or len(heading) > 1:
+        layout.notes.append(f"The header is in {row_list(heading)}.")
+    if beside:
+        letters = "".join(
+            dict.fromkeys([column_letter(beside[0]), " to " * (len(beside) > 1), column_letter(beside[-1])])
+        )
+        layout.notes.append(f"Left out the cells in column {letters}: they lie beside the table.")
+    remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
+    if (notice := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
+        layout.warnings.append(
+            f"The remark '{notice[:80]}' is not read. Units count only in the header, or with --unit."
+        )
+    return layout
+
+
+_NO_NUMBER = "a note or label, with no number"
+
+
+def _sort_rows(grid: Grid, layout: Layout, below: list[int], numeric: list[int], heading: list[list[str]]) -> None:
+    own = list(layout.headers)
+    whole = own == list(range(len(own)))
+
+    def cells(number: int) -> list[Any]:
+        row = grid.rows[number]
+        return row if whole and len(row) == len(own) else [_cell(row, column) for column in own]
+
+    def leave(number: int, reason: str) -> None:
+        layout.left_out.setdefault(reason, []).append(number)
+
+    sample = [cells(number) for number in below[:SURVEYED_ROWS]]
+    usual = float(
+        np.median([sum(cell_text(cell) != "" for cell in row) for row in sample if any(map(is_number, row))] or [1])
+    )
+    # Where most rows begin with such a word, it is a category and not a summary.
+    has_summaries = 2 * sum(map(_summary_label, sample)) <= len(sample) or (
+        len(sample) < 12 and not _summary_label(sample[0])
+    )
+    previous, detached, ended = below[0] - 1, False, False
+    for number in below:
+        row = cells(number)
+        if all(cell == "" or not cell_text(cell) for cell in row):
+            continue
+        gap, previous = number - previous > 1, number
+        ordinary = all(is_number(row[column]) for column in numeric[:2])
+        if not ordinary and [cell_text(cell) for cell in row] in heading:
+            leave(number, "the header again")
+        elif ended or (
+            not ordinary and layout.rows and _kind(row, numeric) == "header" and (gap or detached) and len(numeric) > 1
+        ):
+            ended = True
+            leave(number, "a second table or notes below the first")
+        elif has_summaries and _summary_label(row):
+            detached = True
+            leave(number, "a summary, such as a mean")
+        elif (
+            not ordinary
+            and not any(map(is_number, row))
+            and (2 * sum(not is_blank(cell) for cell in row) <= usual or len(set(row) - {""}) == 1)
+            and usual > 1
+        ):
+            detached = True
+            leave(number, _NO_NUMBER)
+        elif (
+            (gap or detached) and layout.rows and 2 * sum(cell_text(cell) != "" for cell in row) <= usual - (usual < 3)
+        ):
+            leave(number, "stray cells apart from the table")
+        else:
+            detached = False
+            layout.rows.append(number)
+    if layout.rows and _is_total([cells(number) for number in layout.rows[-SURVEYED_ROWS:]], numeric):
+        leave(layout.rows.pop(), "the sum or mean of the rows above")
+
+
+def _is_total(rows: list[list[Any]], numeric: list[int]) -> bool:
+    """Whether the last row is an unlabelled sum or mean."""
+    labels = [column for column in range(len(rows[0])) if column not in numeric and not is_blank(rows[0][column])]
+    if len(rows) < 5 or (labels and all(not is_blank(rows[-1][column]) for column in labels)):
+        return False
+    matches = []
+    for column in numeric:
+        found = [reading(cell_text(row[column])) for row in rows]
+        values = [min(x.by_decimal.values(), key=abs) for x in found if x]
+        if found[-1] and len(values) > 3 and np.ptp(values[:-1]):
+            tolerance = 0.02 * np.std(values[:-1])
+            matches.append(
+                min(abs(values[-1] - np.mean(values[:-1])), abs(values[-1] - np.sum(values[:-1]))) < tolerance
+            )
+    return len(matches) >= 2 and all(matches)
+
+
+def _check_row_lengths(grid: Grid, layout: Layout, width: int, numeric: list[int]) -> None:
+    """In a text file, a delimiter too many or too few moves every later value into the wrong column."""
+    last = max(layout.headers)
+    if grid.delimiter is None or last < width - 1:
+        return
+    ends_in_number = len(layout.headers) - 1 in numeric
+    for number in layout.rows:
+        extra = cell_text(_cell(grid.rows[number], width))
+        if extra and (is_number(extra) or not ends_in_number):
+            raise InputError(
+                f"{grid.name}, row {number}: it has {len(grid.rows[number])} cells under a header of {width}. Put quotes "
+                f"around any value that holds '{grid.delimiter}', or name the extra column."
+            )
+    if short := [number for number in layout.rows if len(grid.rows[number]) < width]:
+        layout.warnings.append(
+            f"Fewer cells than the header has in {row_list(short)}. Check that no value has moved to the left."
+        )

@@ -1,0 +1,143 @@
+"""From a file or a pandas frame to a Dataset."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import Array
+from calib.data.cells import Notation, decimal_marks, is_blank, is_number, shared_unit
+from calib.data.dataset import Column, Dataset, LeftOut
+from calib.data.metadata import Metadata
+from calib.data.reading.delimited import read_delimited
+from calib.data.reading.grid import Grid, require_size
+from calib.data.reading.headers import Header, column_letter, read_headers
+from calib.data.reading.labels import filled_down
+from calib.data.reading.layout import SURVEYED_ROWS, Layout, NoTable, find_table
+from calib.data.reading.workbooks import is_workbook, read_sheets
+from calib.errors import InputError, require_choice
+from calib.files import checksum, read_bytes
+from calib.phrasing import listing
+
+
+@dataclass(frozen=True)
+class FileOptions:
+    """What settles a file that could be read in more than one way."""
+
+    sheet: str | None = None
+    header_row: int | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+def read_file(path: Path, options: FileOptions) -> Dataset:
+    content = read_bytes(path)
+    if options.decimal is not None:
+        require_choice("decimal mark", options.decimal, (".", ","))
+    if is_workbook(content):
+        grid, layout = _only_table(read_sheets(content, path.name, options.sheet), path.name, options.header_row)
+    elif options.sheet:
+        raise InputError(f"{path.name} is a text file, which has no sheets. Leave out --sheet.")
+    else:
+        grid = read_delimited(content, path.name, options.encoding)
+        layout = find_table(grid, options.header_row)
+    rows = [grid.rows[number] for number in layout.rows]
+    cells = {
+        index: np.array([row[index] if index < len(row) else "" for row in rows], object) for index in layout.headers
+    }
+    columns, notes = _columns(layout.headers, cells, options.decimal, grid.delimiter)
+    return Dataset(
+        grid.name,
+        columns,
+        np.array(layout.rows),
+        Metadata(checksum=checksum(content)),
+        left_out=tuple(LeftOut(reason, tuple(numbers)) for reason, numbers in layout.left_out.items()),
+        notes=(*layout.notes, *notes),
+        warnings=tuple(layout.warnings),
+    )
+
+
+def read_stored(path: Path) -> Dataset:
+    """A file of the registry is one header over plain rows. Nothing is inferred, so it reads the same for good."""
+    content = read_bytes(path)
+    try:
+        table = pd.read_csv(path, header=None, dtype=object, na_filter=False, encoding="utf-8-sig").to_numpy()
+    except ValueError:
+        raise InputError(f"{path} is damaged. Restore it, or add the dataset again.") from None
+    headers = read_headers([[cell.removeprefix("'") for cell in table[0]]])
+    columns = tuple(
+        Column(x.name, x.text, x.unit, column_letter(index), table[1:, index]) for index, x in enumerate(headers)
+    )
+    return Dataset(path.name, columns, np.arange(2, len(table) + 1), Metadata(checksum=checksum(content)))
+
+
+def _only_table(sheets: Mapping[str, Grid], name: str, header_row: int | None) -> tuple[Grid, Layout]:
+    tables, failure = (
+        {},
+        NoTable(f"{name} has no sheet with a table. Put column names above one row for each specimen."),
+    )
+    for title, grid in sheets.items():
+        try:
+            tables[title] = grid, find_table(grid, header_row)
+        except NoTable as error:
+            failure = error if grid.rows and len(sheets) == 1 else failure
+    if len(tables) > 1:
+        sizes = listing((f"{title} ({len(layout.rows)} rows)" for title, (_, layout) in tables.items()), 20)
+        raise InputError(f"{name} has a table on several sheets: {sizes}. Choose one with --sheet.")
+    if not tables:
+        raise failure
+    return tables.popitem()[1]
+
+
+def _columns(
+    headers: Mapping[int, Header], cells: Mapping[int, Array], decimal: str | None, delimiter: str | None
+) -> tuple[tuple[Column, ...], list[str]]:
+    surveyed: dict[int, list[object]] = {
+        index: values[:SURVEYED_ROWS].tolist() if values.dtype == object else [] for index, values in cells.items()
+    }
+    numeric = {
+        index: cells[index].dtype == float
+        or 2 * sum(map(is_number, values)) > sum(not is_blank(cell) for cell in values)
+        for index, values in surveyed.items()
+    }
+    proven = {index: decimal_marks(values) if numeric[index] else set() for index, values in surveyed.items()}
+    in_file: set[str] = set().union(*proven.values())
+    has_commas = any("," in str(cell) for index, values in surveyed.items() if numeric[index] for cell in values)
+    columns, notes = [], []
+    for index, header in headers.items():
+        # Without proof, a point is decimal, except beside commas or in the semicolon files of decimal-comma countries.
+        marks = proven[index] or in_file or ({"."} if delimiter != ";" and not has_commas else set())
+        notation = Notation(decimal=decimal or (next(iter(marks)) if len(marks) == 1 else None))
+        name = header.name or f"column {column_letter(index)}"
+        values, filled = filled_down(name, cells[index], numeric[index])
+        unit = header.unit or (shared_unit(surveyed[index]) if numeric[index] else None)
+        columns.append(
+            Column(name, header.text or name, unit, column_letter(index), values, notation, header.other_names)
+        )
+        notes += filled
+    return tuple(columns), notes
+
+
+def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Dataset:
+    """Rows are numbered from 1. A named index counts as a column."""
+    require_size(name, *frame.shape)
+    if not len(frame):
+        raise InputError(f"{name} has no rows. Give one for each specimen.")
+    if any(level not in (None, "row", *frame.columns) for level in frame.index.names):
+        frame = frame.reset_index()
+    levels = [[str(label) for label in frame.columns.get_level_values(level)] for level in range(frame.columns.nlevels)]
+    cells = {
+        index: series.to_numpy(float, na_value=np.nan, copy=True)
+        if series.dtype.kind in "iufb"
+        else np.array(series.to_numpy(object, na_value=None))
+        for index, (_, series) in enumerate(frame.items())
+    }
+    columns, notes = _columns(dict(enumerate(read_headers(levels))), cells, None, None)
+    content = repr(levels).encode() + b"".join(
+        x.tobytes() if x.dtype == float else repr(x.tolist()).encode() for x in cells.values()
+    )
+    return Dataset(
+        name, columns, np.arange(1, len(frame) + 1), Metadata(checksum=checksum(content)), notes=tuple(notes)
+    )

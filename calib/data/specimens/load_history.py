@@ -1,0 +1,143 @@
+"""From a raw cyclic record of load and crack width to normalised points on its unloading branches."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import Array
+from calib.data.dataset import Dataset, LeftOut
+from calib.data.reading.tables import read_frame
+from calib.data.specimens.resolver import Resolver
+from calib.errors import InputError
+from calib.formulas.formula import Formula
+from calib.phrasing import counted
+
+LOADS = ("Q", "load")
+RATIOS = ("load_ratio", "width_ratio")
+# A reversal must span this share of the largest load, and this many times the load's noise.
+LEAST_REVERSAL = 0.05
+LEAST_SIGNAL_TO_NOISE = 10
+LEAST_READINGS = 4
+# With fewer specimens than this, the branches are the groups.
+LEAST_SPECIMENS = 4
+
+
+def is_history(formula: Formula, dataset: Dataset) -> bool:
+    resolver = Resolver(dataset)
+    needs_ratios = set(RATIOS) <= {formula.output.name, *formula.inputs}
+    return needs_ratios and not all(map(resolver.given, RATIOS)) and any(map(resolver.given, LOADS))
+
+
+def unloading_points(dataset: Dataset) -> Dataset:
+    """Rows must be in the order recorded. A `specimen` column, or the declared grouping, separates records."""
+    resolver = Resolver(dataset)
+    gauge = next((name for name in ("width", "width_max") if resolver.given(name)), None)
+    if gauge is None:
+        raise resolver.missing("width", "a load-width history")
+    # Only ratios are used, so the units do not matter, and a gauge may read a little below zero.
+    load, width = resolver.numbers(next(filter(resolver.given, LOADS)), None), resolver.numbers(gauge, None)
+    separator = "specimen" if resolver.given("specimen") else dataset.metadata.group
+    specimens = resolver.texts(separator) if separator else np.full(len(dataset), "record", object)
+    complete = np.isfinite(load) & np.isfinite(width) & (specimens != "")
+    reasons = np.where(complete, "not on an unloading branch", "a reading is missing").astype(object)
+
+    load_ratio, width_ratio = np.full((2, len(dataset)), np.nan)
+    branches = np.full(len(dataset), "", object)
+    for specimen in dict.fromkeys(specimens[complete]):
+        record = np.flatnonzero(complete & (specimens == specimen))
+        for count, (sign, rise, peak, end) in enumerate(_branches(load[record]), 1):
+            on = record[peak:end]
+            ratios = _normalised(sign * load[on], width[on], width[record[rise]], _noise(width[record]))
+            if isinstance(ratios, str):
+                reasons[on] = ratios
+            else:
+                load_ratio[on], width_ratio[on] = ratios
+                branches[on] = f"{specimen} {count}{'+' if sign > 0 else '-'}"
+                # The peak fixes the scale; as a point it would lie on the curve by construction.
+                reasons[on[0]], reasons[on[1:]] = "the peak of a cycle", ""
+    kept = reasons == ""
+    if not kept.any():
+        raise InputError(
+            f"{dataset.name}: found no unloading branch with {LEAST_READINGS} readings and an open crack. The rows must "
+            "be in the order recorded; or give the columns load_ratio and width_ratio."
+        )
+
+    points = {"load_ratio": load_ratio, "width_ratio": width_ratio, "cycle": branches}
+    added = read_frame(pd.DataFrame(points)).columns
+    group = dataset.metadata.group or (separator if len(set(specimens[kept])) >= LEAST_SPECIMENS else "cycle")
+    found = set(branches[kept])
+    negative = sum(name.endswith("-") for name in found)
+    note = (
+        f"Found {counted(len(found), 'unloading curve')} ({len(found) - negative} from positive and {negative} from "
+        "negative peaks). Each is normalised by its peak load, and by the peak width that its readings point to."
+    )
+    others = tuple(column for column in dataset.columns if column.name not in points)
+    return replace(
+        dataset,
+        columns=tuple(replace(column, cells=column.cells[kept]) for column in others + added),
+        rows=dataset.rows[kept],
+        metadata=dataset.metadata.model_copy(update={"group": group}),
+        notes=(*dataset.notes, *resolver.notes, note),
+        left_out=dataset.left_out
+        + tuple(LeftOut(why, tuple(dataset.rows[reasons == why].tolist())) for why in dict.fromkeys(reasons[~kept])),
+    )
+
+
+def _noise(readings: Array) -> float:
+    """The sd of a reading's noise, from third differences, which a smooth signal hardly enters."""
+    if len(readings) < 30:
+        return 0.0
+    return float(np.quantile(np.abs(np.diff(readings, 3)), 0.25) / 0.3186 / np.sqrt(20))
+
+
+def _branches(load: Array) -> Iterator[tuple[int, int, int, int]]:
+    """For each peak in order: its sign, where its loading began, the peak, and the end of its unloading."""
+    from scipy.signal import find_peaks
+
+    noise = min(_noise(load), 0.02 * np.abs(load).max())
+    reversal = max(LEAST_REVERSAL * np.abs(load).max(), LEAST_SIGNAL_TO_NOISE * noise)
+    found = []
+    for sign in (1, -1):
+        signed = sign * load
+        # The padding lets a record begin at a peak; the slight tilt makes the last of equal peaks the highest.
+        padded = np.r_[0, signed + 1e-9 * reversal * np.linspace(0, 1, len(load)), signed[-1]]
+        peaks = find_peaks(padded, height=reversal, prominence=reversal)[0] - 1
+        for previous, peak, following in zip(np.r_[0, peaks], peaks, np.r_[peaks[1:], len(load)], strict=False):
+            after = signed[peak:following]
+            unloaded = np.flatnonzero(after <= 3 * noise)
+            last = unloaded[0] if len(unloaded) else int(np.argmin(after))
+            end = peak + last + (after[last] >= -3 * noise)
+            # While the load is held at its peak the crack still opens; unloading starts when the hold ends.
+            held = np.flatnonzero(signed[peak:end] >= signed[peak] - 3 * noise)[-1]
+            before = signed[previous : peak + 1]
+            rise = previous + np.flatnonzero(before <= max(before.min(), 0))[-1]
+            found.append((sign, int(rise), int(peak + held), int(end)))
+    return iter(sorted(found, key=lambda branch: branch[2]))
+
+
+def _normalised(load: Array, width: Array, width_before: float, noise: float) -> tuple[Array, Array] | str:
+    """The two ratios, or why the branch cannot be used."""
+    if len(load) < LEAST_READINGS:
+        return f"an unloading branch of under {LEAST_READINGS} readings"
+    load_ratio = load / load[0]
+    direction = np.sign(np.median(width))
+    width, width_before = direction * width, direction * width_before
+    peak_width = _peak_width(np.maximum(1 - load_ratio, 0), width)
+    if peak_width <= LEAST_SIGNAL_TO_NOISE * noise:
+        return f"a crack that opened to less than {LEAST_SIGNAL_TO_NOISE} times the gauge's noise"
+    if peak_width - min(width_before, width[-1]) <= max(4 * noise, 0.02 * peak_width):
+        return "a crack that did not open under this load"
+    return load_ratio, width / peak_width
+
+
+def _peak_width(drop: Array, width: Array) -> float:
+    """The intercept of width = W - B drop^m. One noisy reading, or the largest, would bias every ratio."""
+    if len(width) < 6:
+        return float(width[0])
+    shapes = drop ** np.geomspace(0.5, 6, 400)[:, None]
+    centred = shapes - shapes.mean(axis=1, keepdims=True)
+    products, squares = centred @ width, (centred**2).sum(axis=1)
+    best = np.argmax(products**2 / squares)
+    return float(width.mean() - products[best] / squares[best] * shapes[best].mean())

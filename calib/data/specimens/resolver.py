@@ -1,0 +1,275 @@
+"""Finding a named quantity in a dataset: a constant, a column, or derived from others."""
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import Array
+from calib.data.dataset import Column, Dataset
+from calib.data.reading.labels import near_duplicates
+from calib.data.specimens.derivations import Derivation, routes_to
+from calib.data.specimens.plausibility import check_plausible, suspected_sentinels
+from calib.errors import InputError, nearest, unknown
+from calib.glossary import GLOSSARY, LARGEST, header_key
+from calib.mechanics.section.bars import parse_bars
+from calib.phrasing import listing, row_list, with_unit
+from calib.units import convert, convertible, split_amount
+
+_ANSWERS = (
+    dict.fromkeys(("1", "1.0", "yes", "y", "true", "cracked", "有", "あり", "有り"), 1.0)
+    | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
+    | {"": np.nan}
+)
+COUNTERPARTS = LARGEST | {largest: mean for mean, largest in LARGEST.items()}
+
+
+class Resolver:
+    """Keeps a record of what it derived, assumed and found doubtful on the way."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.notes: list[str] = []
+        self.assumed: list[str] = []
+        self.warnings: list[str] = []
+        self.used: set[str] = set()
+        self._standard: dict[str, Array] = {}
+        self._deriving: list[str] = []
+
+    def given(self, name: str) -> bool:
+        return name in self.dataset.set_values or self.dataset.find(name) is not None
+
+    def has(self, name: str) -> bool:
+        return self.given(name) or self._route(name) is not None
+
+    def _route(self, name: str) -> Derivation | None:
+        if name in self._deriving:
+            return None
+        self._deriving.append(name)
+        try:
+            return next((route for route in routes_to(name) if all(map(self.has, route.needs))), None)
+        finally:
+            self._deriving.pop()
+
+    def lacking_for(self, name: str) -> list[str]:
+        """What is still needed to derive `name`, where the data has a part of that."""
+        needs = next((route.needs for route in routes_to(name)), ())
+        lacking = [need for need in needs if not self.has(need)]
+        return lacking if len(lacking) < len(needs) else []
+
+    def check_section(self) -> None:
+        """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
+        for name in ("e", "d", "c_b", "c_1") if self.given("bars") else ():
+            route = routes_to(name)[0]
+            if not all(map(self.given, route.needs)) or ("bars" not in self.used and name not in self.used):
+                continue
+            implied = Resolver(self.dataset)._derive(route, np.ones(len(self.dataset), bool))
+            given = self._standard.get(name, implied)
+            if (apart := np.abs(given - implied) > 2 + 0.1 * implied).any():
+                self.warnings.append(
+                    f"{name} as given disagrees with the bars in {row_list(self.dataset.rows[apart])}; the given value is used."
+                )
+
+    def missing(self, name: str, purpose: str) -> InputError:
+        meaning = f" ({GLOSSARY[name].meaning})" if name in GLOSSARY else ""
+        spare = [column.name for column in self.dataset.columns if column.quantity is None]
+        match = nearest(name, spare)
+        remedy = f"Add the column, name it with --map {name}=COLUMN, or give a constant with --set {name}=VALUE."
+        if name in COUNTERPARTS and self.given(COUNTERPARTS[name]):
+            remedy = (
+                f"It has {COUNTERPARTS[name]}, which is another quantity. Choose a formula that gives that, or state "
+                "the conversion, as in --set max_over_mean=1.5."
+            )
+        elif name in ("h", "d", "phi") and "D" in spare:
+            remedy = f"Its column D may be a depth or a diameter, so it is not guessed. If it is {name}, pass --map {name}=D."
+        elif match:
+            remedy = f"Did you mean '{match}'? If so, pass --map '{name}={match}'."
+        elif routes := routes_to(name):
+            remedy += f" It can also be derived from {listing(routes[0].needs)}"
+            lacking = self.lacking_for(name)
+            remedy += f", of which the data lacks {listing(lacking)}." if lacking else "."
+        return InputError(f"{self.dataset.name} has no column for {name}{meaning}, which {purpose} needs. {remedy}")
+
+    def unit_as_given(self, name: str) -> str | None:
+        """The unit of the numbers as they stand, where it is stated or they are derived."""
+        if name in self.dataset.set_values:
+            return self._constant(name)[1]
+        column = self.dataset.find(name)
+        return column.unit if column else GLOSSARY[name].unit
+
+    def numbers(self, name: str, unit: str | None, bounds_allowed: bool = False) -> Array:
+        """The values in `unit`, or with None as they stand. NaN where a row has none."""
+        column = self.dataset.find(name) if name not in self.dataset.set_values else None
+        if column and not bounds_allowed and column.numbers.censoring.any():
+            index = int(np.flatnonzero(column.numbers.censoring)[0])
+            raise InputError(
+                f"{self._place(name)}, row {self.dataset.rows[index]}: '{column.texts[index]}' is a bound, which only "
+                "the measured column of a fit may hold. Give a number, or clear the cell."
+            )
+        # A formula of the user's may give a glossary name to a quantity of another kind.
+        if self.given(name) and (unit is None or name not in GLOSSARY or not convertible(unit, GLOSSARY[name].unit)):
+            values, stated = self._given_numbers(name)
+            self.warnings += suspected_sentinels(values, self._place(name), self.dataset.rows)
+            return values if unit is None or stated is None else self._converted(name, values, stated, unit)
+        if name not in self._standard:
+            self._standard[name] = self._in_glossary_unit(name)
+        standard = GLOSSARY[name].unit
+        return self._converted(name, self._standard[name], standard, standard if unit is None else unit)
+
+    def censoring(self, name: str) -> Array:
+        """-1 where the true value is below the number given, +1 where it is above."""
+        column = self.dataset.find(name) if name not in self.dataset.set_values else None
+        return column.numbers.censoring if column else np.zeros(len(self.dataset), int)
+
+    def texts(self, name: str) -> Array:
+        """The values as text, '' where a row has none."""
+        if not self.given(name):
+            return np.array(["" if np.isnan(value) else f"{value:g}" for value in self.numbers(name, None)], object)
+        if name in self.dataset.set_values:
+            self._assume(name, str(self.dataset.set_values[name]))
+            texts = np.full(len(self.dataset), str(self.dataset.set_values[name]), dtype=object)
+        else:
+            texts = self._column(name).texts
+        choices = GLOSSARY[name].choices if name in GLOSSARY else {}
+        if not choices:
+            return texts
+        spellings = {
+            header_key(word): choice for choice, words in choices.items() for word in (choice, *words.split(","))
+        }
+        for index, text in enumerate(texts):
+            if text and header_key(text) not in spellings:
+                raise InputError(f"{self._place(name)}, row {self.dataset.rows[index]}: {unknown(name, text, choices)}")
+        return np.array([text and spellings[header_key(text)] for text in texts], dtype=object)
+
+    def answers(self, name: str) -> Array:
+        """Yes as 1 and no as 0, however they are written."""
+        texts = [text.casefold() for text in self.texts(name)]
+        for row, text in zip(self.dataset.rows, texts, strict=True):
+            if text not in _ANSWERS:
+                raise InputError(f"{self._place(name)}, row {row}: '{text}' is neither yes nor no. Write 1 or 0.")
+        return np.array([_ANSWERS[text] for text in texts])
+
+    def labels(self, name: str, option: str) -> Array:
+        """Text by which to group rows, from any column or derivable quantity."""
+        try:
+            labels = self.texts(name) if self.has(name) else self.dataset.column(name).texts
+        except InputError as error:
+            raise InputError(f"{error} ({option})") from None
+        self.warnings += near_duplicates(name, labels)
+        return labels
+
+    def _place(self, name: str) -> str:
+        column = self.dataset.find(name)
+        if name in self.dataset.set_values:
+            return f"--set {name}={self.dataset.set_values[name]}"
+        return f"{self.dataset.name}, column '{column.header}'" if column else f"{self.dataset.name}, derived {name}"
+
+    def _column(self, name: str) -> Column:
+        column = self.dataset.find(name)
+        assert column
+        if name not in self.used:
+            self.used.add(name)
+            if column.name != name and name not in self.dataset.mapping:
+                self.notes.append(f"The column '{column.header}' is taken as {name}.")
+            if reason := self.dataset.metadata.assumed.get(column.name):
+                self.assumed.append(f"{name}: {reason}")
+        return column
+
+    def assume_default(self, name: str, value: float | str, unit: str | None) -> None:
+        shown = value if isinstance(value, str) else with_unit(f"{value:g}", unit if value else None)
+        if (text := f"{name} = {shown}, as the data does not give it.") not in self.assumed:
+            self.assumed.append(text)
+
+    def _assume(self, name: str, value: str) -> None:
+        if name not in self.used and self.dataset.columns:
+            replaced = ", in place of the column" if self.dataset.find(name) else ""
+            self.assumed.append(f"{name} = {value}, set for every row{replaced}.")
+        self.used.add(name)
+
+    def _constant(self, name: str) -> tuple[float, str | None]:
+        parts = split_amount(str(self.dataset.set_values[name]))
+        if parts is None or not np.isfinite(parts[0]):
+            raise InputError(f"{self._place(name)}: that is not a number. Write it like {name}=30 or {name}=3cm.")
+        return parts
+
+    def _given_numbers(self, name: str) -> tuple[Array, str | None]:
+        if name in self.dataset.set_values:
+            value, unit = self._constant(name)
+            self._assume(name, with_unit(f"{value:g}", unit or (GLOSSARY[name].unit if name in GLOSSARY else "")))
+            return np.full(len(self.dataset), value), unit
+        column = self._column(name)
+        if problems := column.numbers.problems:
+            index, problem = next(iter(problems.items()))
+            more = f" {len(problems) - 1} more cells of the column cannot be read." if len(problems) > 1 else ""
+            raise InputError(f"{self._place(name)}, row {self.dataset.rows[index]}: {problem}{more}")
+        if marked := list(column.numbers.marked):
+            self.notes.append(
+                f"{self._place(name)}: footnote marks are ignored in {row_list(self.dataset.rows[marked])}."
+            )
+        return column.numbers.values, column.unit
+
+    def _converted(self, name: str, values: Array, source: str, target: str) -> Array:
+        try:
+            offset = convert(0.0, source, target) if name in GLOSSARY and GLOSSARY[name].difference else 0
+            return convert(values, source, target) - offset
+        except InputError as error:
+            remedy = "" if name in self.dataset.set_values else f" Correct the header, or pass --unit {name}=UNIT."
+            raise InputError(f"{self._place(name)}: {error}{remedy}") from None
+
+    def _in_glossary_unit(self, name: str) -> Array:
+        quantity = GLOSSARY[name]
+        values = np.full(len(self.dataset), np.nan)
+        if self.given(name):
+            written, stated = self._given_numbers(name)
+            values = self._converted(name, written, quantity.unit if stated is None else stated, quantity.unit)
+            if (
+                stated is None
+                and quantity.unit == "mm"
+                and self.dataset.find(name)
+                and any(c.unit == "cm" for c in self.dataset.columns)
+            ):
+                self.warnings.append(
+                    f"{self._place(name)} has no unit and is taken in mm, though other columns are in cm."
+                )
+            self.warnings += check_plausible(
+                written, values, quantity, stated is not None, self._place(name), self.dataset.rows
+            )
+        gaps = np.isnan(values)
+        route = self._route(name) if gaps.any() else None
+        # An estimate never fills a gap among measured values.
+        if route and not (route.assumption and self.given(name)):
+            values = values.copy()
+            values[gaps] = self._derive(route, gaps)
+            where = " where its cell is empty" if self.given(name) else ""
+            if route.assumption:
+                self.assumed.append(f"{name}: {route.assumption}")
+            else:
+                self.notes.append(
+                    f"{name} is derived from {listing(route.needs)}{where}{f', {route.remark}' * bool(route.remark)}."
+                )
+        return values
+
+    def _derive(self, route: Derivation, wanted: Array) -> Array:
+        self._deriving.append(route.name)
+        try:
+            names = [*route.needs, *filter(self.given, route.may_use)]
+            columns = [self.texts(n) if GLOSSARY[n].is_text else self.numbers(n, GLOSSARY[n].unit) for n in names]
+        finally:
+            self._deriving.pop()
+        for name in route.may_use:
+            if not self.given(name) and (default := GLOSSARY[name].default) is not None:
+                self.assume_default(name, default, GLOSSARY[name].unit)
+        # Sections repeat, so each distinct one is worked out once.
+        table = pd.DataFrame({name: column[wanted] for name, column in zip(names, columns, strict=True)})
+        codes = table.groupby(names, sort=False, dropna=False).ngroup().to_numpy()
+        firsts = np.unique(codes, return_index=True)[1]
+        results = np.full(len(firsts), np.nan)
+        rows = self.dataset.rows[wanted]
+        for code, cells in enumerate(table.iloc[firsts].itertuples(index=False)):
+            known = {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell and cell != ""}
+            if all(name in known for name in route.needs):
+                try:
+                    results[code] = route.compute(**known | {n: parse_bars(known[n]) for n in {"bars"} & known.keys()})
+                except InputError as error:
+                    raise InputError(
+                        f"{self.dataset.name}, row {rows[firsts[code]]} ({listing(names)}): {error}"
+                    ) from None
+        return results[codes]

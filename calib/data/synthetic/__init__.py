@@ -1,0 +1,1 @@
+"""Made-up specimens, for trying the methods where the truth is known."""

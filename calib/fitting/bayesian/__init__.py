@@ -1,0 +1,1 @@
+"""Priors, samplers and the checks of a posterior."""

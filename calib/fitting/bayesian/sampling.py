@@ -1,0 +1,135 @@
+"""Bayesian re-estimation: choose an engine, run it, and say in plain words whether to trust the result."""
+
+import warnings as python_warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from calib.arrays import Array, read_only
+from calib.errors import InputError
+from calib.fitting.bayesian.density import Density, Mode, choose_priors
+from calib.fitting.bayesian.importance import importance_sample
+from calib.fitting.bayesian.mcmc import run_pymc
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.classical.least_squares import Solution
+from calib.fitting.model import Model
+from calib.phrasing import listing, number, percent
+
+ENGINES = ("auto", "nuts")
+IMPORTANCE_DRAWS, PYMC_DRAWS = 10_000, 4000
+MANY_ROWS = 5000
+LEAST_MODE_SHARE = 0.01
+# Beyond this Pareto shape a tail has no variance.
+HEAVY_TAIL = 0.5
+
+
+@dataclass(frozen=True)
+class Sampled:
+    posterior: Posterior
+    failures: list[str]
+    warnings: list[str]
+    notes: list[str]
+
+
+def sample_posterior(
+    solution: Solution, given_priors: Mapping[str, str], engine: str, draws: int | None, seed: int
+) -> Sampled:
+    model = solution.model
+    if solution.exact:
+        raise InputError(
+            f"The formula meets every row exactly, so {listing(model.free)} have no posterior. Check that "
+            f"{model.formula.output.name} is measured and not calculated."
+        )
+    priors, origins = choose_priors(solution, given_priors)
+    density = Density(model, priors)
+    modes = density.modes(solution)
+    run, notes = None, []
+    if engine == "auto":
+        count = draws or (IMPORTANCE_DRAWS if len(model.sample) < MANY_ROWS else PYMC_DRAWS)
+        run = importance_sample(density, modes[0], count, np.random.default_rng(seed))
+        if run.failures:
+            notes.append(f"Importance sampling was not accepted, as {listing(run.failures)}; PyMC ran in its place.")
+    if run is None or run.failures:
+        run = run_pymc(density, modes[0], draws or PYMC_DRAWS, seed)
+    values = {name: read_only(draws) for name, draws in density.natural(run.points)[0].items()}
+    posterior = Posterior(values, priors, origins, run.diagnostics | {"draws": run.points[..., 0].size})
+    failures = [
+        f"The sampler did not settle: {listing(run.failures)}. Free fewer coefficients, give tighter priors, or "
+        "raise --draws."
+    ] * bool(run.failures)
+    decided, warnings = _prior_influence(posterior, model.free)
+    arbitrary = [name for name in decided if origins[name] == "automatic"]
+    failures += [
+        f"The data leaves {listing(arbitrary)} open, and only the automatic prior closes the posterior's tail. "
+        "Give a --prior that you can defend, or hold a coefficient with --fix."
+    ] * bool(arbitrary)
+    failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free)
+    return Sampled(posterior, failures, warnings, notes)
+
+
+def refit_posterior(model: Model, like: Posterior, draws: int, seed: Sequence[int]) -> Posterior | None:
+    """The posterior of other rows under the same priors, by the fast engine alone; None if that fails."""
+    density = Density(model, like.priors)
+    mode = density.mode_near(like.draws)
+    run = mode and importance_sample(density, mode, draws, np.random.default_rng(seed))
+    if not run or run.failures:
+        return None
+    return replace(like, draws=density.natural(run.points)[0], diagnostics=run.diagnostics)
+
+
+def _second_mode(density: Density, modes: list[Mode]) -> list[str]:
+    masses = np.exp([mode.log_mass - modes[0].log_mass for mode in modes])
+    share = 1 - 1 / masses.sum()
+    if share < LEAST_MODE_SHARE:
+        return []
+    first, second = (density.natural(mode.centre)[0] for mode in modes[:2])
+    differing = [name for name in density.model.free if not np.isclose(first[name], second[name], rtol=0.05, atol=0)]
+    places = listing(f"{name} near {number(first[name])} or {number(second[name])}" for name in differing)
+    return [
+        f"The posterior has more than one mode ({places}), with about {percent(share)} of it away from the main one. "
+        "No single interval describes that. Choose between them with a --prior such as uniform(LOW, HIGH)."
+    ]
+
+
+def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[str]:
+    from arviz_stats.base import array_stats
+
+    def heavy(draws: Array) -> bool:
+        centred = np.abs(draws - np.median(draws))
+        # The quantiles rule out most posteriors at once; they would be 3.8 apart for a normal.
+        if np.quantile(centred, 0.99) < 8 * np.median(centred):
+            return False
+        with python_warnings.catch_warnings():
+            python_warnings.simplefilter("ignore")
+            return bool(array_stats.pareto_khat(draws, r_eff=1) > HEAVY_TAIL)
+
+    names = [name for name in free if heavy(posterior.draws[name])]
+    return [
+        f"The posterior of {listing(names)} has so heavy a tail that its sd means nothing and its interval is "
+        "unsteady. Add data, or give a tighter --prior."
+    ] * bool(names)
+
+
+def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> tuple[list[str], list[str]]:
+    """The coefficients whose width the prior decides, and warnings about every prior that counts.
+
+    Raising a prior to a power moves any posterior mean at the rate of its covariance with the log prior.
+    """
+    decided, warnings = [], []
+    for name, prior in posterior.priors.items():
+        draws = posterior.draws[name].ravel()
+        standard = (draws - draws.mean()) / (draws.std() or 1)
+        log_prior = prior.log_kernel(draws)
+        log_prior = log_prior - log_prior.mean()
+        shift, narrowing = np.mean(standard * log_prior), -np.mean(standard**2 * log_prior)
+        kept = np.ptp(np.quantile(draws, [0.1, 0.9])) / np.ptp(prior.quantile([0.1, 0.9]))
+        if kept > 0.7 or (name in free and narrowing > 0.4 and kept > 0.1):
+            decided += [name] * (name in free)
+            warnings.append(f"The prior, not the data, decides {name}: its interval owes much to {prior}.")
+        elif abs(shift) > 1 and (name in free or posterior.prior_origins[name] == "given"):
+            warnings.append(
+                f"The prior {prior} pulls {name} {'up' if shift > 0 else 'down'} from where the data would put it. "
+                "Compare with a fit without --bayes."
+            )
+    return decided, warnings

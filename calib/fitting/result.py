@@ -1,0 +1,194 @@
+"""The result of a fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from calib.arrays import TAILS, Array
+from calib.data.specimens.sample import calculated
+from calib.errors import InputError
+from calib.fitting.bayesian.compat import arviz_data
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.classical.diagnostics import Check, influence, replicated_residuals
+from calib.fitting.classical.linearisation import Uncertainty
+from calib.fitting.classical.objective import Objective
+from calib.fitting.estimate import Estimate
+from calib.fitting.model import Model
+from calib.fitting.scale_factor import ScaleFactor
+from calib.fitting.wording import fit_findings, fit_tables
+from calib.formulas.formula import Formula
+from calib.phrasing import labelled
+from calib.result import Result, Table
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Fit(Result):
+    formula: Formula
+    model: Model
+    method: str
+    interval: str
+    coefficients: Mapping[str, Estimate]
+    scatter: Mapping[str, Estimate]
+    outcomes: Mapping[str, Estimate]
+    uncertainty: Uncertainty | Posterior
+    checks: tuple[Check, ...] = ()
+    scale_factor: ScaleFactor | None = None
+
+    @property
+    def n(self) -> int:
+        return len(self.model.sample)
+
+    @property
+    def sigma(self) -> float:
+        """The sd of the residuals; with groups, that within one."""
+        return self.scatter.get("sigma", Estimate()).estimate
+
+    @property
+    def group_sigma(self) -> float | None:
+        return self.scatter["group_sigma"].estimate if "group_sigma" in self.scatter else None
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        return {name: value for name, value in self.model.values.items() if name not in self.model.free}
+
+    @property
+    def posterior(self) -> Posterior | None:
+        return self.uncertainty if isinstance(self.uncertainty, Posterior) else None
+
+    @property
+    def theta(self) -> Array:
+        if isinstance(self.uncertainty, Posterior):
+            return np.median(self.uncertainty.theta(self.model.free), axis=0)
+        return self.uncertainty.theta
+
+    @property
+    def correlation(self) -> pd.DataFrame:
+        if isinstance(self.uncertainty, Posterior):
+            centred = self.uncertainty.theta(self.model.free)
+            centred = centred - centred.mean(axis=0)
+            covariance = centred.T @ centred / len(centred)
+        else:
+            covariance = self.uncertainty.covariance
+        se = np.array([estimate.se for estimate in self.coefficients.values()])
+        return pd.DataFrame(covariance / np.outer(se, se), index=self.model.free, columns=self.model.free)
+
+    @property
+    def title(self) -> str:
+        return f"Fit of {self.formula.id} to {self.model.sample.source.name}"
+
+    def findings(self) -> list[str]:
+        return fit_findings(self)
+
+    def headline(self) -> list[str]:
+        return self.findings()[: max(len(self.coefficients) + len(self.outcomes), 1)]
+
+    def tables(self) -> list[Table]:
+        return fit_tables(self)
+
+    def frame(self) -> pd.DataFrame:
+        estimates = {**self.coefficients, **self.outcomes, **self.scatter}
+        return self._stamped(pd.DataFrame({name: vars(estimate) for name, estimate in estimates.items()}).T)
+
+    def residuals(self) -> pd.DataFrame:
+        """Each row's measured and calculated value, residual, and influence on the fit."""
+        sample = self.model.sample
+        if sample.from_summary:
+            raise InputError("A fit to a published summary has no specimens, and so no residuals.")
+        columns = {
+            "row": sample.rows,
+            "specimen": sample.labels,
+            **({} if sample.groups is None else {"group": sample.groups}),
+            "measured": sample.response,
+            **({"censoring": sample.censoring} if self.model.censored else {}),
+            "calculated": self.model.curve(self.theta),
+            "residual": self.model.residuals(self.theta),
+        }
+        ratio = (self.group_sigma / self.sigma) ** 2 if self.group_sigma else 0.0
+        frame = pd.DataFrame(columns)
+        return self._stamped(
+            frame if not self.model.has_residuals else frame.join(influence(Objective(self.model, ratio), self.theta))
+        )
+
+    def specimens(self) -> pd.DataFrame | None:
+        from calib.fitting.prediction import forecast
+
+        sample = self.model.sample
+        if sample.from_summary or not self.converged:
+            return None
+        outlook = forecast(self, sample)
+        bands = {"lower": outlook.quantile(TAILS[0]), "upper": outlook.quantile(TAILS[1])}
+        return self.residuals().assign(
+            **bands, **{labelled(name, sample.units.get(name)): x for name, x in sample.inputs.items()}
+        )
+
+    @cached_property
+    def unsafe_probability(self) -> float | None:
+        """That a new specimen like these lies on the unsafe side of the formula as published."""
+        from calib.fitting.prediction import forecast
+
+        published = all(spec.published for spec in self.formula.coefficients.values())
+        if (
+            not (published and self.converged and self.scatter and self.model.error.relative)
+            or self.model.sample.from_summary
+        ):
+            return None
+        members = self.model.sample.take(np.linspace(0, self.n - 1, min(self.n, 100)).astype(int))
+        tail = forecast(self, members).tail(calculated(self.formula, members), self.formula.output.unsafe == "high")
+        return float(tail.probability.mean())
+
+    def to_arviz(self, replicates: bool = False) -> Any:
+        """The posterior as ArviZ data; with `replicates`, 200 of its draws with data replicated from each."""
+        posterior, model = self.posterior, self.model
+        if posterior is None:
+            raise InputError("Only a Bayesian fit has a posterior. Fit with bayes=True.")
+        name = self.formula.output.name
+        groups = {"posterior": {key: np.array(draws) for key, draws in posterior.draws.items()}}
+        if not model.sample.from_summary:
+            groups["observed_data"] = {name: np.array(model.sample.response)}
+        if replicates and not model.sample.from_summary:
+            chosen = posterior.thinned(200)
+            rng = np.random.default_rng(self.seed)
+            residuals = replicated_residuals(model, posterior.sigma[chosen], posterior.group_sigma[chosen], rng)
+            curves = model.curve(posterior.theta(model.free)[chosen])
+            groups["posterior"] = {key: draws.ravel()[None, chosen] for key, draws in posterior.draws.items()}
+            groups["posterior_predictive"] = {name: model.error.response(residuals, curves)[None]}
+        attributes = {"formula": self.formula.id, "data_kind": model.sample.source.kind}
+        return arviz_data(groups, {name: ["row"]}, attributes)
+
+    def _values(self) -> dict[str, Any]:
+        sample, posterior = self.model.sample, self.posterior
+        published = {name: spec.value for name, spec in self.formula.coefficients.items() if spec.published}
+        values = {
+            "formula": self.formula.id,
+            "method": self.method,
+            "error": self.model.error.name,
+            "interval": self.interval,
+            "n": self.n,
+            "censored": int(np.count_nonzero(sample.censoring)),
+            "group": sample.group_column,
+            "groups": sample.group_count if self.model.grouped else None,
+            "coefficients": {
+                name: vars(x) | {"published": published.get(name)} for name, x in self.coefficients.items()
+            },
+            "fixed": self.fixed,
+            "sigma": self.sigma,
+            "group_sigma": self.group_sigma,
+            "unsafe_probability": self.unsafe_probability,
+            "scatter": {name: vars(estimate) for name, estimate in self.scatter.items()},
+            "outcomes": {name: vars(estimate) for name, estimate in self.outcomes.items()},
+            "correlation": self.correlation.to_dict(),
+            "scale_factor": self.scale_factor and {"name": self.scale_factor.name, **self.scale_factor.estimators},
+            "checks": [
+                {"name": c.name, "method": c.method, "p_value": c.p_value, "passed": c.passed} for c in self.checks
+            ],
+            "units": sample.units,
+            "left_out": [vars(entry) for entry in sample.left_out],
+            "out_of_range": sample.outside,
+        }
+        if posterior:
+            values |= {"diagnostics": posterior.diagnostics, "priors": {k: str(p) for k, p in posterior.priors.items()}}
+        return values

@@ -1,0 +1,95 @@
+"""An expression tree as LaTeX."""
+
+import math
+import re
+from collections.abc import Mapping
+
+from calib.formulas.expression.parsing import Call, Constant, Name, Node
+
+_GREEK = re.compile(
+    "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
+)
+_INFIX = {
+    "or": (0, r"\;\mathrm{or}\;"),
+    "and": (1, r"\;\mathrm{and}\;"),
+    "<": (2, "<"),
+    "<=": (2, r"\le"),
+    ">": (2, ">"),
+    ">=": (2, r"\ge"),
+    "==": (2, "="),
+    "!=": (2, r"\ne"),
+    "+": (3, "+"),
+    "-": (3, "-"),
+    "*": (4, r"\cdot"),
+}
+_SUM, _PRODUCT, _FRACTION, _ATOM = 3, 4, 5, 6
+
+
+def _words(text: str) -> str:
+    """Only letters and digits go into an equation, so that a user's text cannot become markup."""
+    return r"\mathrm{" + re.sub(r"[\W_]+", r"\\,", text) + "}"
+
+
+def symbol(name: str) -> str:
+    def part(word: str) -> str:
+        if word == "eps":
+            return r"\varepsilon"
+        return f"\\{word}" if _GREEK.fullmatch(word) else word if len(word) == 1 else _words(word)
+
+    numbered = re.fullmatch(r"([^\W\d_]+)(\d+)", name)
+    base, *indices = numbered.groups() if numbered else [word for word in name.split("_") if word] or ["x"]
+    return part(base) + ("_{" + ",".join(map(part, indices)) + "}" if indices else "")
+
+
+def latex_number(value: float, digits: int = 10) -> str:
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    return f"{mantissa} \\times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def latex(node: Node, symbols: Mapping[str, str]) -> str:
+    return _typeset(node, symbols)[0]
+
+
+def _typeset(node: Node, symbols: Mapping[str, str]) -> tuple[str, int]:
+    """The LaTeX and how tightly it binds."""
+    if isinstance(node, Constant) and isinstance(node.value, str):
+        return _words(node.value), _ATOM
+    if isinstance(node, Constant | Name):
+        if isinstance(node, Name):
+            text = symbols.get(node.name) or symbol(node.name)
+        else:
+            text = r"\pi" if node.value == math.pi else latex_number(float(node.value))
+        return text, _SUM if text.startswith("-") else _PRODUCT if "\\times" in text or "/" in text else _ATOM
+    return _typeset_call(node, [_typeset(argument, symbols) for argument in node.arguments])
+
+
+def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
+    def bound(index: int, tightness: int) -> str:
+        text, own = parts[index]
+        return text if own >= tightness else f"\\left({text}\\right)"
+
+    texts = [text for text, _ in parts]
+    match node.operation:
+        case "/":
+            return f"\\frac{{{texts[0]}}}{{{texts[1]}}}", _FRACTION
+        case "**":
+            return f"{{{bound(0, _ATOM)}}}^{{{texts[1]}}}", _FRACTION
+        case "neg":
+            return f"-{bound(0, _PRODUCT)}", _SUM
+        case "not":
+            return f"\\neg {bound(0, _ATOM)}", _SUM
+        case "sqrt":
+            return f"\\sqrt{{{texts[0]}}}", _ATOM
+        case "abs":
+            return f"\\left|{texts[0]}\\right|", _ATOM
+        case "where":
+            rows = f"{texts[1]} & \\mathrm{{if}}\\; {texts[0]} \\\\ {texts[2]} & \\mathrm{{otherwise}}"
+            return f"\\begin{{cases}} {rows} \\end{{cases}}", 0
+        case operation if operation in _INFIX:
+            tightness, sign = _INFIX[operation]
+            right = bound(1, tightness + (operation == "-" or texts[1].startswith("-")))
+            if operation == "*" and not re.match(r"[{\d]|\\frac", right):
+                sign = r"\,"
+            return f"{bound(0, tightness)} {sign} {right}", tightness
+    name = "ln" if node.operation == "log" else node.operation
+    return f"\\mathrm{{{name}}}\\left({', '.join(texts)}\\right)", _FRACTION

@@ -1,0 +1,1 @@
+"""Bond between a bar and its concrete: ties, springs and splices."""

@@ -1,0 +1,1 @@
+"""A cross-section: its bars, their effective areas, and elastic bending."""

@@ -1,0 +1,242 @@
+"""The wall model against closed forms and the paper, on coarse meshes."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from scipy import optimize, stats
+
+import calib
+from calib.assess.wall.response_surface import fit_surface
+from calib.mechanics.wall.description import Wall
+from calib.mechanics.wall.heat import temperatures
+from calib.mechanics.wall.solid import Bar, Material, Solid
+
+COARSE = {"mesh": "coarse", "length": 6000}
+
+
+def slab(age, y, half=0.75, transfer=8, start=25.3, air=28, rise=50, rate=1):
+    """The series for a slab with convection on both faces and an exponential heat source."""
+    roots = np.array(
+        [
+            optimize.brentq(lambda x: x * np.tan(x) - transfer * half / 2.7, n * np.pi, (n + 0.5) * np.pi - 1e-9)
+            for n in range(200)
+        ]
+    )
+    decay = 2.7 * 86.4 / 2637 * (roots / half) ** 2
+    shapes = 2 * np.sin(roots) / (roots + np.sin(roots) * np.cos(roots)) * np.cos(roots * y / half)
+    return air + shapes @ (
+        (start - air) * np.exp(-decay * age)
+        + rise * rate * (np.exp(-rate * age) - np.exp(-decay * age)) / (decay - rate)
+    )
+
+
+@pytest.mark.parametrize("y", [0, 375, 750])
+def test_conduction_matches_a_slab(y):
+    found = temperatures(Wall(height=10_000, T_placing=35, h_open=8, second_lift=0, end=14))
+    for age in (0.5, 1, 2, 5, 14):
+        assert found.at(age, y, 5000) == pytest.approx(slab(age, y / 1000, start=35), abs=0.15)
+
+
+def test_the_catalogue_formula_matches_the_slab_between_its_nodes():
+    member = {
+        "wall_thickness": 2000,
+        "wall_height": 10_000,
+        "T_placing": 20,
+        "T_air": 10,
+        "sensor_depth": 500,
+        "age": 3,
+    }
+    found = calib.formula("wall.temperature")(**member, Q_inf=43, r=0.63, h_form=11)
+    assert found == pytest.approx(slab(3, 0.5, 1, 11, 20, 10, 43, 0.63), abs=0.15)
+
+
+def test_form_removal_cools_the_surface_and_a_second_lift_warms_the_top():
+    early, late = (temperatures(Wall(form_removal=age)) for age in (2, 7))
+    assert early.at(1.9, 750, 1500) == pytest.approx(late.at(1.9, 750, 1500), abs=0.02)
+    assert early.at(3, 750, 1500) < late.at(3, 750, 1500) - 3
+    assert late.at(45, 0, 2900) > late.at(41, 0, 2900) + 10
+
+
+def bar(cells, bars=()):
+    """100 x 100 mm and 600 mm long, held at both ends and free to contract sideways."""
+    shape = (cells, 1, 1)
+    edges = np.linspace(0, 600, cells + 1), np.array([0.0, 100]), np.array([0.0, 100])
+
+    def held(nodes):
+        return np.array([(nodes[0] == 0) | (nodes[0] == 600), nodes[1] == 0, nodes[2] == 0])
+
+    solid = Solid(edges, np.ones(shape, bool), np.full(shape, 0.2), np.ones(shape, bool), held, bars, (2e5, 345))
+    strength = np.full(shape, 2.2)
+    strength[1] = 2
+
+    def shrink(strain, modulus=30_000):
+        solid.advance(
+            Material(
+                np.full(shape, modulus), np.full(shape, -strain), strength, np.full(shape, 0.1), np.zeros(len(bars))
+            )
+        )
+        return solid.stress.reshape(cells, -1)[1].mean()
+
+    return solid, shrink
+
+
+def test_a_fully_restrained_ageing_bar():
+    _, shrink = bar(4)
+    assert [shrink(2e-5, 10_000), shrink(3e-5, 30_000)] == pytest.approx([0.2, 0.2 + 0.9])
+
+
+@pytest.mark.parametrize("cells", [3, 12])
+def test_a_cracking_bar_dissipates_its_fracture_energy(cells):
+    solid, shrink = bar(cells)
+    stresses = [0] + [shrink(2e-6) for _ in range(110)]
+    assert max(stresses) == pytest.approx(2, abs=0.05)
+    assert stresses[-1] == pytest.approx(0, abs=0.02)
+    assert np.trapezoid(stresses, dx=2e-6 * 600) == pytest.approx(0.1, rel=0.02)
+    assert solid.crack_strain @ solid.volumes / 100**2 == pytest.approx(220e-6 * 600, rel=0.01)
+    # Swelling closes the crack without stress, and only then presses on it.
+    assert shrink(-200e-6) == pytest.approx(0, abs=0.02)
+    assert shrink(-50e-6) == pytest.approx(-30e-6 * 30_000, abs=0.03)
+
+
+def test_an_embedded_bar_bridges_the_crack_and_yields():
+    solid, shrink = bar(6, [Bar(50, 50, 20)])
+    for _ in range(30):
+        shrink(1e-5)
+    # By hand: the open band stretches the steel by w/100, and the rest, with its steel, makes up the shrinkage.
+    stiffness, rest = 2e5 * 20 / 100, (3e8 + 4e6) / 500
+    force = (3e-4 * 500 * 3e8 / (3e8 + 4e6)) / (1 / stiffness + 1 / rest)
+    assert solid.bar_stress.max() == pytest.approx(force / 20, rel=0.03)
+    for _ in range(15):
+        shrink(1e-5)
+    assert solid.bar_stress.max() == pytest.approx(345, rel=0.01)
+
+
+def test_the_thick_walls_peak_is_predicted_from_the_thin_ones():
+    heat = calib.wall_heat(peaks=[{"temperature": 67.5, "age": 2.25}], thicknesses=[2000]).to_dict()["peaks"]["2000"][
+        "centre"
+    ]
+    assert abs(heat["temperature"]["estimate"] - 71.4) < 1.5
+    assert abs(heat["age"]["estimate"] - 2.75) < 0.5
+    with pytest.raises(calib.InputError, match="cannot determine Q_inf, r, h_form"):
+        calib.wall_heat(peaks=[{"temperature": 67.5, "age": 2.25}], estimate=["Q_inf", "r", "h_form"])
+
+
+def test_all_three_heat_parameters_come_back_from_a_slabs_peaks_and_records():
+    truth, ages = {"Q_inf": 45, "r": 0.8, "h_form": 6}, np.linspace(0.25, 6, 231)
+    curves = {
+        place: np.array([slab(age, y, transfer=6, rise=45, rate=0.8) for age in ages])
+        for place, y in (("centre", 0), ("surface", 0.75))
+    }
+    peaks = [
+        {"place": place, "temperature": curve.max(), "age": ages[curve.argmax()]} for place, curve in curves.items()
+    ]
+    rows = pd.DataFrame(
+        [
+            (age, depth, x)
+            for depth, curve in zip((750, 0), curves.values(), strict=True)
+            for age, x in zip(ages[::10], curve[::10], strict=True)
+        ],
+        columns=["age", "sensor_depth", "T"],
+    )
+    rows["T"] += np.random.default_rng(0).normal(0, 0.5, len(rows))
+    records = calib.load(rows, set={"wall_thickness": "1.5 m", "wall_height": "10 m", "T_placing": 25.3, "T_air": 28})
+    from_records = calib.fit("wall.temperature", records, bayes=True)
+    for found in (calib.wall_heat({"height": 10_000}, peaks=peaks, estimate=list(truth)), from_records):
+        for name, value in truth.items():
+            assert abs(found.coefficients[name].estimate - value) < 3 * found.coefficients[name].se < 0.3 * value
+    assert calib.wall(COARSE, heat=from_records, jobs=1).case.wall.r == pytest.approx(
+        from_records.coefficients["r"].estimate, rel=0.01
+    )
+
+
+def test_cracking_records_refit_as_statsmodels_binary_regression(cli):
+    records = calib.simulate("wall.cracking-probability", 300, true={"index_0": 1.05, "shape": 3}).frame()
+    glm = sm.GLM(
+        records["cracked"],
+        sm.add_constant(np.log(records["crack_index"])),
+        sm.families.Binomial(sm.families.links.CLogLog()),
+    ).fit(tol=1e-12)
+    records.assign(cracked=records["cracked"].map({1: "yes", 0: "No"})).to_csv("records.csv", index=False)
+    found = cli("fit", "wall.cracking-probability", "records.csv", "--json", "--out", "fit").json["coefficients"]
+    level, slope = glm.params
+    assert (found["index_0"]["estimate"], found["shape"]["estimate"], found["shape"]["se"]) == pytest.approx(
+        (np.exp(-level / slope), -slope, glm.bse.iloc[1]), rel=1e-4
+    )
+    at_limit = sm.GLM(
+        records["cracked"], np.ones(300), glm.family, offset=-found["shape"]["upper"] * np.log(records["crack_index"])
+    ).fit()
+    assert at_limit.deviance - glm.deviance == pytest.approx(stats.chi2.ppf(0.95, 1), rel=1e-3)
+    cli("fit", "wall.cracking-probability", "records.csv", "--bayes", "--out", "fit")
+    row = cli("predict", "--fit", "fit", "--set", "crack_index=1", "--json").json["predictions"][0]
+    assert (row["lower"], row["upper"]) == pytest.approx(glm.get_prediction([1, 0]).conf_int()[0], abs=0.015)
+
+
+def test_exported_strains_are_integrated_and_doubled_on_the_symmetry_plane(cli):
+    strains = np.zeros((18, 2))
+    strains[0], strains[8:11, 1], strains[9, 0] = (4e-4, 1e-3), (2e-4, 6e-4, 2e-4), 5e-4
+    rows = [(0.125 + 0.25 * i, z, 1e6 * strains[i, k]) for i in range(18) for k, z in enumerate((0.5, 1.5))]
+    pd.DataFrame(rows, columns=["position [m]", "z [m]", "crack strain [μ]"]).to_csv("strains.csv", index=False)
+    found = cli("crack-widths", "strains.csv", "--set", "wall_height=3m", "--json").json
+    assert [(crack["position"], crack["width"]) for crack in found["crack_list"]] == pytest.approx(
+        np.array([(-2375, 0.25), (0, 0.5), (2375, 0.25)])
+    )
+    assert (found["largest_width"], found["total_width"], found["width_per_crack"]) == pytest.approx((0.5, 1, 1 / 3))
+    assert cli("crack-widths", "strains.csv", "--whole", "--json").json["total_width"] == pytest.approx(0.5)
+    cli("crack-widths", "strains.csv", "--set", "elevation=1").refused("row 3", "exactly one")
+
+
+def test_a_response_surface_includes_its_hold_out_error():
+    rng = np.random.default_rng(0)
+    scores = rng.standard_normal((400, 2))
+    found = fit_surface(
+        scores, 10 + 0.3 * scores[:, 0] + rng.normal(0, 0.4, 400), rng.standard_normal((50_000, 2)), rng
+    )
+    assert (found.error, found.samples.std()) == pytest.approx((0.4, 0.5), rel=0.15)
+
+
+def test_a_sweep_shows_the_papers_trends_with_steel_and_length_and_resumes(capsys):
+    steel = {"steel_ratio": [0.00106, 0.0053]}
+    calib.wall_cases(COARSE, cases=[steel], jobs=1)
+    kept = sorted(Path("cache").iterdir())
+    kept[0].write_text("{ cut short")
+    untouched = kept[1].stat().st_mtime_ns
+    effects = calib.wall_cases(COARSE, cases=[steel, {"length": [12_000]}, {"thickness": [2000]}], jobs=2).effects()
+    assert "1 of 4 wall analyses are already done" in capsys.readouterr().err
+    assert kept[1].stat().st_mtime_ns == untouched
+    assert effects["steel_ratio"]["0.0053"]["median"] < 1 < effects["length"]["12000"]["median"]
+
+
+def test_the_shipped_study_on_a_coarse_mesh_with_fewer_cases(cli, write):
+    text = (Path(__file__).parents[2] / "analyses/restrained-wall.toml").read_text(encoding="utf-8")
+    text = re.sub(
+        r"meshes = .*\n", "", text.replace('mesh = "medium"', 'mesh = "coarse"').replace("runs = 32", "runs = 14")
+    )
+    for key, value in {
+        "vary": '{ f_28 = "15%" }',
+        "thickness": "[1500]",
+        "length": "[18000]",
+        "steel_ratio": "[0.00212]",
+    }.items():
+        text = re.sub(rf"\n{key} = .*", f"\n{key} = {value}", text)
+    assert cli("run", write("walls.toml", text)).code == 0
+    steps = json.loads(Path("out/walls/results.json").read_text(encoding="utf-8"))["steps"]
+    first = steps["first-wall"]
+    assert (
+        first["uncertain"]["total_width"]["lower"] < first["total_width"] < first["uncertain"]["total_width"]["upper"]
+    )
+    assert steps["tensile-strength"]["n"] == 16
+    page = Path("out/walls/report.html").read_text(encoding="utf-8")
+    assert all(name in page for name in Wall.model_fields)
+    assert "widths depend on the mesh" in page
+
+
+def test_an_impossible_wall_is_refused():
+    with pytest.raises(calib.InputError, match="thickness: Input should be greater than or equal to 200"):
+        calib.wall({"thickness": 1.5})
+    with pytest.raises(calib.InputError, match="must exceed"):
+        calib.wall({"bar_position": "half"})
