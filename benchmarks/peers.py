@@ -61,7 +61,7 @@ def effective_draws(group: str, target: float) -> None:
         agree(fit.to_dict()["coefficients"], peer)
         rates[sampler] = min(found["ess"] for found in peer.values()) / seconds
     best = max(rates, key=rates.__getitem__)
-    work = "effective draws a second" + ", with laboratories" * bool(scale)
+    work = "effective draws a second" + (", with laboratories" if scale else "")
     report(work, f"{ours:,.0f}", f"{rates[best]:,.0f} ({best})", ours / rates[best], target)
 
 

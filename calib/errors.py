@@ -7,6 +7,11 @@ from collections.abc import Collection, Iterable
 class CalibError(Exception):
     exit_code = 2
 
+    @property
+    def cause(self) -> str:
+        """The first sentence, without the remedy that follows it."""
+        return str(self).partition(". ")[0].removesuffix(".") + "."
+
 
 class InputError(CalibError, ValueError):
     """A file, formula or option cannot be used as given."""

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from calib.errors import InputError
+from calib.notices import option
 
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 200 * 2**20
@@ -65,7 +66,7 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
 
 def write_new(path: Path, content: bytes, force: bool) -> None:
     if path.exists() and not force:
-        raise InputError(f"{path} exists. Choose another name, or pass --force to replace it.")
+        raise InputError(f"{path} exists. Choose another name, or pass {option('force', True)} to replace it.")
     write_files({path: content})
 
 

@@ -10,14 +10,15 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from calib.errors import InputError, nearest
 from calib.files import read_bytes
 
+# Of datasets, formula files, studies and results.json. Saved fits have their own.
 FORMAT_VERSION = 1
 
 
-def check_version(version: Any, where: object) -> None:
+def check_version(version: Any, where: object, newest: int = FORMAT_VERSION) -> None:
     if type(version) is not int or version < 1:
-        raise InputError(f"{where}: the format version is {version!r}. Write version = {FORMAT_VERSION}.")
-    if version > FORMAT_VERSION:
-        raise InputError(f"{where} has format version {version}; this calib reads {FORMAT_VERSION}. Upgrade calib.")
+        raise InputError(f"{where}: the format version is {version!r}. Write version = {newest}.")
+    if version > newest:
+        raise InputError(f"{where} has format version {version}; this calib reads {newest}. Upgrade calib.")
 
 
 def read_text(path: Path) -> str:

@@ -19,18 +19,18 @@ lacks them. The bare names `ec2-2004`, `ec2-2023`, `mc2010`, `frosch` and `jsce`
 
 def entry(formula: Formula) -> list[str]:
     inputs = [
-        f"`{labelled(name, x.unit)}`" + f" = {x.default}" * (x.default is not None)
+        f"`{labelled(name, x.unit)}`" + ("" if x.default is None else f" = {x.default}")
         for name, x in formula.inputs.items()
     ]
-    coefficients = [f"{'**' * x.free}`{name}`{'**' * x.free} = {x.value:g}" for name, x in formula.coefficients.items()]
-    equation = f", eq. {formula.equation}" * bool(formula.equation)
-    return [
-        f"### {formula.id}\n",
-        f"{formula.title}{equation}. Gives `{labelled(formula.output.name, formula.output.unit)}`. {formula.remarks}".strip()
-        + "\n",
-        *["    " + "\n    ".join(formula.lines()) + "\n"] * bool(formula.expression),
-        f"Inputs: {', '.join(inputs)}. Coefficients: {', '.join(coefficients)}.\n",
+    coefficients = [
+        (f"**`{name}`**" if x.free else f"`{name}`") + f" = {x.value:g}" for name, x in formula.coefficients.items()
     ]
+    title = f"{formula.title}, eq. {formula.equation}" if formula.equation else formula.title
+    gives = f"{title}. Gives `{labelled(formula.output.name, formula.output.unit)}`. {formula.remarks}".strip()
+    lines = [f"### {formula.id}\n", f"{gives}\n"]
+    if formula.expression:
+        lines.append("    " + "\n    ".join(formula.lines()) + "\n")
+    return [*lines, f"Inputs: {', '.join(inputs)}. Coefficients: {', '.join(coefficients)}.\n"]
 
 
 def page() -> str:
@@ -41,7 +41,7 @@ def page() -> str:
         lines += [f"## {source}\n", f"Checked: {checked}\n", *(line for formula in formulas for line in entry(formula))]
     lines += ["## Quantities\n", "| name | unit | meaning | also read as |", "|---|---|---|---|"]
     for x in GLOSSARY.values():
-        choices = f": {', '.join(x.choices)}" * bool(x.choices)
+        choices = f": {', '.join(x.choices)}" if x.choices else ""
         lines.append(f"| `{x.name}` | {x.unit} | {x.meaning}{choices} | {', '.join(x.other_names)} |")
     return "\n".join(lines) + "\n"
 

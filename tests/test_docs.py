@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import calib
-from docs import make_catalogue
+from docs import make_catalogue, make_notices
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,8 +36,9 @@ def test_examples_run(cli, write, page):
             assert (program, ran.code) == ("calib", 0), line + ran.err
 
 
-def test_the_catalogue_page_is_current():
-    assert make_catalogue.PAGE.read_text(encoding="utf-8") == make_catalogue.page()
+@pytest.mark.parametrize("maker", [make_catalogue, make_notices])
+def test_generated_pages_are_current(maker):
+    assert maker.PAGE.read_text(encoding="utf-8") == maker.page()
 
 
 def test_the_reference_lists_the_public_functions_with_their_arguments():

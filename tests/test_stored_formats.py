@@ -1,5 +1,6 @@
-"""Files as version 1 of each format wrote them. They must open whole in every later release, so never regenerate them."""
+"""Files as each version of a format wrote them. They must open whole in every later release, so never regenerate them."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -26,3 +27,12 @@ def test_fits_predict(folder, tolerance):
     band = stats.t.interval(0.95, 5, LOGS.mean(), LOGS.std(ddof=1) * np.sqrt(7 / 6))
     assert [row["lower"], row["upper"]] == pytest.approx(5 * np.exp(band), rel=tolerance)
     assert (fit.n, fit.synthetic, len(fit.residuals())) == (6, True, 6)
+
+
+def test_fits_of_version_1_keep_the_text_of_their_notices():
+    record = json.loads((STORED / "bayesian" / "fit.json").read_bytes())
+    fit = calib.load_fit(STORED / "bayesian")
+    assert fit.notices
+    assert [list(fit.warnings), list(fit.assumed), list(fit.notes)] == [
+        record[key] for key in ("warnings", "assumed", "notes")
+    ]

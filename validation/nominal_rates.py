@@ -74,9 +74,8 @@ def trial(case: Case, bayes: bool, seed: int) -> dict[str, float]:
 def five_percent_level(fit: object) -> float:
     """The spacing that `predict` gives a 5 % chance of being exceeded."""
     from calib.assess.members import subject
-    from calib.fitting.prediction import forecast
 
-    return float(forecast(fit, subject(None, calib.load(set=MEMBER), fit).members).quantile(0.95)[0])
+    return float(fit.forecast(subject(None, calib.load(set=MEMBER), fit).members).quantile(0.95)[0])
 
 
 def rates(case: Case, bayes: bool, count: int, jobs: int = 1) -> pd.Series:
@@ -99,7 +98,7 @@ if __name__ == "__main__":
     for bayes, case in itertools.product((False, True), CASES):
         found = rates(case, bayes, count, jobs)
         cells = [
-            f"{100 * found[key]:.1f}{'*' * bool(abs(found[key] - rate) > margin)}" for key, rate in NOMINAL.items()
+            f"{100 * found[key]:.1f}{'*' if abs(found[key] - rate) > margin else ''}" for key, rate in NOMINAL.items()
         ]
         labels = [
             "Bayesian" if bayes else "classical",

@@ -92,7 +92,11 @@ class MeasuredCracks:
         return sigma_interval(float(self.sizes @ (squares / (1 + squares))) / self.df, self.df, distribution)
 
     def log_likelihood(self, distribution: str) -> float:
-        """With each specimen's unknown scale integrated out, so that neither family gains from small specimens."""
+        """With each specimen's unknown scale integrated out, so that neither family gains from small specimens.
+
+        A specimen's n ratios x have the likelihood: integral of t^n prod(p(t x)) d(ln t). For lognormal cracks that is
+        the restricted likelihood of the logarithms; for normal ones it is summed on a grid of ln t about its peak.
+        """
         sigma, sizes = self.sigma(distribution).estimate, self.sizes
         if distribution == "lognormal":
             variance = np.log1p(sigma**2)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,8 @@ from calib.arrays import Array
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.specimens.sample import Sample, prepare
+from calib.data.specimens.preparation import prepare
+from calib.data.specimens.sample import Sample
 from calib.errors import InputError
 from calib.files import PathLike
 from calib.fitting.result import Fit
@@ -18,9 +18,10 @@ from calib.fitting.storage import load_fit
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.phrasing import interval, listing, number, row_list
-from calib.result import INHERITED
-from calib.units import amount, is_unit, split_amount
+from calib.measurand import Limit, Measurand
+from calib.notices import Notice, of_predictions, option
+from calib.phrasing import interval, number
+from calib.result import Provenance, Result
 
 FitLike = Fit | PathLike
 
@@ -32,44 +33,42 @@ class Subject:
     members: Sample
 
     @property
-    def unit(self) -> str | None:
-        return self.members.units.get(self.formula.output.name)
+    def measurand(self) -> Measurand:
+        return self.members.measurand
 
     @property
-    def verb(self) -> str:
-        """What a member does on the unsafe side of a limit."""
-        return "exceeds" if self.formula.output.unsafe == "high" else "falls below"
+    def notices(self) -> list[Notice]:
+        """Those of the members, and of the fit behind them."""
+        return [*self.members.account, *(inherited(self.fit) if self.fit else ())]
 
-    def limit(self, given: float | str | None) -> float | None:
-        known = self.unit is not None and is_unit(self.unit)
-        return None if given is None else amount(given, self.unit if known else None, "--limit")
+    @property
+    def sources(self) -> tuple[Provenance, ...]:
+        own = [self.members.source] if self.members.source.checksum else []
+        return tuple(dict.fromkeys([*own, *(self.fit.sources if self.fit else ())]))
 
-    def doubt_about(self, limit: float | str | None, values: Array) -> tuple[str, ...]:
-        """A warning where a limit without a unit is so far from every value that another unit may be meant."""
-        parts = None if limit is None else split_amount(str(limit))
-        sizes = values[np.isfinite(values) & (values > 0)]
-        if not parts or parts[1] or not self.unit or not len(sizes) or sizes.min() / 5 < parts[0] < 5 * sizes.max():
-            return ()
-        return (
-            f"The limit is taken as {parts[0]:g} {self.unit}, far from the predicted values. If that is wrong, give its unit.",
-        )
+    def limit(self, given: float | str | None) -> Limit | None:
+        return None if given is None else Limit.on(self.measurand, given, option("limit"))
 
-    def remarks(self) -> dict[str, Any]:
-        """The warnings, notes, assumptions and sources of the members and of the fit behind them."""
-        members, fit = self.members, self.fit
-        sources = [members.source] * bool(members.source.checksum) + list(fit.sources if fit else ())
-        return {
-            "warnings": (*members.warnings, *(INHERITED + text for text in (fit.warnings if fit else ()))),
-            "notes": members.account,
-            "assumed": tuple(dict.fromkeys((*members.assumed, *(fit.assumed if fit else ())))),
-            "sources": tuple(dict.fromkeys(sources)),
-        }
+
+def inherited(result: Result) -> list[Notice]:
+    """What a result made from this one must repeat."""
+    return [notice.inherited() for notice in result.notices_of("warning", "assumed")]
+
+
+def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
+    """A warning where a limit without a unit is so far from every value that another unit may be meant."""
+    sizes = values[np.isfinite(values) & (values > 0)]
+    if limit is None or limit.unit_stated or not limit.measurand.unit or not len(sizes):
+        return []
+    if sizes.min() / 5 < limit.value < 5 * sizes.max():
+        return []
+    return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=limit.measurand.unit)]
 
 
 def resolve_fit(formula: FormulaLike | None, fit: FitLike | None) -> tuple[Formula, Fit | None]:
     if fit is None:
         if formula is None:
-            raise InputError("Name a formula, or a saved fit with --fit.")
+            raise InputError(f"Name a formula, or a saved fit with {option('fit')}.")
         return find_formula(formula), None
     named = None if formula is None else find_formula(formula)
     fit = fit if isinstance(fit, Fit) else load_fit(fit, formula if isinstance(formula, Formula) else None)
@@ -91,10 +90,9 @@ def subject(formula: FormulaLike | None, data: DataLike | None, fit: FitLike | N
         return Subject(declared, None, prepare(declared, dataset, measured=False))
     own = fitted.model.sample
     if not dataset.columns and not dataset.constants and not own.from_summary:
-        note = "No member was given, so these are new members with the inputs of the fitted rows."
-        return Subject(declared, fitted, replace(own, warnings=(), notes=(note,), left_out=(), assumed=()))
+        return Subject(declared, fitted, replace(own, notices=(of_predictions.LIKE_FITTED_ROWS(),), left_out=()))
     members = prepare(declared, dataset, measured=False, units=own.units)
-    return Subject(declared, fitted, replace(members, warnings=(*members.warnings, *extrapolations(own, members))))
+    return Subject(declared, fitted, members.noting(*extrapolations(own, members)))
 
 
 def one_member(formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None) -> tuple[Subject, Dataset]:
@@ -103,16 +101,18 @@ def one_member(formula: FormulaLike | None, data: DataLike | None, fit: FitLike 
     member = load(data)
     if fitted and not member.columns and not member.constants and not fitted.model.sample.from_summary:
         middle = fitted.model.sample.along()
-        values = listing((f"{name} = {number(middle.inputs[name][0])}" for name in fitted.model.sample.varying), 30)
-        note = f"No member was given, so each input is at its median over the fitted rows: {values}."
-        member = replace(as_dataset(middle), metadata=member.metadata, notes=(note,) * bool(values))
+        values = [f"{name} = {number(middle.inputs[name][0])}" for name in fitted.model.sample.varying]
+        notices = (of_predictions.MEDIAN_MEMBER(values=values),) if values else ()
+        member = replace(as_dataset(middle), metadata=member.metadata, notices=notices)
     if len(member) != 1:
-        raise InputError(f"{member.name} has {len(member)} rows, but this is for one member. Choose it with --where.")
+        raise InputError(
+            f"{member.name} has {len(member)} rows, but this is for one member. Choose it with {option('where')}."
+        )
     return subject(declared, member, fitted), member
 
 
-def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ()) -> list[str]:
-    warnings = []
+def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ()) -> list[Notice]:
+    notices = []
     for name, known in fitted.inputs.items():
         if name in ignored:
             continue
@@ -124,6 +124,7 @@ def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ())
             beyond = (values < known.min() - slack) | (values > known.max() + slack)
             span = f"{known[0]:g}" if np.ptp(known) == 0 else interval(known.min(), known.max())
         if beyond.any():
-            where = f" in {row_list(members.rows[beyond])}" * (len(members) > 1)
-            warnings.append(f"{name} lies outside the fitted data ({span}){where}: the bands do not cover that risk.")
-    return warnings
+            notices.append(
+                of_predictions.EXTRAPOLATED(members.rows[beyond], name=name, span=span, several=len(members) > 1)
+            )
+    return notices

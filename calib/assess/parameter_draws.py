@@ -1,15 +1,14 @@
-"""Plausible values of a formula's coefficients and scatter, as draws, whichever way they were come by."""
+"""Plausible values of a formula's coefficients and scatter, as draws: from a posterior, or assumed."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from calib.arrays import Array, blocks
 from calib.data.specimens.sample import Sample
-from calib.errors import ConvergenceError
-from calib.fitting.estimation import posterior_fit
+from calib.fitting.estimation import with_posterior
 from calib.fitting.result import Fit
 from calib.formulas.error_models import LOGNORMAL, ErrorModel
 from calib.formulas.formula import Formula
@@ -51,28 +50,6 @@ class ParameterDraws:
         chosen = rng.integers(len(self), size=count)
         values = {**self.held, **{name: draws[chosen] for name, draws in self.free.items()}}
         return values, self.offset + self.sd[chosen] * rng.standard_normal(count)
-
-
-def with_posterior(fit: Fit) -> Fit:
-    """The fit itself, or a classical one's model re-estimated with the default priors.
-
-    Draws from a classical fit's linear approximation would leave the curved ridge that its likelihood follows.
-    """
-    if fit.converged and not fit.posterior:
-        again = posterior_fit(fit.model, fit.seed or 0)
-        note = "The fit was classical, so its model is re-estimated here as with --bayes."
-        fit = replace(
-            again,
-            formula=fit.formula,
-            assumed=fit.assumed,
-            notes=(note,),
-            warnings=tuple(dict.fromkeys(again.warnings + fit.warnings)),
-        )
-    if not fit.converged:
-        raise ConvergenceError(
-            f"The fit of {fit.formula.id} has no sound posterior, so nothing follows from it. {fit.warnings[0]}"
-        )
-    return fit
 
 
 def posterior_draws(fit: Fit, count: int) -> ParameterDraws:

@@ -10,20 +10,22 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.variation import unit_for, varied
 from calib.data.loading import DataLike, load
-from calib.data.specimens.sample import calculated, prepare
+from calib.data.specimens.preparation import prepare
+from calib.data.specimens.sample import calculated
 from calib.errors import InputError
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.phrasing import interval, labelled, number, with_unit
-from calib.result import Result, Table
+from calib.notices import Notice, of_specimens, option
+from calib.result import Result
 
 POINTS = 121
-TABULATED = 20
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Curves(Result):
+    view = "sweep"
+
     name: str
     unit: str | None
     values: Array
@@ -31,38 +33,6 @@ class Curves(Result):
     curves: Mapping[str, Array]
     differences: Mapping[str, tuple[str, Array]]
     """For a formula: the one it is held against, and its relative difference from that."""
-
-    @property
-    def title(self) -> str:
-        return f"Formulas along {self.name}"
-
-    def findings(self) -> list[str]:
-        def span(values: Array) -> str:
-            known = values[np.isfinite(values)]
-            return (
-                "nothing finite"
-                if not len(known)
-                else number(known[0])
-                if not np.ptp(known)
-                else interval(known.min(), known.max())
-            )
-
-        if self.differences:
-            return [
-                f"{id} differs from {other} by {span(100 * shares)} %."
-                for id, (other, shares) in self.differences.items()
-            ]
-        return [
-            f"{id} gives {with_unit(span(values), self.formulas[id].output.unit)}."
-            for id, values in self.curves.items()
-        ]
-
-    def tables(self) -> list[Table]:
-        rows = [
-            [id, x.output.unit or "", *map(number, self.curves[id][::TABULATED])] for id, x in self.formulas.items()
-        ]
-        columns = ["formula", "unit", *map(number, self.values[::TABULATED])]
-        return [Table(f"Values at {labelled(self.name, self.unit)}", columns, rows)]
 
     def frame(self) -> pd.DataFrame:
         return self._stamped(pd.DataFrame({self.name: self.values, **self.curves}))
@@ -93,7 +63,10 @@ def sweep(
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     declared = {formula.id: formula for formula in map(find_formula, named)}
     if len(along) != 1 or len(member) != 1 or not declared or not np.isfinite(list(along.values())).all():
-        raise InputError("A sweep takes formulas, one member (--set or --where), and one --along NAME=LOW:HIGH.")
+        raise InputError(
+            f"A sweep takes formulas, one member ({option('set')} or {option('where')}), "
+            f"and one {option('along', ('LOW', 'HIGH'), of='NAME')}."
+        )
     ((name, span),) = along.items()
     values, first = np.linspace(*span, POINTS), next(iter(declared.values()))
     samples = {
@@ -102,27 +75,29 @@ def sweep(
     if not any(sample.varying for sample in samples.values()):
         raise InputError(f"None of these formulas depends on {name}. {first.id} takes {', '.join(first.inputs)}.")
     curves = {id: calculated(declared[id], sample) for id, sample in samples.items()}
-    differences = {}
-    references: dict[tuple[str, str | None], str] = {}
-    for id, formula in declared.items() if relative else ():
-        if (other := references.setdefault((formula.output.name, formula.output.unit), id)) != id:
-            with np.errstate(all="ignore"):
-                differences[id] = other, curves[id] / curves[other] - 1
     return Curves(
         name=name,
         unit=unit_for(name, first, member),
         values=values,
         formulas=declared,
         curves=curves,
-        differences=differences,
-        warnings=tuple(
-            dict.fromkeys(
-                text.replace(f"row {member.rows[0]}.", "part of the sweep.")
-                for x in samples.values()
-                for text in x.warnings
-            )
-        ),
-        notes=tuple(dict.fromkeys(text for x in samples.values() for text in x.account)),
-        assumed=tuple(dict.fromkeys(text for x in samples.values() for text in x.assumed)),
-        sources=(member.provenance,) * bool(member.columns),
+        differences=_differences(declared, curves) if relative else {},
+        notices=[_of_the_sweep(notice) for sample in samples.values() for notice in sample.account],
+        sources=(member.provenance,) if member.columns else (),
     )
+
+
+def _differences(formulas: Mapping[str, Formula], curves: Mapping[str, Array]) -> dict[str, tuple[str, Array]]:
+    differences = {}
+    references: dict[tuple[str, str | None], str] = {}
+    for id, formula in formulas.items():
+        if (other := references.setdefault((formula.output.name, formula.output.unit), id)) != id:
+            with np.errstate(all="ignore"):
+                differences[id] = other, curves[id] / curves[other] - 1
+    return differences
+
+
+def _of_the_sweep(notice: Notice) -> Notice:
+    """Every point of a sweep has the row number of the one member."""
+    of_points = notice.code in (of_specimens.OUT_OF_RANGE.code, of_specimens.REQUIREMENT_UNMET.code)
+    return notice.with_rows_called("part of the sweep") if of_points else notice

@@ -15,6 +15,7 @@ from calib.errors import InputError, require_between
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.mechanics.section.bars import raised
+from calib.notices import Notice, of_predictions, option
 from calib.phrasing import labelled, number, with_unit
 from calib.units import amount, convert
 
@@ -42,7 +43,7 @@ def nominal(member: Dataset, name: str, formula: Formula) -> float:
         return float(resolver.numbers(name, unit_for(name, formula, member))[0])
     default = formula.inputs[name].default if name in formula.inputs else None
     if not isinstance(default, float):
-        raise resolver.missing(name, "--vary")
+        raise resolver.missing(name, option("vary"))
     return default
 
 
@@ -76,7 +77,7 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
 
 def scattered(
     member: Dataset, spreads: Mapping[str, float | str], formula: Formula, seed: int
-) -> tuple[dict[str, Array], list[str]]:
+) -> tuple[dict[str, Array], list[Notice]]:
     """Independent values about each nominal one as their mean, evenly spread, and what was assumed of each."""
     from scipy import special
     from scipy.stats import qmc
@@ -88,7 +89,7 @@ def scattered(
             raise InputError(f"{name} is no number, so it cannot be varied. To move the bars, vary c_b.")
         mean, unit = nominal(member, name, formula), unit_for(name, formula, member)
         relative = str(spread).strip().endswith("%")
-        sd = amount(spread, "" if relative else unit, f"--vary {name}") * (abs(mean) if relative else 1)
+        sd = amount(spread, "" if relative else unit, f"{option('vary')} {name}") * (abs(mean) if relative else 1)
         require_between(
             f"The sd of {name}", sd, 1e-300, abs(mean) or np.inf, "Give an sd such as 5mm, or a CoV such as 10%."
         )
@@ -96,5 +97,7 @@ def scattered(
         variance = np.log1p((sd / mean) ** 2) if positive else 0
         values[name] = mean * np.exp(np.sqrt(variance) * score - variance / 2) if positive else mean + sd * score
         family = "lognormal" if positive else "normal"
-        assumed.append(f"{name} is {family}, with mean {number(mean)} and sd {with_unit(number(sd), unit)}.")
+        assumed.append(
+            of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=number(mean), sd=with_unit(number(sd), unit))
+        )
     return values, assumed

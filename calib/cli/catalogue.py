@@ -14,7 +14,7 @@ def formulas(
     from calib.formulas.catalogue import catalogue
     from calib.formulas.description import FormulaSheet
     from calib.phrasing import labelled
-    from calib.result import Table
+    from calib.report.table import Table
 
     if id is not None:
         sheet = FormulaSheet(formula=calib.formula(id))

@@ -12,7 +12,7 @@ from calib.errors import InputError
 def list_(*, printing: Printing) -> None:
     """List the shipped datasets, and yours from the folder CALIB_REGISTRY (default ~/.calib/datasets)."""
     from calib.data.registry import read_metadata, registered
-    from calib.result import Table
+    from calib.report.table import Table
 
     found = {}
     for id, folder in registered().items():

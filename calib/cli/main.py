@@ -12,6 +12,7 @@ import typer
 from calib.cli import analysis, catalogue, datasets, mechanics
 from calib.cli.options import with_shared
 from calib.errors import CalibError
+from calib.notices.wording import read_in
 from calib.version import __version__
 
 _PLAIN: dict[str, Any] = {
@@ -67,9 +68,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         # A pipe on Windows defaults to a code page that has no η; JSON is UTF-8 in any case.
         sys.stdout.reconfigure(encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        app(arguments, prog_name="calib")
+        with read_in("terminal"):
+            app(arguments, prog_name="calib")
     except CalibError as error:
-        from calib.result import printable
+        from calib.report.table import printable
 
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)

@@ -10,6 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from calib.arrays import Array
+from calib.notices import Notice, Wording, of_files
+from calib.notices.notice import Kind
 from calib.units import convert, convertible, is_unit, normalised
 
 # "n.d." is not among them: it may mean "not detected", which is a bound.
@@ -50,13 +52,23 @@ class Notation:
     """Settles 1,234 and 1.234; None where nothing in the file does."""
 
 
+class Problem(NamedTuple):
+    """Why a cell gives no number."""
+
+    kind: Kind
+    facts: dict[str, Any]
+
+    def at(self, place: str | Wording, row: int) -> Notice:
+        return self.kind([row], place=place, **self.facts)
+
+
 @dataclass(frozen=True, eq=False)
 class Numbers:
     values: Array
     censoring: Array
     """-1 where the true value is below the number, +1 where it is above."""
-    problems: dict[int, str]
-    """For each cell that is neither a number nor missing: what is wrong and what to do."""
+    problems: dict[int, Problem]
+    """For each cell that is neither a number nor missing."""
     marked: tuple[int, ...] = ()
     """Cells whose footnote mark was dropped."""
 
@@ -145,15 +157,13 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
         elif (text := cell_text(cell)).casefold() not in MISSING_MARKS and text.casefold() not in notation.missing:
             found = reading(text)
             value = _value(text, found, notation.decimal if isinstance(cell, str) else ".", unit)
-            if isinstance(value, str):
+            if isinstance(value, Problem):
                 problems[index] = value
             elif found:
                 values[index], censoring[index] = value, found.censoring
-                marked += [index] * found.marked
-    problems |= {
-        int(index): "the value is infinite. Correct it, or clear the cell."
-        for index in np.flatnonzero(np.isinf(values))
-    }
+                if found.marked:
+                    marked.append(index)
+    problems |= {int(index): Problem(of_files.INFINITE_CELL, {}) for index in np.flatnonzero(np.isinf(values))}
     sentinels = [
         x
         for mark in notation.missing
@@ -164,19 +174,17 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
     return Numbers(values, censoring, problems, tuple(marked))
 
 
-def _value(text: str, found: Reading | None, decimal: str | None, unit: str | None) -> float | str:
-    """The number, or the problem."""
+def _value(text: str, found: Reading | None, decimal: str | None, unit: str | None) -> float | Problem:
     if found is None:
-        return f"'{text[:60]}' is not a number. Correct it, or pass --na '{text[:60]}' if it means missing."
+        return Problem(of_files.NOT_A_NUMBER, {"cell": text[:60]})
     choices = set(found.by_decimal.values())
     if len(choices) > 1 and decimal is None:
         small, large = sorted(choices, key=abs)
-        return (
-            f"'{text}' could be {small:g} or {large:g}. Say which mark is the decimal one: --decimal . or --decimal ,"
-        )
+        return Problem(of_files.AMBIGUOUS_NUMBER, {"cell": text, "small": small, "large": large})
     value = choices.pop() if len(choices) == 1 else found.by_decimal[decimal or "."]
-    if found.unit and found.unit != unit and not convertible(found.unit, unit or ""):
-        return (
-            f"'{text}' is in {found.unit}, but its column is in {unit or 'no stated unit'}. Put one unit in the header."
-        )
-    return float(convert(value, found.unit, unit or "")) if found.unit and found.unit != unit else value
+    if not found.unit or found.unit == unit:
+        return value
+    if not convertible(found.unit, unit or ""):
+        facts = {"cell": text, "unit": found.unit, "column_unit": unit or "no stated unit"}
+        return Problem(of_files.OTHER_UNIT_IN_CELL, facts)
+    return float(convert(value, found.unit, unit or ""))

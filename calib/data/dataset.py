@@ -14,7 +14,9 @@ from calib.data.cells import Notation, Numbers, read_numbers, read_texts
 from calib.data.metadata import Metadata
 from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, header_key, quantity_named
-from calib.phrasing import labelled, listing, row_list
+from calib.notices import Notice, of_specimens, option
+from calib.notices.notice import Kind
+from calib.phrasing import labelled, listing
 from calib.result import SYNTHETIC_STAMP, Provenance
 
 
@@ -56,9 +58,8 @@ class LeftOut:
     reason: str
     rows: tuple[int, ...]
 
-    def __str__(self) -> str:
-        count = f" ({len(self.rows)} rows)" if len(self.rows) > 8 else ""
-        return f"Left out {row_list(self.rows)}{count}: {self.reason}."
+    def notice(self, kind: Kind = of_specimens.ROWS_LEFT_OUT) -> Notice:
+        return kind(self.rows, reason=self.reason, count=len(self.rows), many=len(self.rows) > 8)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +72,7 @@ class Dataset:
     mapping: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, float | str] = field(default_factory=dict)
     left_out: tuple[LeftOut, ...] = ()
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -80,6 +80,14 @@ class Dataset:
     @property
     def provenance(self) -> Provenance:
         return Provenance(self.name, self.metadata.kind, self.metadata.checksum, self.metadata.source)
+
+    @property
+    def account(self) -> tuple[Notice, ...]:
+        """Its notices, and those of the rows left out."""
+        return (*self.notices, *(entry.notice() for entry in self.left_out))
+
+    def place(self, column: Column) -> str:
+        return f"{self.name}, column '{column.header}'"
 
     @property
     def synthetic(self) -> bool:
@@ -132,9 +140,8 @@ class Dataset:
     def _only(self, name: str, matches: list[Column]) -> Column | None:
         if len(matches) > 1:
             places = listing(f"'{column.header}' (column {column.letter})" for column in matches)
-            raise InputError(
-                f"{self.name}: {places} could each be {name}. Choose one, as in --map '{name}=column {matches[0].letter}'."
-            )
+            example = option("map", f"column {matches[0].letter}", of=name)
+            raise InputError(f"{self.name}: {places} could each be {name}. Choose one, as in {example}.")
         return matches[0] if matches else None
 
     def unit_of(self, column: Column) -> str | None:
@@ -179,7 +186,8 @@ class Dataset:
         return [dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False)]
 
     def _heading(self) -> str:
-        return f"{self.name}: {len(self)} rows. {SYNTHETIC_STAMP * self.synthetic}".strip()
+        size = f"{self.name}: {len(self)} rows."
+        return f"{size} {SYNTHETIC_STAMP}" if self.synthetic else size
 
     def __repr__(self) -> str:
         return f"{self._heading()}\n{self.frame()!r}"

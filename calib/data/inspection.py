@@ -10,65 +10,54 @@ from calib.data.dataset import Column, Dataset
 from calib.data.specimens.independence import repeated_rows
 from calib.data.specimens.load_history import is_history, unloading_points
 from calib.data.specimens.plausibility import suspected_sentinels
+from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, prepare
+from calib.data.specimens.sample import NO_GROUP
 from calib.data.specimens.summaries import is_summary, read_summaries
 from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
-from calib.phrasing import MISSING, counted, listing, number
-from calib.result import Result, Table
+from calib.notices import Notice, of_specimens
+from calib.phrasing import listing, number
+from calib.result import Result
+
+
+@dataclass(frozen=True)
+class ColumnSummary:
+    letter: str
+    header: str
+    quantity: str | None
+    meaning: str | None
+    unit: str | None
+    unit_stated: bool
+    filled: int
+    values: str
+    """Their range, or the first few."""
+    assumed: bool
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Inspection(Result):
+    view = "dataset"
+
     dataset: Dataset
-    columns: tuple[dict[str, Any], ...]
+    columns: tuple[ColumnSummary, ...]
     feeds: dict[str, int]
     """Usable rows by formula."""
     lacks: dict[str, list[str]]
     """For formulas whose output the data has: the inputs it does not."""
     problems: tuple[str, ...]
-
-    @property
-    def title(self) -> str:
-        return f"{self.dataset.name}: {self.dataset.metadata.title}".removesuffix(": ")
-
-    def findings(self) -> list[str]:
-        metadata = self.dataset.metadata
-        grouping = f", grouped by {metadata.group}" if metadata.group else ""
-        lines = [f"{counted(len(self.dataset), 'row')}{grouping}. Kind: {metadata.kind}. {metadata.checksum}"]
-        lines += [f"Source: {metadata.source}"] * bool(metadata.source) + [metadata.notes] * bool(metadata.notes)
-        if not self.feeds and not self.lacks:
-            lines.append("No catalogue formula gives a quantity found here. Use --map, or a formula of your own.")
-        return lines + [f"Problem: {problem}" for problem in self.problems]
-
-    def tables(self) -> list[Table]:
-        rows = [
-            [
-                column["letter"],
-                column["header"],
-                column["quantity"] or MISSING,
-                (column["unit"] or MISSING) + " (taken)" * (bool(column["unit"]) and not column["unit_stated"]),
-                str(column["filled"]),
-                column["values"] + " (assumed)" * column["assumed"],
-            ]
-            for column in self.columns
-        ]
-        formulas = [[name, counted(count, "row")] for name, count in self.feeds.items()]
-        formulas += [[name, f"lacks {listing(inputs)}"] for name, inputs in self.lacks.items()]
-        tables = [Table("Columns", ["", "header", "quantity", "unit", "filled", "values"], rows, whole=True)]
-        return tables + [Table("Formulas it can feed", ["formula", "usable"], formulas, whole=True)] * bool(formulas)
+    """The errors that using this data would meet."""
 
     def frame(self) -> pd.DataFrame:
-        return pd.DataFrame(self.columns)
+        return pd.DataFrame(map(vars, self.columns))
 
     def _values(self) -> dict[str, Any]:
         return {
             "n": len(self.dataset),
             "metadata": self.dataset.metadata.model_dump(),
-            "columns": self.columns,
+            "columns": [vars(column) for column in self.columns],
             "formulas": self.feeds,
             "lacks": self.lacks,
             "left_out": [vars(entry) for entry in self.dataset.left_out],
@@ -78,34 +67,19 @@ class Inspection(Result):
 
 def inspect(dataset: Dataset) -> Inspection:
     resolver = Resolver(dataset)
-    problems, remarks, feeds, lacks = [], [], {}, {}
-    skipped: list[str] = []
     mapped = {dataset.column(header): name for name, header in dataset.mapping.items()}
     quantities = {column: mapped.get(column, column.quantity) for column in dataset.columns}
-    signed = is_history(catalogue()["shear-crack.closing"], dataset)
-    for name in dict.fromkeys(filter(None, quantities.values())):
-        try:
-            if name == "laboratory":
-                resolver.labels(name, "--group")
-            elif name == "cracked":
-                resolver.answers(name)
-            elif name in GLOSSARY and GLOSSARY[name].is_text:
-                resolver.texts(name)
-            elif name in GLOSSARY:
-                resolver.numbers(name, None if signed else GLOSSARY[name].unit, bounds_allowed=True)
-        except InputError as error:
-            problems.append(str(error))
+    problems = _unreadable(resolver, list(dict.fromkeys(filter(None, quantities.values()))))
+    notices = [*dataset.account, *(notice for notice in resolver.notices if notice.level == "warning")]
     for column, quantity in quantities.items():
-        place = f"{dataset.name}, column '{column.header}'"
         if quantity is None and column.is_numeric:
-            remarks += suspected_sentinels(column.numbers.values, place, dataset.rows)
-            remarks += [
-                f"{place}, row {dataset.rows[row]}: {text}" for row, text in list(column.numbers.problems.items())[:1]
-            ]
-    remarks += repeated_rows(dataset, dataset.rows)
+            notices += _doubts_about(column, dataset)
+    notices += repeated_rows(dataset, dataset.rows)
+    notices += [of_specimens.ASSUMED_COLUMN(name=name, reason=why) for name, why in dataset.metadata.assumed.items()]
+    feeds, lacks = {}, {}
     for formula in catalogue().values():
         try:
-            usable = _usable(formula, resolver, skipped)
+            usable = _usable(formula, resolver, notices)
         except InputError as error:
             problems.append(str(error))
             continue
@@ -119,14 +93,38 @@ def inspect(dataset: Dataset) -> Inspection:
         feeds=feeds,
         lacks=lacks,
         problems=tuple(dict.fromkeys(problems)),
-        warnings=(*dataset.warnings, *resolver.warnings, *remarks),
-        notes=(*dataset.notes, *map(str, dataset.left_out), *dict.fromkeys(skipped)),
-        assumed=tuple(f"{name}: {reason}" for name, reason in dataset.metadata.assumed.items()),
+        notices=notices,
         sources=(dataset.provenance,),
     )
 
 
-def _usable(formula: Formula, resolver: Resolver, skipped: list[str]) -> int | list[str]:
+def _unreadable(resolver: Resolver, quantities: list[str]) -> list[str]:
+    """The error of each quantity that cannot be read."""
+    problems = []
+    signed = is_history(catalogue()["shear-crack.closing"], resolver.dataset)
+    for name in quantities:
+        try:
+            if name == "laboratory":
+                resolver.labels(name, "group")
+            elif name == "cracked":
+                resolver.answers(name)
+            elif name in GLOSSARY and GLOSSARY[name].is_text:
+                resolver.texts(name)
+            elif name in GLOSSARY:
+                resolver.numbers(name, None if signed else GLOSSARY[name].unit, bounds_allowed=True)
+        except InputError as error:
+            problems.append(str(error))
+    return problems
+
+
+def _doubts_about(column: Column, dataset: Dataset) -> list[Notice]:
+    """For a column of numbers whose meaning is not known."""
+    place, numbers = dataset.place(column), column.numbers
+    first = [problem.at(place, dataset.rows[index]) for index, problem in list(numbers.problems.items())[:1]]
+    return suspected_sentinels(numbers.values, place, dataset.rows) + first
+
+
+def _usable(formula: Formula, resolver: Resolver, skipped: list[Notice]) -> int | list[str]:
     """The number of rows the formula can use, or the inputs it lacks. Rows it cannot use are added to `skipped`."""
     dataset = resolver.dataset
     if is_summary(dataset):
@@ -141,26 +139,27 @@ def _usable(formula: Formula, resolver: Resolver, skipped: list[str]) -> int | l
         roots = [(resolver.given("bars") and resolver.lacking_for(name)) or [name] for name in lacking]
         return list(dict.fromkeys(name for names in roots for name in names))
     sample = prepare(formula, dataset, NO_GROUP)
-    skipped += [f"Where needed: {entry}" for entry in sample.left_out if entry not in dataset.left_out]
+    skipped += [
+        entry.notice(of_specimens.LEFT_OUT_WHERE_NEEDED) for entry in sample.left_out if entry not in dataset.left_out
+    ]
     return len(sample)
 
 
-def _described(column: Column, quantity: str | None, dataset: Dataset) -> dict[str, Any]:
+def _described(column: Column, quantity: str | None, dataset: Dataset) -> ColumnSummary:
     if column.is_numeric:
         low, high = np.nanmin(column.numbers.values), np.nanmax(column.numbers.values)
         values = number(low) if low == high else f"{number(low)} to {number(high)}"
     else:
         values = listing([text[:20] for text in dict.fromkeys(column.texts) if text], 2)
-    return {
-        "letter": column.letter,
-        "header": column.header,
-        "quantity": quantity,
-        "meaning": GLOSSARY[quantity].meaning
-        if quantity and quantity in GLOSSARY
-        else dataset.metadata.columns.get(column.name),
-        "unit": dataset.unit_of(column),
-        "unit_stated": column.unit is not None,
-        "filled": int((column.texts != "").sum()),
-        "values": values,
-        "assumed": column.name in dataset.metadata.assumed,
-    }
+    known = GLOSSARY.get(quantity or "")
+    return ColumnSummary(
+        letter=column.letter,
+        header=column.header,
+        quantity=quantity,
+        meaning=known.meaning if known else dataset.metadata.columns.get(column.name),
+        unit=dataset.unit_of(column),
+        unit_stated=column.unit is not None,
+        filled=int((column.texts != "").sum()),
+        values=values,
+        assumed=column.name in dataset.metadata.assumed,
+    )

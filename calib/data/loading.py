@@ -18,7 +18,7 @@ from calib.errors import InputError, unknown
 from calib.files import PathLike
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
-from calib.phrasing import listing
+from calib.notices import of_specimens, option
 from calib.units import require_unit
 
 DataLike: TypeAlias = Dataset | PathLike | pd.DataFrame
@@ -70,7 +70,7 @@ def _each(texts: str | Sequence[str]) -> Sequence[str]:
 
 def _open(data: DataLike | None, options: FileOptions) -> Dataset:
     if data is None:
-        return Dataset("the member given by --set", (), np.array([1]), Metadata())
+        return Dataset("the given member", (), np.array([1]), Metadata())
     if isinstance(data, Dataset):
         return data
     if isinstance(data, pd.DataFrame):
@@ -102,15 +102,16 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
     resolver, compared = Resolver(dataset), text_comparisons(tree)
     values, units = {}, []
     known = np.ones(len(dataset), bool)
-    warnings = []
+    notices = []
+    named = option("where", condition)
     for name in names(tree):
         if not resolver.has(name):
-            raise InputError(f"{resolver.missing(name, f'--where {condition!r}')} Text goes in quotes.")
+            raise InputError(f"{resolver.missing(name, named)} Text goes in quotes.")
         if name in compared:
             values[name] = resolver.texts(name)
             present = list(dict.fromkeys(values[name]))
             absent = [text for text in compared[name] if text not in present]
-            warnings += [f"No row has {name} '{text}'; the values are {listing(present)}." for text in absent]
+            notices += [of_specimens.NO_SUCH_LABEL(name=name, label=text, labels=present) for text in absent]
         else:
             values[name] = resolver.numbers(name, None, bounds_allowed=True)
             known &= ~np.isnan(values[name])
@@ -120,12 +121,14 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
         with np.errstate(all="ignore"):
             holds = np.broadcast_to(evaluate(tree, values), len(dataset))
     except TypeError:
-        raise InputError(f"--where {condition!r} does arithmetic on text. Compare text with == or != only.") from None
+        raise InputError(f"{named} does arithmetic on text. Compare text with == or != only.") from None
     if not np.isin(holds[known], (0, 1)).all():
-        raise InputError(f"--where {condition!r} is not a condition. Write a comparison, such as 'f_c > 30'.")
+        raise InputError(f"{named} is not a condition. Write a comparison, such as 'f_c > 30'.")
     label = condition + (f" ({', '.join(units)})" if units else "")
     kept = known & (holds == 1)
     if not kept.any():
-        raise InputError(f"No row of {dataset.name} meets {label}. {' '.join(warnings) or 'Loosen the condition.'}")
+        raise InputError(
+            f"No row of {dataset.name} meets {label}. {' '.join(map(str, notices)) or 'Loosen the condition.'}"
+        )
     dataset = dataset.keep(known, f"a value is missing for {label}").keep(kept[known], f"not {label}")
-    return replace(dataset, warnings=(*dataset.warnings, *warnings))
+    return replace(dataset, notices=(*dataset.notices, *notices))

@@ -14,6 +14,7 @@ from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, shipped, write_files
 from calib.glossary import quantity_named
+from calib.notices import of_files
 from calib.schema import FORMAT_VERSION, read_toml
 
 METADATA_FILE = "dataset.toml"
@@ -52,47 +53,24 @@ def read_folder(folder: Path) -> Dataset:
 
 def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = False) -> Path:
     """Store the dataset as it was understood, with mapped names and set constants as columns of their own."""
-    if not _ID.fullmatch(id):
-        raise InputError(f"'{id}' cannot be a dataset's id. Use letters, digits and hyphens, with --id.")
-    folder = user_folder() / id
-    if id in _folders_in(shipped("datasets")):
-        raise InputError(f"'{id}' is a shipped dataset. Choose another name with --id.")
-    if folder.is_dir() and any(folder.iterdir()) and not force:
-        raise InputError(f"{folder} exists. Choose another --id, or pass --force to replace it.")
+    folder = _free_folder(id, force)
     earlier = read_metadata(folder) if (folder / METADATA_FILE).exists() else None
-    inherited = (earlier or dataset.metadata).model_dump(exclude_defaults=True)
-    metadata = Metadata.from_table(inherited | details, f"The dataset {id}")
-    if dataset.synthetic or id.startswith(SYNTHETIC_PREFIX) or metadata.kind == "synthetic":
-        if not id.startswith(SYNTHETIC_PREFIX) or details.get("kind", "synthetic") != "synthetic":
-            raise InputError(f"Synthetic data, and only that, is named {SYNTHETIC_PREFIX}*. Correct --id or --kind.")
-        metadata = metadata.model_copy(update={"kind": "synthetic"})
-
-    renamed = {dataset.column(header): name for name, header in dataset.mapping.items()}
-    displaced = {*dataset.mapping, *dataset.constants}
-    names = {
-        c: renamed.get(c) or (f"{c.name} original" if c.name in displaced else _lasting_name(c))
-        for c in dataset.columns
-    }
+    metadata = _stated_metadata(dataset, id, earlier or dataset.metadata, details)
+    names = _stored_names(dataset)
     stored = replace(dataset, columns=tuple(replace(column, name=name) for column, name in names.items()))
-    for column in stored.columns:
-        if column.is_numeric and any("--decimal" in problem for problem in column.numbers.problems.values()):
-            raise InputError(
-                f"{dataset.name}, column '{column.header}': {next(iter(column.numbers.problems.values()))}"
-            )
-    frame = stored.frame().assign(**dataset.constants)
-    content = frame_csv(frame)
+    _require_settled_numbers(stored)
+    content = frame_csv(stored.frame().assign(**dataset.constants))
     digest = checksum(content)
+    assumed = dict.fromkeys(dataset.constants, "set when the dataset was added")
+    for name, reason in metadata.assumed.items():
+        assumed[name if name in dataset.constants else names[dataset.column(name)]] = reason
     update = {
         "checksum": digest,
         # A replacement goes in under a new name, so that the old pair of files stays valid until the last rename.
         "file": f"data-{digest[-8:]}.csv" if earlier else "data.csv",
         "group": metadata.group and names[dataset.find(metadata.group) or dataset.column(metadata.group)],
         "units": {column.name: column.unit for column in stored.columns if column.unit},
-        "assumed": dict.fromkeys(dataset.constants, "set when the dataset was added")
-        | {
-            name if name in dataset.constants else names[dataset.column(name)]: why
-            for name, why in metadata.assumed.items()
-        },
+        "assumed": assumed,
     }
     metadata = metadata.model_copy(update=update)
     table = {"version": FORMAT_VERSION} | metadata.model_dump(exclude_none=True)
@@ -100,6 +78,44 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
     if earlier and earlier.file != metadata.file:
         (folder / earlier.file).unlink(missing_ok=True)
     return folder
+
+
+def _free_folder(id: str, force: bool) -> Path:
+    if not _ID.fullmatch(id):
+        raise InputError(f"'{id}' cannot be a dataset's id. Use letters, digits and hyphens, with --id.")
+    folder = user_folder() / id
+    if id in _folders_in(shipped("datasets")):
+        raise InputError(f"'{id}' is a shipped dataset. Choose another name with --id.")
+    if folder.is_dir() and any(folder.iterdir()) and not force:
+        raise InputError(f"{folder} exists. Choose another --id, or pass --force to replace it.")
+    return folder
+
+
+def _stated_metadata(dataset: Dataset, id: str, inherited: Metadata, details: dict[str, object]) -> Metadata:
+    metadata = Metadata.from_table(inherited.model_dump(exclude_defaults=True) | details, f"The dataset {id}")
+    if not (dataset.synthetic or id.startswith(SYNTHETIC_PREFIX) or metadata.kind == "synthetic"):
+        return metadata
+    if not id.startswith(SYNTHETIC_PREFIX) or details.get("kind", "synthetic") != "synthetic":
+        raise InputError(f"Synthetic data, and only that, is named {SYNTHETIC_PREFIX}*. Correct --id or --kind.")
+    return metadata.model_copy(update={"kind": "synthetic"})
+
+
+def _stored_names(dataset: Dataset) -> dict[Column, str]:
+    renamed = {dataset.column(header): name for name, header in dataset.mapping.items()}
+    displaced = {*dataset.mapping, *dataset.constants}
+    return {
+        column: renamed.get(column)
+        or (f"{column.name} original" if column.name in displaced else _lasting_name(column))
+        for column in dataset.columns
+    }
+
+
+def _require_settled_numbers(dataset: Dataset) -> None:
+    """A stored 1,234 would later be read with a decimal point, whatever was meant."""
+    for column in dataset.columns:
+        for index, problem in column.numbers.problems.items():
+            if problem.kind is of_files.AMBIGUOUS_NUMBER and column.is_numeric:
+                raise InputError(problem.at(dataset.place(column), dataset.rows[index]).text)
 
 
 def _lasting_name(column: Column) -> str:

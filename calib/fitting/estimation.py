@@ -1,40 +1,42 @@
 """`calib.fit`."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import DataLike, load
 from calib.data.specimens.load_history import is_history
-from calib.errors import InputError, require_between, require_choice
+from calib.errors import ConvergenceError, InputError, require_between, require_choice
+from calib.fitting.bayesian.posterior import Posterior
+from calib.fitting.bayesian.predictive_checks import predictive_checks
 from calib.fitting.bayesian.sampling import ENGINES, sample_posterior
+from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
-from calib.fitting.classical.diagnostics import TREND, predictive_checks, residual_checks, stray_groups
+from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
     INTERVALS,
     least_squares_estimates,
     mean_ratio_estimates,
     scatter_estimates,
-    unlike_groups,
 )
 from calib.fitting.classical.identifiability import doubts, require_fittable, undetermined
 from calib.fitting.classical.least_squares import Solution, solve
+from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
 from calib.fitting.result import Fit
 from calib.fitting.scale_factor import scale_factor
 from calib.fitting.specification import Values, build_model, resolve_history, with_bounds
-from calib.fitting.wording import sampling_text
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import parse
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.phrasing import listing, row_list
+from calib.notices import Notice, of_fits, option
+from calib.phrasing import listing
 
 METHODS = ("least-squares", "mean-ratio")
 MAX_DRAWS = 1_000_000
@@ -71,21 +73,15 @@ def fit(
     require_choice("method", method, METHODS)
     require_choice("engine", engine, ENGINES)
     require_choice("interval", interval or "profile", INTERVALS)
-    require_between("--draws", 1000 if draws is None else draws, 200, MAX_DRAWS)
-    require_between("--resamples", resamples, 100, MAX_RESAMPLES)
-    require_between("--seed", seed, 0, 2**32 - 1)
-    if not bayes and (prior or engine != "auto" or draws):
-        raise InputError("--prior, --engine and --draws belong to a Bayesian fit. Add --bayes.")
-    if bayes and (interval or method != "least-squares"):
-        raise InputError("--interval and --method belong to a fit without --bayes. Leave out one or the other.")
-    if method == "mean-ratio" and (interval or error not in (None, "proportional")):
-        raise InputError("The mean-ratio method has its own error and interval. Leave out --error and --interval.")
+    require_between(option("draws"), 1000 if draws is None else draws, 200, MAX_DRAWS)
+    require_between(option("resamples"), resamples, 100, MAX_RESAMPLES)
+    require_between(option("seed"), seed, 0, 2**32 - 1)
+    _require_one_method(bayes, bool(prior or engine != "auto" or draws), method, interval, error)
 
     declared, dataset = find_formula(formula, {**start, **fix}), load(data)
     record = is_history(declared, dataset)
-    notes: list[str] = []
     if record:
-        declared, dataset, notes = resolve_history(declared, dataset)
+        declared, dataset = resolve_history(declared, dataset)
     declared = with_bounds(declared, bounds or {})
     model = build_model(
         declared,
@@ -97,23 +93,42 @@ def fit(
         start=start,
         scale_only=method == "mean-ratio",
     )
-    require_between("The number of free coefficients", len(model.free), 0, MAX_FREE)
-    if model.sample.from_summary and interval in ("bootstrap", "jackknife"):
-        raise InputError("A summary has no specimens to resample. Leave out --interval.")
-    if model.censored and method == "mean-ratio":
-        raise InputError("The mean-ratio method cannot use censored values. Leave out --method.")
+    _require_suited(model, method, interval)
     solution = solved(model)
     if bayes:
-        parts = _bayesian(solution, prior or {}, engine, draws, seed)
+        found = _bayesian(solution, prior or {}, engine, draws, seed)
     else:
         default = "jackknife" if method == "mean-ratio" else declared.grouped_interval if model.grouped else "profile"
-        parts = _classical(solution, method, interval or default, resamples, seed)
+        found = _classical(solution, method, interval or default, resamples, seed)
     if record:
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
-        parts["checks"] = tuple(
-            replace(check, alarm=check.alarm / 5) for check in parts["checks"] if check.failure == TREND
+        found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
+    return _assembled(declared, solution, found, seed)
+
+
+def _require_one_method(
+    bayes: bool, sampler_options: bool, method: str, interval: str | None, error: str | None
+) -> None:
+    if sampler_options and not bayes:
+        named = listing(map(option, ("prior", "engine", "draws")))
+        raise InputError(f"{named} belong to a Bayesian fit. Add {option('bayes', True)}.")
+    if bayes and (interval or method != "least-squares"):
+        raise InputError(
+            f"{option('interval')} and {option('method')} belong to a fit without {option('bayes', True)}. "
+            "Leave out one or the other."
         )
-    return _assembled(declared, solution, parts, notes, seed)
+    if method == "mean-ratio" and (interval or error not in (None, "proportional")):
+        raise InputError(
+            f"The mean-ratio method has its own error and interval. Leave out {option('error')} and {option('interval')}."
+        )
+
+
+def _require_suited(model: Model, method: str, interval: str | None) -> None:
+    require_between("The number of free coefficients", len(model.free), 0, MAX_FREE)
+    if model.sample.from_summary and interval in ("bootstrap", "jackknife"):
+        raise InputError(f"A summary has no specimens to resample. Leave out {option('interval')}.")
+    if model.censored and method == "mean-ratio":
+        raise InputError(f"The mean-ratio method cannot use censored values. Leave out {option('method')}.")
 
 
 def solved(model: Model, search: bool = True) -> Solution:
@@ -125,68 +140,97 @@ def solved(model: Model, search: bool = True) -> Solution:
 def posterior_fit(model: Model, seed: int) -> Fit:
     """The default Bayesian fit of a model that is already set up."""
     solution = solved(model)
-    return _assembled(model.formula, solution, _bayesian(solution, {}, "auto", None, seed), [], seed)
+    return _assembled(model.formula, solution, _bayesian(solution, {}, "auto", None, seed), seed)
 
 
-def _assembled(formula: Formula, solution: Solution, parts: dict[str, Any], notes: list[str], seed: int) -> Fit:
-    model, sample = solution.model, solution.model.sample
-    if sample.from_summary and parts["method"] == "mean-ratio":
-        parts["interval"] = "Student-t"
-    failed = [check.failure for check in parts["checks"] if not check.passed]
-    robust = parts["interval"] in ("bootstrap", "jackknife") or not parts["converged"]
-    warnings = [*undetermined(solution), *parts["warnings"], *sample.warnings, *stray_groups(solution), *failed]
-    warnings += [] if robust else unlike_groups(solution)
-    if model.censored:
-        notes = [
-            *notes,
-            f"Censored, and counted in the likelihood as bounds: {row_list(sample.rows[model.censored[0]])}. "
-            "The residual checks do not apply, and are not run.",
-        ]
-    if formula.history_form and (sample.inputs["width_ratio"] > 1).any():
-        warnings.append(
-            f"Width ratios above 1 show noise in the widths, which biases this form. Fit {formula.history_form} too."
+def with_posterior(fit: Fit) -> Fit:
+    """The fit itself, or a classical one's model re-estimated with the default priors.
+
+    Draws from a classical fit's linear approximation would leave the curved ridge that its likelihood follows.
+    """
+    if fit.converged and not fit.posterior:
+        again = posterior_fit(fit.model, fit.seed or 0)
+        notices = [*again.notices_of("warning"), *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
+        fit = replace(again, formula=fit.formula, notices=notices)
+    if not fit.converged:
+        raise ConvergenceError(
+            f"The fit of {fit.formula.id} has no sound posterior, so nothing follows from it. {fit.warnings[0]}"
         )
-    theta = np.array([estimate.estimate for estimate in parts["coefficients"].values()])
-    parts |= {name: MappingProxyType(parts[name]) for name in ("coefficients", "scatter", "outcomes")}
-    parts |= {"warnings": tuple(dict.fromkeys(warnings)), "notes": (*notes, *sample.account, *parts.get("notes", ()))}
+    return fit
+
+
+def for_forecasts(fit: Fit) -> Fit:
+    """The band of a probability must stay between 0 and 1, so yes-or-no records are forecast from a posterior."""
+    return with_posterior(fit) if fit.converged and not fit.scatter else fit
+
+
+@dataclass(frozen=True, eq=False)
+class _Estimates:
+    """What a method of estimation returns."""
+
+    method: str
+    interval: str
+    uncertainty: Uncertainty | Posterior
+    coefficients: dict[str, Estimate]
+    outcomes: dict[str, Estimate]
+    scatter: dict[str, Estimate]
+    checks: list[Check]
+    converged: bool
+    notices: list[Notice]
+
+
+def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: int) -> Fit:
+    model, sample = solution.model, solution.model.sample
+    notices = [of_fits.CENSORED(sample.rows[model.censored[0]])] if model.censored else []
+    notices += undetermined(solution)
+    notices += [notice for notice in found.notices if notice.level == "warning"]
+    notices += [*sample.account, *found.notices, *stray_groups(solution)]
+    notices += [check.failure() for check in found.checks if not check.passed]
+    if found.converged and found.interval not in ("bootstrap", "jackknife"):
+        notices += unlike_groups(solution)
+    if formula.history_form and (sample.inputs["width_ratio"] > 1).any():
+        notices.append(of_fits.NOISY_WIDTH_RATIOS(formula=formula.history_form))
+    theta = np.array([estimate.estimate for estimate in found.coefficients.values()])
     return Fit(
-        **parts,
         formula=formula,
         model=model,
-        scale_factor=scale_factor(model, theta, sum(estimate.estimate**2 for estimate in parts["scatter"].values())),
-        assumed=sample.assumed,
+        method=found.method,
+        interval=found.interval,
+        uncertainty=found.uncertainty,
+        coefficients=MappingProxyType(found.coefficients),
+        outcomes=MappingProxyType(found.outcomes),
+        scatter=MappingProxyType(found.scatter),
+        checks=tuple(found.checks),
+        scale_factor=scale_factor(model, theta, sum(estimate.estimate**2 for estimate in found.scatter.values())),
+        converged=found.converged,
+        notices=notices,
         sources=(sample.source,),
         seed=seed,
     )
 
 
-def _classical(solution: Solution, method: str, interval: str, resamples: int, seed: int) -> dict[str, Any]:
+def _classical(solution: Solution, method: str, interval: str, resamples: int, seed: int) -> _Estimates:
     model = solution.model
     if method == "mean-ratio" and not solution.exact:
         found = mean_ratio_estimates(solution)
     else:
         found = least_squares_estimates(solution, interval, resamples, seed)
     checks, leaning = residual_checks(solution) if solution.converged else ([], [])
-    stuck = [
-        f"The search for {listing(model.free)} did not converge. Try other --start values, bounds, or fewer free "
-        "coefficients."
-    ] * (not solution.converged)
-    return {
-        "method": method,
-        "interval": interval,
-        "uncertainty": found.uncertainty,
-        "coefficients": found.coefficients,
-        "outcomes": found.outcomes,
-        "scatter": scatter_estimates(model, found.uncertainty),
-        "checks": tuple(checks),
-        "converged": solution.converged,
-        "warnings": [*stuck, *doubts(solution), *found.warnings, *leaning],
-    }
+    stuck = [] if solution.converged else [of_fits.SEARCH_FAILED(names=model.free)]
+    return _Estimates(
+        method=method,
+        interval="Student-t" if model.sample.from_summary and method == "mean-ratio" else interval,
+        uncertainty=found.uncertainty,
+        coefficients=found.coefficients,
+        outcomes=found.outcomes,
+        scatter=scatter_estimates(model, found.uncertainty),
+        checks=checks,
+        converged=solution.converged,
+        notices=[*stuck, *doubts(solution), *found.notices, *leaning],
+    )
 
 
-def _bayesian(
-    solution: Solution, priors: Mapping[str, str], engine: str, draws: int | None, seed: int
-) -> dict[str, Any]:
+def _bayesian(solution: Solution, priors: Mapping[str, str], engine: str, draws: int | None, seed: int) -> _Estimates:
     model = solution.model
     sampled = sample_posterior(solution, priors, engine, draws, seed)
     posterior = sampled.posterior
@@ -196,16 +240,16 @@ def _bayesian(
         outcomes = {
             name: evaluate(parse(x.expression), model.named(theta)) for name, x in model.formula.outcomes.items()
         }
-    checks = predictive_checks(model, theta, posterior.sigma, posterior.group_sigma, np.random.default_rng([seed, 1]))
-    return {
-        "method": "bayes",
-        "interval": "credible",
-        "uncertainty": posterior,
-        "coefficients": {name: estimates.pop(name) for name in model.free},
-        "outcomes": {name: Estimate.of_draws(x) if np.ndim(x) else Estimate(x) for name, x in outcomes.items()},
-        "scatter": estimates,
-        "checks": tuple(checks),
-        "converged": not sampled.failures,
-        "warnings": [*sampled.failures, *sampled.warnings],
-        "notes": [*sampled.notes, sampling_text(posterior)],
-    }
+    return _Estimates(
+        method="bayes",
+        interval="credible",
+        uncertainty=posterior,
+        coefficients={name: estimates[name] for name in model.free},
+        outcomes={name: Estimate.of_draws(x) if np.ndim(x) else Estimate(x) for name, x in outcomes.items()},
+        scatter={name: estimate for name, estimate in estimates.items() if name not in model.free},
+        checks=predictive_checks(
+            model, theta, posterior.sigma, posterior.group_sigma, np.random.default_rng([seed, 1])
+        ),
+        converged=sampled.converged,
+        notices=sampled.notices,
+    )

@@ -34,6 +34,11 @@ NUMPY = Backend(np, apply_numpy, Model.group_sums, special.log_ndtr, lambda valu
 
 
 def log_likelihood(model: Model, curve: Any, sigma: Any, group_sigma: Any, backend: Backend = NUMPY) -> Any:
+    """A group of n rows has the covariance sigma^2 (I + q 11'), with q = (group_sigma/sigma)^2.
+
+    Its determinant is sigma^(2n) (1 + n q), and by Sherman and Morrison its quadratic form is
+    (sum(r^2) - q sum(r)^2/(1 + n q))/sigma^2.
+    """
     xp, response = backend.xp, model.sample.response
     if model.censored:
         return group_log_likelihoods(model, curve, sigma, group_sigma if model.grouped else 0 * sigma, backend).sum(
@@ -72,7 +77,11 @@ def group_log_likelihoods(model: Model, curve: Any, sigma: Any, group_sigma: Any
 def _log_chance_of_bounds(bounded: Model, scores: Any, sd: Any, backend: Backend) -> Any:
     """That all of a group's censored rows lie beyond their bounds, over its effect sd * z with z standard normal.
 
-    One such row has a closed form. Several take Gauss-Hermite nodes about the integrand's peak, which may be far out.
+        P = integral of phi(z) prod_i Phi(start_i + slope_i z) dz
+
+    For one row that is Phi(start/sqrt(1 + slope^2)). Several take adaptive Gauss-Hermite quadrature (Liu and Pierce):
+    Newton's steps find the integrand's peak, which may be far out, and its curvature there spaces the nodes. With the
+    hazard h = phi/Phi, ln Phi(t) has the slope h and the curvature -h (h + t).
     """
     xp, codes, sides = backend.xp, bounded.sample.group_codes, bounded.sample.censoring
     start, slope = -sides * scores, sides * sd[..., codes]
@@ -94,7 +103,11 @@ def _log_chance_of_bounds(bounded: Model, scores: Any, sd: Any, backend: Backend
 
 
 def row_log_likelihoods(model: Model, curve: Array, sigma: Array, group_sigma: Array) -> Array:
-    """Draws by rows: each row given the other rows of its group."""
+    """Draws by rows: each row given the other rows of its group.
+
+    Given n - 1 others, a residual is normal with the mean t sum(others) and the variance sigma^2 (1 + t), where
+    t = q/(1 + (n - 1) q). In a group with censored rows it is the group's likelihood over that without the row.
+    """
     sample, codes = model.sample, model.sample.group_codes
     if not model.grouped:
         return group_log_likelihoods(model, curve, sigma, group_sigma)
@@ -113,7 +126,7 @@ def row_log_likelihoods(model: Model, curve: Array, sigma: Array, group_sigma: A
         part = replace(model, sample=sample.take(rows))
         return group_log_likelihoods(part, curve[:, rows], sigma, group_sigma)[:, 0] if len(rows) else 0.0
 
-    for group in model.censored[2] if model.censored else ():
+    for group in np.unique(codes[sample.censoring != 0]):
         members = np.flatnonzero(codes == group)
         whole = together(members)
         for row in members:

@@ -7,12 +7,13 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import TAILS, Array, blocks
-from calib.assess.parameter_draws import posterior_draws
 from calib.data.specimens.sample import Sample
-from calib.errors import ConvergenceError, InputError, unknown
+from calib.errors import InputError, unknown
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.classical.linearisation import Uncertainty
-from calib.fitting.result import Fit
+from calib.fitting.model import Model
+from calib.formulas.formula import Formula
+from calib.notices import option
 from calib.progress import track
 
 # Draws are thinned so that draws times rows stays under this, but never below LEAST_DRAWS.
@@ -30,24 +31,27 @@ class Tail:
     monte_carlo_error: Array
 
 
+def _rows_of(group: str, fitted: Model) -> Model:
+    groups = fitted.sample.groups
+    if groups is None:
+        raise InputError(f"This fit has no groups, so none can be named. Fit with {option('group')}.")
+    if group not in groups:
+        raise unknown("group", group, dict.fromkeys(groups))
+    peers = replace(fitted, sample=fitted.sample.take(groups == group))
+    if peers.censored:
+        raise InputError(
+            f"The group {group} has censored rows, so its own level is not offered. Leave out {option('known_group')}."
+        )
+    return peers
+
+
 class _Forecast:
-    def __init__(self, fit: Fit, members: Sample, known_group: str | None) -> None:
+    def __init__(self, formula: Formula, fitted: Model, members: Sample, known_group: str | None) -> None:
         self.members = members
         # A fit to a summary was made on ratios, but predicts with the whole formula.
-        self.model = replace(fit.model, formula=fit.formula)
-        self.error = fit.model.error
-        self.peers = None
-        if known_group is not None:
-            groups = fit.model.sample.groups
-            if groups is None:
-                raise InputError("This fit has no groups, so none can be named. Fit with --group.")
-            if known_group not in groups:
-                raise unknown("group", known_group, dict.fromkeys(groups))
-            self.peers = replace(fit.model, sample=fit.model.sample.take(groups == known_group))
-            if self.peers.censored:
-                raise InputError(
-                    f"The group {known_group} has censored rows, so its own level is not offered. Leave out --known-group."
-                )
+        self.model = replace(fitted, formula=formula)
+        self.error = fitted.error
+        self.peers = None if known_group is None else _rows_of(known_group, fitted)
 
     def _residual(self, value: Array | float, curve: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -60,10 +64,16 @@ class _Forecast:
 
 
 class StudentForecast(_Forecast):
-    """From a least-squares fit, by the delta method on the scale of the residuals."""
+    """From a least-squares fit, by the delta method on the scale of the residuals.
 
-    def __init__(self, fit: Fit, uncertainty: Uncertainty, members: Sample, known_group: str | None) -> None:
-        super().__init__(fit, members, known_group)
+    A known group's level is its best linear unbiased predictor: `trust` times its rows' mean residual, where
+    trust = group_sigma^2/(group_sigma^2 + sigma^2/n). That leaves (1 - trust) group_sigma^2 of it unknown.
+    """
+
+    def __init__(
+        self, formula: Formula, fitted: Model, uncertainty: Uncertainty, members: Sample, known_group: str | None
+    ) -> None:
+        super().__init__(formula, fitted, members, known_group)
         self.curve, slopes = self.model.curve_and_slopes(uncertainty.theta, members)
         with np.errstate(all="ignore"):
             certain = np.isinf(self.curve) | (self.error.relative & (self.curve == 0))
@@ -99,8 +109,16 @@ class StudentForecast(_Forecast):
 class PosteriorForecast(_Forecast):
     """From a posterior: for each draw a specimen is normal on the residual scale, so no noise need be simulated."""
 
-    def __init__(self, fit: Fit, posterior: Posterior, members: Sample, known_group: str | None) -> None:
-        super().__init__(fit, members, known_group)
+    def __init__(
+        self,
+        formula: Formula,
+        fitted: Model,
+        posterior: Posterior,
+        members: Sample,
+        known_group: str | None,
+        seed: int | None,
+    ) -> None:
+        super().__init__(formula, fitted, members, known_group)
         self.posterior = posterior
         chosen = posterior.thinned(max(MAX_CELLS // len(members), LEAST_DRAWS))
         self.theta = posterior.theta(self.model.free)[chosen]
@@ -113,7 +131,7 @@ class PosteriorForecast(_Forecast):
                 for part in blocks(len(chosen), len(self.peers.sample))
             ]
             self.shift, between = trust * np.concatenate(means)[:, None], between * (1 - trust)
-            self.effect = self.shift + np.sqrt(between) * np.random.default_rng(fit.seed).standard_normal(within.shape)
+            self.effect = self.shift + np.sqrt(between) * np.random.default_rng(seed).standard_normal(within.shape)
         self.sd = np.sqrt(within + between)
         self._kept: dict[int, Array] = {}
 
@@ -171,8 +189,9 @@ class PosteriorForecast(_Forecast):
 class ChanceForecast:
     """For yes-or-no outcomes the curve is itself a probability, and its band is the only one. It is a posterior's."""
 
-    def __init__(self, fit: Fit, members: Sample) -> None:
-        self.chances = posterior_draws(fit, max(MAX_CELLS // len(members), LEAST_DRAWS)).curves(members)
+    def __init__(self, fitted: Model, posterior: Posterior, members: Sample) -> None:
+        theta = posterior.theta(fitted.free)[posterior.thinned(max(MAX_CELLS // len(members), LEAST_DRAWS))]
+        self.chances = np.vstack([fitted.curve(theta[part], members) for part in blocks(len(theta), len(members))])
 
     def curve_band(self) -> Array:
         return np.quantile(self.chances, (TAILS[0], 0.5, TAILS[1]), axis=0)
@@ -187,14 +206,3 @@ class ChanceForecast:
 
 
 Forecast = StudentForecast | PosteriorForecast | ChanceForecast
-
-
-def forecast(fit: Fit, members: Sample, known_group: str | None = None) -> Forecast:
-    """For members of a new group, unless one of the fitted groups is named."""
-    if not fit.converged:
-        raise ConvergenceError(f"This fit did not converge, so it predicts nothing. {fit.warnings[0]}")
-    if not fit.scatter:
-        return ChanceForecast(fit, members)
-    if isinstance(fit.uncertainty, Posterior):
-        return PosteriorForecast(fit, fit.uncertainty, members, known_group)
-    return StudentForecast(fit, fit.uncertainty, members, known_group)

@@ -8,25 +8,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.arrays import TAILS, Array
-from calib.data.specimens.sample import calculated
-from calib.errors import InputError
+from calib.arrays import Array
+from calib.data.specimens.sample import Sample, calculated
+from calib.errors import ConvergenceError, InputError
 from calib.fitting.bayesian.compat import arviz_data
 from calib.fitting.bayesian.posterior import Posterior
-from calib.fitting.classical.diagnostics import Check, influence, replicated_residuals
+from calib.fitting.bayesian.predictive_checks import replicated_residuals
+from calib.fitting.checks import Check
+from calib.fitting.classical.diagnostics import influence
 from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.classical.objective import Objective
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
+from calib.fitting.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast
 from calib.fitting.scale_factor import ScaleFactor
-from calib.fitting.wording import fit_findings, fit_tables
 from calib.formulas.formula import Formula
-from calib.phrasing import labelled
-from calib.result import Result, Table
+from calib.measurand import Measurand
+from calib.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit(Result):
+    view = "fit"
+
     formula: Formula
     model: Model
     method: str
@@ -41,6 +45,10 @@ class Fit(Result):
     @property
     def n(self) -> int:
         return len(self.model.sample)
+
+    @property
+    def measurand(self) -> Measurand:
+        return self.model.sample.measurand
 
     @property
     def sigma(self) -> float:
@@ -76,19 +84,6 @@ class Fit(Result):
         se = np.array([estimate.se for estimate in self.coefficients.values()])
         return pd.DataFrame(covariance / np.outer(se, se), index=self.model.free, columns=self.model.free)
 
-    @property
-    def title(self) -> str:
-        return f"Fit of {self.formula.id} to {self.model.sample.source.name}"
-
-    def findings(self) -> list[str]:
-        return fit_findings(self)
-
-    def headline(self) -> list[str]:
-        return self.findings()[: max(len(self.coefficients) + len(self.outcomes), 1)]
-
-    def tables(self) -> list[Table]:
-        return fit_tables(self)
-
     def frame(self) -> pd.DataFrame:
         estimates = {**self.coefficients, **self.outcomes, **self.scatter}
         return self._stamped(pd.DataFrame({name: vars(estimate) for name, estimate in estimates.items()}).T)
@@ -113,31 +108,27 @@ class Fit(Result):
             frame if not self.model.has_residuals else frame.join(influence(Objective(self.model, ratio), self.theta))
         )
 
-    def specimens(self) -> pd.DataFrame | None:
-        from calib.fitting.prediction import forecast
-
-        sample = self.model.sample
-        if sample.from_summary or not self.converged:
-            return None
-        outlook = forecast(self, sample)
-        bands = {"lower": outlook.quantile(TAILS[0]), "upper": outlook.quantile(TAILS[1])}
-        return self.residuals().assign(
-            **bands, **{labelled(name, sample.units.get(name)): x for name, x in sample.inputs.items()}
-        )
+    def forecast(self, members: Sample, known_group: str | None = None) -> Forecast:
+        """For members of a new group, unless one of the fitted groups is named."""
+        if not self.converged:
+            raise ConvergenceError(f"This fit did not converge, so it predicts nothing. {self.warnings[0]}")
+        if isinstance(self.uncertainty, Uncertainty):
+            return StudentForecast(self.formula, self.model, self.uncertainty, members, known_group)
+        if not self.scatter:
+            return ChanceForecast(self.model, self.uncertainty, members)
+        return PosteriorForecast(self.formula, self.model, self.uncertainty, members, known_group, self.seed)
 
     @cached_property
     def unsafe_probability(self) -> float | None:
         """That a new specimen like these lies on the unsafe side of the formula as published."""
-        from calib.fitting.prediction import forecast
-
-        published = all(spec.published for spec in self.formula.coefficients.values())
+        published = self.formula.is_published
         if (
             not (published and self.converged and self.scatter and self.model.error.relative)
             or self.model.sample.from_summary
         ):
             return None
         members = self.model.sample.take(np.linspace(0, self.n - 1, min(self.n, 100)).astype(int))
-        tail = forecast(self, members).tail(calculated(self.formula, members), self.formula.output.unsafe == "high")
+        tail = self.forecast(members).tail(calculated(self.formula, members), self.measurand.unsafe_above)
         return float(tail.probability.mean())
 
     def to_arviz(self, replicates: bool = False) -> Any:

@@ -9,13 +9,6 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
 from calib.formulas.error_models import LOGNORMAL
 
-ESTIMATORS = {
-    "median": "the fitted value: half of all specimens lie above its curve",
-    "mean_unbiased": "the same fit, moved to the mean of its lognormal scatter",
-    "mean_ratio": "the mean-ratio method: measured/calculated averages 1 over these rows",
-    "mean_of_specimens": "the mean of the values that fit each row exactly",
-}
-
 
 @dataclass(frozen=True)
 class ScaleFactor:

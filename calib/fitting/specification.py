@@ -6,13 +6,14 @@ from dataclasses import replace
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import screened
 from calib.data.specimens.load_history import unloading_points
-from calib.data.specimens.sample import prepare
+from calib.data.specimens.preparation import prepare
 from calib.data.specimens.summaries import carrier_sample, is_summary, overall
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.model import Model
-from calib.formulas.error_models import ERROR_MODELS, LOGNORMAL
+from calib.formulas.error_models import ERROR_MODELS, LOGNORMAL, ErrorModel
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import formula as find_formula
+from calib.notices import of_fits, option
 from calib.phrasing import listing
 from calib.units import amount
 
@@ -29,17 +30,12 @@ def with_bounds(formula: Formula, bounds: Mapping[str, tuple[float, float]]) -> 
     return formula.model_copy(update={"coefficients": coefficients}) if bounds else formula
 
 
-def resolve_history(formula: Formula, dataset: Dataset) -> tuple[Formula, Dataset, list[str]]:
+def resolve_history(formula: Formula, dataset: Dataset) -> tuple[Formula, Dataset]:
     """For a raw load-width record: its unloading points, and the form of the curve that suits them."""
-    uneven = (
-        "The ratios of small cycles are noisier than those of large ones, so the residuals are checked for a trend "
-        "only. sigma includes the gauge's noise, and the band of a new specimen is that of a reading."
-    )
-    solved = (
-        f"A record's noise is in its widths, so the curve is fitted solved for the width, as {formula.history_form}."
-    )
-    form = find_formula(formula.history_form or formula)
-    return form, unloading_points(dataset), [solved] * bool(formula.history_form) + [uneven]
+    points = unloading_points(dataset)
+    notices = [of_fits.SOLVED_FOR_WIDTH(formula=formula.history_form)] if formula.history_form else []
+    notices += [of_fits.RECORD_NOISE(), *points.notices]
+    return find_formula(formula.history_form or formula), replace(points, notices=tuple(notices))
 
 
 def build_model(
@@ -57,41 +53,66 @@ def build_model(
     summary = is_summary(dataset) and dataset.find(formula.output.name) is None
     error = error or formula.error
     require_choice("error model", error, ERROR_MODELS)
-    for name in (*free, *fix, *start):
-        if name in formula.inputs:
-            raise InputError(f"{name} is an input of {formula.id}, not a coefficient. Use --set {name}=VALUE.")
-        require_choice("coefficient", name, formula.coefficients)
-    if both := [name for name in free if name in fix]:
-        raise InputError(f"{listing(both)} is given to both --free and --fix. Choose one.")
-    if not formula.coefficients:
-        raise InputError(f"'{formula.id}' has no coefficient to fit. Name each with its start, as in --start k=1.")
-    values = {name: min(max(spec.value, spec.lower), spec.upper) for name, spec in formula.coefficients.items()}
-    for name, given in {**start, **fix}.items():
-        spec = formula.coefficients[name]
-        values[name] = amount(given, spec.unit, name)
-        require_between(name, values[name], spec.lower, spec.upper, f"Widen that with --bounds {name}=LOW:HIGH.")
-    chosen = tuple(
-        name for name, spec in formula.coefficients.items() if (name in free if free else spec.free and name not in fix)
-    )
-    if idle := [
-        name for name in start if name not in chosen and name not in fix and formula.coefficients[name].published
-    ]:
-        raise InputError(f"{idle[0]} is not free, so it has no start. Add --free {idle[0]}, or hold it with --fix.")
+    _require_coefficients(formula, free, fix, start)
+    values, chosen = _values(formula, {**start, **fix}), _chosen(formula, free, fix, start)
     if summary or scale_only:
         chosen = _scale_alone(formula, chosen, bool(free), "A summary" if summary else "The mean-ratio method")
-    if not summary:
-        sample = screened(prepare(formula, dataset, group), dataset, group)
-        if not ERROR_MODELS[error].has_scatter and sample.groups is not None:
-            warning = "Yes-or-no records are fitted without group effects, so the intervals may be too narrow."
-            sample = replace(sample.ungrouped(), warnings=(*sample.warnings, warning))
-        return Model(formula, sample, ERROR_MODELS[error], chosen, values)
+    if summary:
+        return _summary_model(formula, dataset, ERROR_MODELS[error], chosen[0], values)
+    sample = screened(prepare(formula, dataset, group), dataset, group)
+    if not ERROR_MODELS[error].has_scatter and sample.groups is not None:
+        sample = sample.ungrouped().noting(of_fits.BINARY_WITHOUT_GROUPS())
+    return Model(formula, sample, ERROR_MODELS[error], chosen, values)
 
-    if moved := [name for name, value in values.items() if name not in chosen and value != formula.published[name]]:
-        raise InputError(f"A summary holds for the published {listing(moved)} only. Leave out that --fix.")
-    if not ERROR_MODELS[error].relative:
-        raise InputError("A summary of ratios says nothing of differences. Use --error lognormal or proportional.")
-    sample = carrier_sample(overall(dataset, formula.id), dataset, ERROR_MODELS[error] is LOGNORMAL)
-    return Model(ratio_formula(formula, chosen[0]), sample, ERROR_MODELS[error], chosen, values)
+
+def _require_coefficients(formula: Formula, free: Sequence[str], fix: Values, start: Values) -> None:
+    for name in (*free, *fix, *start):
+        if name in formula.inputs:
+            raise InputError(
+                f"{name} is an input of {formula.id}, not a coefficient. Use {option('set', 'VALUE', of=name)}."
+            )
+        require_choice("coefficient", name, formula.coefficients)
+    if both := [name for name in free if name in fix]:
+        raise InputError(f"{listing(both)} is given to both {option('free')} and {option('fix')}. Choose one.")
+    if not formula.coefficients:
+        raise InputError(
+            f"'{formula.id}' has no coefficient to fit. Name each with its start, as in {option('start', 1, of='k')}."
+        )
+
+
+def _values(formula: Formula, given: Values) -> dict[str, float]:
+    """Where each coefficient starts or is held."""
+    values = {name: min(max(spec.value, spec.lower), spec.upper) for name, spec in formula.coefficients.items()}
+    for name, value in given.items():
+        spec = formula.coefficients[name]
+        values[name] = amount(value, spec.unit, name)
+        hint = f"Widen that with {option('bounds', ('LOW', 'HIGH'), of=name)}."
+        require_between(name, values[name], spec.lower, spec.upper, hint)
+    return values
+
+
+def _chosen(formula: Formula, free: Sequence[str], fix: Values, start: Values) -> tuple[str, ...]:
+    """The coefficients to estimate, in the order declared."""
+    wanted = free or [name for name, spec in formula.coefficients.items() if spec.free and name not in fix]
+    for name in start:
+        if name not in wanted and name not in fix and formula.coefficients[name].published:
+            raise InputError(
+                f"{name} is not free, so it has no start. Add {option('free', name)}, or hold it with {option('fix')}."
+            )
+    return tuple(name for name in formula.coefficients if name in wanted)
+
+
+def _summary_model(
+    formula: Formula, dataset: Dataset, error: ErrorModel, scale: str, values: dict[str, float]
+) -> Model:
+    if moved := [name for name, value in values.items() if name != scale and value != formula.published[name]]:
+        raise InputError(f"A summary holds for the published {listing(moved)} only. Leave out that {option('fix')}.")
+    if not error.relative:
+        raise InputError(
+            f"A summary of ratios says nothing of differences. Use {option('error', 'lognormal')} or proportional."
+        )
+    sample = carrier_sample(overall(dataset, formula.id), dataset, formula.output.measurand, error is LOGNORMAL)
+    return Model(ratio_formula(formula, scale), sample, error, (scale,), values)
 
 
 def ratio_formula(formula: Formula, name: str) -> Formula:

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -15,7 +16,7 @@ from calib.data.specimens.sample import Sample
 from calib.errors import InputError
 from calib.files import PathLike, read_bytes
 from calib.fitting.bayesian.posterior import Posterior
-from calib.fitting.classical.diagnostics import Check
+from calib.fitting.checks import Check
 from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
@@ -26,13 +27,15 @@ from calib.formulas.catalogue import catalogue
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.priors import parse_prior
+from calib.notices import Notice, Wording, of_fits
+from calib.notices.notice import LEVELS
 from calib.result import Provenance
-from calib.schema import FORMAT_VERSION, check_version
+from calib.schema import check_version
 from calib.version import __version__
 
 FIT_FILE = "fit.json"
+FIT_VERSION = 2
 _PLAIN = ("method", "interval", "converged", "seed")
-_REMARKS = ("warnings", "notes", "assumed")
 _ESTIMATES = ("coefficients", "scatter", "outcomes")
 _UNCERTAINTY = ("theta", "covariance", "covariance_slopes", "variances", "variance_covariance", "blind")
 
@@ -41,6 +44,8 @@ def _storable(value: Any) -> Any:
     """JSON has no NaN or infinity, so they are written as the text that `float` reads."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, Wording):
+        value = vars(value)
     if isinstance(value, Mapping):
         return {key: _storable(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -51,13 +56,14 @@ def _storable(value: Any) -> Any:
 def stored(fit: Fit) -> bytes:
     model, sample, posterior = fit.model, fit.model.sample, fit.posterior
     record = {
-        "version": FORMAT_VERSION,
+        "version": FIT_VERSION,
         "calib": __version__,
         "formula": fit.formula.model_dump(),
         "error": model.error.name,
         "free": model.free,
         "values": model.values,
-        **{name: getattr(fit, name) for name in (*_PLAIN, *_REMARKS)},
+        **{name: getattr(fit, name) for name in _PLAIN},
+        "notices": [_notice_record(notice) for notice in fit.notices],
         **{part: {name: vars(estimate) for name, estimate in getattr(fit, part).items()} for part in _ESTIMATES},
         "checks": [vars(check) for check in fit.checks],
         "scale_factor": fit.scale_factor and vars(fit.scale_factor),
@@ -83,11 +89,13 @@ def load_fit(folder: PathLike, formula: Formula | None = None) -> Fit:
     path = Path(folder) if Path(folder).is_file() else Path(folder) / FIT_FILE
     if not path.exists():
         inner = sorted(Path(folder).glob(f"*/{FIT_FILE}"))
-        remedy = f"Did you mean {inner[0].parent}?" if inner else "Name the folder given to `calib fit --out`."
+        remedy = f"Did you mean {inner[0].parent}?" if inner else "Name the folder that a fit was saved to."
         raise InputError(f"{folder} holds no saved fit. {remedy}")
     try:
         record = json.loads(read_bytes(path))
-        check_version(record["version"], path)
+        check_version(record["version"], path, FIT_VERSION)
+        if record["version"] == 1:
+            record = _from_version_1(record)
         return _rebuilt(record, _formula(record["formula"], formula, path))
     except InputError:
         raise
@@ -121,6 +129,7 @@ def _sample(record: Mapping[str, Any], formula: Formula) -> Sample:
         rows=read_only(record["rows"]),
         labels=texts(record["labels"]),
         groups=record["groups"] and texts(record["groups"]),
+        measurand=replace(formula.output.measurand, unit=record["units"].get(formula.output.name)),
         source=Provenance(**record["source"]),
         left_out=tuple(LeftOut(entry["reason"], tuple(entry["rows"])) for entry in record["left_out"]),
         outside={name: tuple(rows) for name, rows in record["outside"].items()},
@@ -147,18 +156,45 @@ def _uncertainty(record: Mapping[str, Any]) -> Uncertainty | Posterior:
     return Uncertainty(**arrays, fixed_df=part["fixed_df"])
 
 
+def _notice_record(notice: Notice) -> dict[str, Any]:
+    """With its wording, so that it reads the same whatever becomes of its declaration."""
+    return {name: getattr(notice, name) for name in ("code", "level", "wording", "rows", "facts")}
+
+
+def _notice(record: Mapping[str, Any]) -> Notice:
+    if record["level"] not in LEVELS:
+        raise ValueError(f"a notice has the level {record['level']!r}")
+    wording, facts = Wording(**record["wording"]), MappingProxyType(record["facts"])
+    return Notice(record["code"], record["level"], wording, tuple(record["rows"]), facts)
+
+
+def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 1 kept warnings, assumptions and notes as bare text, and each check with the text of its failure."""
+    kinds = {"warnings": of_fits.SAVED_WARNING, "assumed": of_fits.SAVED_ASSUMPTION, "notes": of_fits.SAVED_NOTE}
+    notices = [_notice_record(kind(text=text)) for key, kind in kinds.items() for text in record[key]]
+    checks = [{key: value for key, value in check.items() if key != "failure"} for check in record["checks"]]
+    return record | {"notices": _storable(notices), "checks": checks}
+
+
 def _rebuilt(record: Mapping[str, Any], formula: Formula) -> Fit:
+    def estimates(part: str) -> Mapping[str, Estimate]:
+        return MappingProxyType({name: Estimate(**values) for name, values in record[part].items()})
+
     sample, free = _sample(record["sample"], formula), tuple(record["free"])
     fitted = ratio_formula(formula, free[0]) if sample.from_summary else formula
-    fields: dict[str, Any] = {name: record[name] for name in _PLAIN}
-    fields |= {name: tuple(record[name]) for name in _REMARKS}
-    fields |= {part: MappingProxyType({name: Estimate(**x) for name, x in record[part].items()}) for part in _ESTIMATES}
     return Fit(
         formula=formula,
         model=Model(fitted, sample, ERROR_MODELS[record["error"]], free, record["values"]),
+        method=record["method"],
+        interval=record["interval"],
+        coefficients=estimates("coefficients"),
+        scatter=estimates("scatter"),
+        outcomes=estimates("outcomes"),
         uncertainty=_uncertainty(record),
         checks=tuple(Check(**check | {"p_value": float(check["p_value"])}) for check in record["checks"]),
         scale_factor=record["scale_factor"] and ScaleFactor(**record["scale_factor"]),
+        converged=record["converged"],
+        notices=[_notice(notice) for notice in record["notices"]],
         sources=(sample.source,),
-        **fields,
+        seed=record["seed"],
     )

@@ -8,6 +8,7 @@ from pydantic import FiniteFloat, field_validator, model_validator
 from calib.errors import InputError
 from calib.formulas.priors import parse_prior
 from calib.glossary import LARGEST
+from calib.measurand import Level, Measurand, Side, Statistic
 from calib.schema import Declaration
 from calib.units import require_unit
 
@@ -53,11 +54,13 @@ class Output(Variable):
     name: str
     computed_in: str | None = None
     """The unit the expression returns, where that is not `unit`."""
-    statistic: Literal["mean", "characteristic", "maximum"] = "mean"
-    unsafe: Literal["high", "low"] = "high"
-    """The side on which a measurement is worse than predicted: high for widths, low for strengths."""
-    level: Literal["bars", "soffit"] | None = None
-    """Where on a beam a flexural crack width holds."""
+    statistic: Statistic = "mean"
+    unsafe: Side = "high"
+    level: Level | None = None
+
+    @property
+    def measurand(self) -> Measurand:
+        return Measurand(self.name, self.unit, self.statistic, self.level, self.unsafe)
 
     @model_validator(mode="before")
     @classmethod

@@ -57,20 +57,8 @@ class Formula(Declaration):
             raise InputError("Give the formula an expression, such as expression = 'k * f_c^n'.")
         if len(self.terms) > MAX_TERMS:
             raise InputError(f"The formula has over {MAX_TERMS} terms. Write it as a Python function.")
-        declared = [self.output.name, *self.inputs, *self.coefficients, *self.terms]
-        for name in declared:
-            if declared.count(name) > 1:
-                raise InputError(
-                    f"'{name}' is declared twice. Give the output, inputs, coefficients and terms their own names."
-                )
-            if name == "pi" or (name in RESERVED and name in self.coefficients):
-                raise InputError(f"The name '{name}' is reserved. Choose another.")
-        known = [*self.inputs, *self.coefficients]
-        for term, tree in self.trees.items():
-            for name in names(tree):
-                if name not in known:
-                    raise unknown("name", name, known, "Declare it as an input, a coefficient or an earlier term.")
-            known.append(term)
+        self._require_distinct_names()
+        self._require_known_names()
         for outcome in self.outcomes.values():
             for name in names(parse(outcome.expression)):
                 require_choice("coefficient", name, self.coefficients)
@@ -80,6 +68,24 @@ class Formula(Declaration):
             require_choice("term", curve.term, self.terms)
             require_choice("input", curve.against, self.inputs)
         return self
+
+    def _require_distinct_names(self) -> None:
+        declared = [self.output.name, *self.inputs, *self.coefficients, *self.terms]
+        for name in declared:
+            if declared.count(name) > 1:
+                raise InputError(
+                    f"'{name}' is declared twice. Give the output, inputs, coefficients and terms their own names."
+                )
+            if name == "pi" or (name in RESERVED and name in self.coefficients):
+                raise InputError(f"The name '{name}' is reserved. Choose another.")
+
+    def _require_known_names(self) -> None:
+        known = [*self.inputs, *self.coefficients]
+        for term, tree in self.trees.items():
+            for name in names(tree):
+                if name not in known:
+                    raise unknown("name", name, known, "Declare it as an input, a coefficient or an earlier term.")
+            known.append(term)
 
     @classmethod
     def from_table(cls, table: Mapping[str, Any], where: object) -> Self:
@@ -112,6 +118,11 @@ class Formula(Declaration):
     @property
     def published(self) -> dict[str, float]:
         return {name: coefficient.value for name, coefficient in self.coefficients.items()}
+
+    @property
+    def is_published(self) -> bool:
+        """Whether every coefficient has a published value, and not just a place to start."""
+        return all(coefficient.published for coefficient in self.coefficients.values())
 
     def __call__(self, **values: Any) -> Any:
         """The value for inputs in the declared units. Coefficients not given take their published values."""

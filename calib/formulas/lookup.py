@@ -13,6 +13,7 @@ from calib.formulas.catalogue import catalogue
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
+from calib.notices import option
 from calib.schema import read_toml
 from calib.units import amount
 
@@ -100,7 +101,7 @@ def _declared_here(source: Any, start: Mapping[str, float | str], declaration: d
         if not output.isidentifier():
             raise InputError(
                 f"The left side of '{source[:100]}' must be one name, that of the measured column. "
-                "For a column with another header, use --map NAME=COLUMN."
+                f"For a column with another header, use {option('map', 'COLUMN', of='NAME')}."
             )
         texts = [*declaration.get("terms", {}).values(), expression]
         used = [name for text in texts for name in names(parse(text)) if name not in declaration.get("terms", {})]

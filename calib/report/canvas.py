@@ -1,4 +1,9 @@
-"""The look that all figures share: legible in greyscale, with users' text as plain text."""
+"""The look that all figures share: legible in greyscale, with users' text as plain text.
+
+Matplotlib and seaborn are imported where they are used, so that printing a result does not load them.
+"""
+
+from __future__ import annotations
 
 import contextlib
 import itertools
@@ -7,20 +12,17 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, singledispatch
+from functools import cache
 from importlib import metadata
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib
 import numpy as np
-import seaborn
-from matplotlib import font_manager
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from calib.arrays import Array
-from calib.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 WIDTH = 6.6
 INK, ACCENT, BAND, WIDE_BAND = "#1a1a1a", "#1f5a8c", "#9dbbd4", "#e1eaf2"
@@ -42,14 +44,11 @@ class Drawing:
         return re.sub(r"[^\w-]", "_", self.name)
 
 
-@singledispatch
-def drawings(result: Result) -> list[Drawing]:
-    return []
-
-
 @cache
 def _japanese_font() -> str:
     """The font that matplotlib-fontja ships. Importing that package would change the user's own plot settings."""
+    from matplotlib import font_manager
+
     path = next(x for x in metadata.files("matplotlib-fontja") or () if x.suffix == ".ttf").locate()
     font_manager.fontManager.addfont(str(path))
     return font_manager.FontProperties(fname=str(path)).get_name()
@@ -57,6 +56,9 @@ def _japanese_font() -> str:
 
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
+    import matplotlib
+    import seaborn
+
     settings = {
         **seaborn.axes_style("ticks"),
         **seaborn.plotting_context("paper"),
@@ -76,6 +78,8 @@ def styled() -> Iterator[None]:
 
 
 def panels(count: int = 1, height: float = 3.2, across: int = 3) -> tuple[Figure, list[Axes]]:
+    from matplotlib.figure import Figure
+
     across = min(count, across)
     down = -(-count // across)
     figure = Figure(figsize=(WIDTH, height * down), layout="constrained")
@@ -83,6 +87,8 @@ def panels(count: int = 1, height: float = 3.2, across: int = 3) -> tuple[Figure
 
 
 def points(axes: Axes, x: Array, y: Array, **style: Any) -> None:
+    import seaborn
+
     many = len(x) > MANY_POINTS
     look = {"s": 4 if many else 16, "facecolor": "none", "edgecolor": INK, "linewidth": 0.3 if many else 0.7}
     seaborn.scatterplot(
@@ -99,6 +105,8 @@ def lines() -> Iterator[dict[str, Any]]:
 
 def log_axis(axes: Axes, which: str, percent: bool = False) -> None:
     """Plain tick labels, as the typeset ones of a log axis need the math parser that is switched off."""
+    from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
     getattr(axes, f"set_{which}scale")("log")
     axis = getattr(axes, f"{which}axis")
     low, high = axis.get_view_interval()

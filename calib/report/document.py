@@ -6,20 +6,17 @@ from dataclasses import dataclass, replace
 from importlib import metadata
 from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from calib.fitting.result import Fit
-from calib.formulas.description import FormulaSheet
-from calib.formulas.formula import Formula
-from calib.phrasing import labelled, number
-from calib.report.canvas import stamp
-from calib.report.figures import Drawing, drawings, styled
-from calib.result import SYNTHETIC_STAMP, Result, Section, Table
+from calib.notices.notice import Level
+from calib.report.canvas import Drawing, stamp, styled
+from calib.report.table import Table
+from calib.report.view import Equations, Paragraph, Section, sections_of, view_of
+from calib.result import SYNTHETIC_STAMP, Result
+from calib.study.result import StudyResult
 from calib.version import __version__
 
 LIBRARIES = ("numpy", "scipy", "pandas", "statsmodels", "pymc", "arviz")
-MOST_INFLUENTIAL = 5
 # Each term with the word in a caption that calls for it, and its meaning.
 TERMS = {
     "95 % interval": (
@@ -57,12 +54,6 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Paragraph:
-    text: str
-    tone: Literal["plain", "stamp", "small"] = "plain"
-
-
-@dataclass(frozen=True)
 class Bullets:
     items: list[str]
     label: str = ""
@@ -73,13 +64,6 @@ class Bullets:
     @property
     def entries(self) -> list[tuple[str, str]]:
         return list(zip(self.leads or [""] * len(self.items), self.items, strict=True))
-
-
-@dataclass(frozen=True)
-class Equations:
-    label: str
-    latex: list[str]
-    text: list[str]
 
 
 @dataclass(frozen=True)
@@ -104,22 +88,29 @@ class Document:
     def drawings(self) -> list[Drawing]:
         return [block for block in self.blocks if isinstance(block, Drawing)]
 
-    def specimens(self) -> Iterator[tuple[str, "pd.DataFrame"]]:
+    def specimens(self) -> Iterator[tuple[str, pd.DataFrame]]:
         for section in self.sections:
-            if (frame := section.result.specimens()) is not None:
+            rows = view_of(section.result).specimens
+            if rows and (frame := rows(section.result)) is not None:
                 yield f"{section.lead} each row, unrounded", frame
 
 
-def drawn(result: Result) -> list[Drawing]:
+def drawn(section: Section) -> list[Drawing]:
     with styled():
-        found = drawings(result)
-        for drawing in found if result.synthetic else ():
-            stamp(drawing.figure)
-    return found
+        found = view_of(section.result).figures(section.result)
+        if section.result.synthetic:
+            for drawing in found:
+                stamp(drawing.figure)
+    return [replace(drawing, name=f"{section.name}-{drawing.name}".lstrip("-")) for drawing in found]
+
+
+def _texts(result: Result, level: Level) -> list[str]:
+    """A committee is not told which option to pass."""
+    return [notice.worded("report") for notice in result.notices_of(level)]
 
 
 def compose(result: Result) -> Document:
-    sections = result.sections()
+    sections = sections_of(result)
     alone = sections[0].result is result
     blocks: list[Block] = []
     if result.synthetic:
@@ -130,10 +121,11 @@ def compose(result: Result) -> Document:
     summary = Bullets([section.headline for section in sections], leads=[section.lead for section in sections])
     blocks += [Heading("Findings"), Bullets(result.findings()) if alone else summary]
     blocks += [
-        Bullets(list(result.warnings), "What to distrust", "warning"),
-        Bullets(list(result.assumed), "Assumed values", "small"),
+        Bullets(_texts(result, "warning"), "What to distrust", "warning"),
+        Bullets(_texts(result, "assumed"), "Assumed values", "small"),
     ]
-    blocks += [Heading("About this study"), *_paragraphs(result.introduction())] if result.introduction() else []
+    if isinstance(result, StudyResult) and result.text:
+        blocks += [Heading("About this study"), *_paragraphs(result.text)]
     for index, section in enumerate(sections, 1):
         blocks.append(Heading("Method and diagnostics" if alone else f"{index}. {section.title}"))
         blocks += _section(section, alone)
@@ -149,78 +141,23 @@ def _paragraphs(text: str) -> list[Block]:
 
 def _section(section: Section, alone: bool) -> Iterator[Block]:
     result = section.result
+    notes = _texts(result, "note")
     if not alone:
-        yield from [Paragraph(SYNTHETIC_STAMP, "stamp")] * result.synthetic
+        if result.synthetic:
+            yield Paragraph(SYNTHETIC_STAMP, "stamp")
         yield from _paragraphs(section.text)
         yield Bullets([*result.findings(), *section.remarks])
-        yield Bullets(list(result.warnings), "What to distrust", "warning")
-    tables = [*section.tables, *result.tables()]
-    if isinstance(result, Fit) and not section.brief:
-        yield from _equations(result)
-        tables += _influential_rows(result)
-    mark = " [SYNTHETIC]" * result.synthetic
-    yield from (replace(table, caption=table.caption + mark) for table in tables if not table.detail)
-    for drawing in () if section.brief else drawn(result):
-        yield replace(drawing, name=f"{section.name}-{drawing.name}".lstrip("-"), caption=drawing.caption + mark)
-    yield from (replace(table, caption=table.caption + mark) for table in tables if table.detail and not section.brief)
-    yield Bullets([f"Assumed: {text}" for text in result.assumed if not alone] + list(result.notes), "Notes", "small")
-
-
-def _equations(fit: Fit) -> Iterator[Block]:
-    formula = fit.formula
-    yield _typeset(formula, "The formula", {})
-    if formula.trees:
-        general = formula.latex()
-        cases = {"As published": formula.published} if all(c.published for c in formula.coefficients.values()) else {}
-        if fit.converged and not any(np.isnan(found.estimate) for found in fit.coefficients.values()):
-            cases["As refitted"] = fit.fixed | {
-                name: float(found.cells()[0]) for name, found in fit.coefficients.items()
-            }
-        # Only the lines in which a refitted coefficient stands are written again.
-        changed = [a != b for a, b in zip(general, formula.latex(dict.fromkeys(fit.model.free, 0.0)), strict=True)]
-        for label, values in cases.items():
-            whole = _typeset(formula, label, values)
-            yield Equations(
-                label,
-                *([x for x, keep in zip(lines, changed, strict=False) if keep] for lines in (whole.latex, whole.text)),
-            )
-    units = dict(fit.model.sample.units) | {name: spec.unit for name, spec in formula.inputs.items() if spec.unit}
-    meanings = {name: spec.meaning for name, spec in {formula.output.name: formula.output, **formula.inputs}.items()}
-    legend = "; ".join(
-        labelled(name, units.get(name)) + f": {meaning}" * bool(meaning) for name, meaning in meanings.items()
-    )
-    yield Paragraph(
-        " ".join([f"{legend}.", *(f"{x.rstrip('.')}." for x in FormulaSheet(formula=formula).findings()[1:])]), "small"
-    )
-    if formula.output.computed_in:
-        yield Paragraph(
-            f"The equation returns {formula.output.computed_in}; results are in {formula.output.unit}.", "small"
-        )
-
-
-def _typeset(formula: Formula, label: str, values: dict[str, float]) -> Equations:
-    latex = formula.latex(values)
-    # The math font has Latin and Greek only, so an equation with Japanese names stays text.
-    return Equations(label, latex if max("".join(latex), default="") < "\u0400" else [], formula.lines(values))
-
-
-def _influential_rows(fit: Fit) -> list[Table]:
-    if not fit.model.has_residuals or not fit.model.free:
-        return []
-    rows = fit.residuals().nlargest(MOST_INFLUENTIAL, "cooks_distance")
-    cells = [
-        [
-            str(x.row),
-            x.specimen,
-            number(x.measured),
-            number(x.calculated),
-            number(x.studentized, 0.1),
-            number(x.cooks_distance, 0.1),
-        ]
-        for x in rows.itertuples()
-    ]
-    columns = ["row", "specimen", "measured", "calculated", "studentized residual", "Cook's distance"]
-    return [Table("The rows that move the fit most. None is dropped.", columns, cells, detail=True)]
+        yield Bullets(_texts(result, "warning"), "What to distrust", "warning")
+        notes = [f"Assumed: {text}" for text in _texts(result, "assumed")] + notes
+    view = view_of(result)
+    tables = [*section.tables, *view.tables(result)]
+    exhibits: list[Table | Drawing] = [table for table in tables if not table.detail]
+    if not section.brief:
+        yield from view.equations(result)
+        exhibits += [*drawn(section), *(table for table in tables if table.detail), *view.diagnostics(result)]
+    for exhibit in exhibits:
+        yield replace(exhibit, caption=f"{exhibit.caption} [SYNTHETIC]") if result.synthetic else exhibit
+    yield Bullets(notes, "Notes", "small")
 
 
 def _terms(blocks: Sequence[Block]) -> list[Block]:
@@ -246,8 +183,8 @@ def _reproduction(result: Result) -> Iterator[Block]:
         yield Table("Data", ["name", "kind", "source", "checksum"], rows)
     seed = f" Seed {result.seed}." if result.seed is not None else ""
     yield Paragraph(", ".join(f"{name} {version}" for name, version in versions().items()) + f".{seed}")
-    if result.recipe():
-        yield Listing(result.recipe())
+    if isinstance(result, StudyResult):
+        yield Listing(result.file_text)
 
 
 def _numbered(blocks: list[Block]) -> list[Block]:

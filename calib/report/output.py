@@ -5,14 +5,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from matplotlib.figure import Figure
-
 from calib.errors import InputError, require_choice
 from calib.files import checksum, json_text, write_files
 from calib.fitting.result import Fit
 from calib.fitting.storage import FIT_FILE, stored
+from calib.notices import option
 from calib.progress import announce
-from calib.report.document import Document, compose, drawn, versions
+from calib.report.document import Document, compose, versions
 from calib.report.formats import html, latex, markdown, word, workbook
 from calib.report.pictures import figure_bytes
 from calib.result import Result
@@ -44,26 +43,19 @@ def known_formats(formats: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(["html", *names]))
 
 
-def figures(result: Result) -> dict[str, Figure]:
-    return {
-        f"{section.name}-{drawing.name}".lstrip("-"): drawing.figure
-        for section in result.sections()
-        for drawing in drawn(section.result)
-    }
-
-
 def save(result: Result, folder: Path, formats: Sequence[str], force: bool) -> Path:
     """Running the same analysis again replaces its files. Anything else is replaced only with `force`."""
     writers, document = [WRITERS[name] for name in known_formats(formats)], compose(result)
     contents = {name: content for write in writers for name, content in write(document).items()}
-    for section in result.sections():
+    for section in document.sections:
         if isinstance(section.result, Fit):
             contents[f"{section.name}/{FIT_FILE}".lstrip("/")] = stored(section.result)
     earlier = _earlier_files(folder, result.title)
     foreign = [name for name in (*contents, RESULTS_FILE) if (folder / name).exists() and name not in earlier]
     if foreign and not force:
         raise InputError(
-            f"{folder / foreign[0]} exists, and is edited or not from this analysis. Choose another --out, or pass --force."
+            f"{folder / foreign[0]} exists, and is edited or not from this analysis. "
+            f"Choose another folder, or pass {option('force', True)}."
         )
     record = result.to_dict() | {"title": result.title, "version": FORMAT_VERSION, "software": versions()}
     record["files"] = {name: checksum(content) for name, content in contents.items()}

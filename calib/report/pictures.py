@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from matplotlib.figure import Figure
 
-from calib.report.figures import styled
+from calib.report.canvas import styled
 
 
 def figure_bytes(figure: Figure, format: str, dpi: int = 150) -> bytes:

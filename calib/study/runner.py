@@ -4,6 +4,7 @@ import contextlib
 import inspect
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +18,12 @@ from calib.fitting.result import Fit
 from calib.formulas.lookup import FormulaLike, declared_formula, is_file_name, is_inline
 from calib.formulas.lookup import formula as find_formula
 from calib.mechanics.wall.description import Wall
-from calib.phrasing import listing
+from calib.notices import Notice
 from calib.progress import announce
-from calib.result import Result, Section
+from calib.result import Result
 from calib.schema import read_text, read_toml
-from calib.study.declaration import STEPS, Data, Study, options_for
-from calib.study.result import StudyResult, beside_ours, departures, published_table
+from calib.study.declaration import STEPS, Data, Step, Study, options_for
+from calib.study.result import FinishedStep, StudyResult, beside_ours
 
 
 def shipped_studies() -> dict[str, Path]:
@@ -40,41 +41,17 @@ def run(
         )
     plan = Study.from_table(read_toml(path), path.name)
     seed = plan.seed if seed is None else seed
-    references = _References(plan, path)
-    calls: dict[str, tuple[str, dict[str, Any]]] = {}
-    for index, step in enumerate(plan.steps, 1):
-        name, where = step.name or f"{step.kind}-{index}", f"{path.name}, step {index}"
-        options = step.options(where)
-        with _located(where):
-            if name in calls:
-                raise InputError(f"The name '{name}' is taken by an earlier step. Choose another.")
-            seeded = {"seed": seed} if "seed" in inspect.signature(STEPS[step.kind]).parameters else {}
-            calls[name] = where, seeded | references.resolved(options, list(calls))
-
-    results: dict[str, Result] = {}
-    sections, published = [], {}
-    for step, (name, (where, options)) in zip(plan.steps, calls.items(), strict=True):
-        announce(f"{where} of {len(calls)}: {step.title or name}")
-        with _located(where):
-            for key in {"fit", "heat"} & options.keys():
-                options[key] = _earlier_fit(options[key], results, (Fit, WallHeat) if key == "heat" else Fit)
-            if "fits" in options:
-                options["fits"] = [_earlier_fit(fit, results, Fit) for fit in options["fits"]]
-            result = results[name] = STEPS[step.kind](**options)
-            published[name] = beside_ours(step.published, result)
-        tables, remarks = published_table(published[name]), departures(published[name])
-        sections.append(Section(name, step.title or result.title, result, step.text, tables, remarks, step.brief))
+    finished = _run_steps(_checked_calls(plan, path, seed))
+    results = [step.result for step in finished]
     outcome = StudyResult(
         name=path.stem,
         heading=plan.title,
         text=plan.text,
         file_text=read_text(path),
-        parts=tuple(sections),
-        published=published,
-        warnings=_with_sections([result.own_warnings for result in results.values()]),
-        assumed=_with_sections([result.assumed for result in results.values()]),
-        sources=tuple(dict.fromkeys(source for result in results.values() for source in result.sources)),
-        converged=all(result.converged for result in results.values()),
+        finished=finished,
+        notices=_with_sections(results),
+        sources=tuple(dict.fromkeys(source for result in results for source in result.sources)),
+        converged=all(result.converged for result in results),
         seed=seed,
     )
     if out is not None:
@@ -82,16 +59,60 @@ def run(
     return outcome
 
 
-def _with_sections(remarks: Sequence[Sequence[str]]) -> tuple[str, ...]:
-    """Each remark once. Steps differ in their data, so it names its sections unless it concerns them all."""
+@dataclass(frozen=True)
+class _Call:
+    step: Step
+    where: str
+    options: dict[str, Any]
+    """The arguments of the step's function."""
+
+
+def _checked_calls(plan: Study, path: Path, seed: int) -> dict[str, _Call]:
+    """By the step's name. Every fault that can be found without computing is found here."""
+    references = _References(plan, path)
+    calls: dict[str, _Call] = {}
+    for index, step in enumerate(plan.steps, 1):
+        name, where = step.name or f"{step.kind}-{index}", f"{path.name}, step {index}"
+        options = step.options(where)
+        with _located(where):
+            if name in calls:
+                raise InputError(f"The name '{name}' is taken by an earlier step. Choose another.")
+            seeded = {"seed": seed} if "seed" in inspect.signature(STEPS[step.kind]).parameters else {}
+            calls[name] = _Call(step, where, seeded | references.resolved(options, list(calls)))
+    return calls
+
+
+def _run_steps(calls: dict[str, _Call]) -> tuple[FinishedStep, ...]:
+    results: dict[str, Result] = {}
+    finished = []
+    for name, call in calls.items():
+        announce(f"{call.where} of {len(calls)}: {call.step.title or name}")
+        options = dict(call.options)
+        with _located(call.where):
+            for key in {"fit", "heat"} & options.keys():
+                options[key] = _earlier_fit(options[key], results, (Fit, WallHeat) if key == "heat" else Fit)
+            if "fits" in options:
+                options["fits"] = [_earlier_fit(fit, results, Fit) for fit in options["fits"]]
+            results[name] = STEPS[call.step.kind](**options)
+            finished.append(
+                FinishedStep(name, call.step, results[name], beside_ours(call.step.published, results[name]))
+            )
+    return tuple(finished)
+
+
+def _with_sections(results: Sequence[Result]) -> list[Notice]:
+    """Each warning and assumption once. Steps differ in their data, so it names its sections unless it concerns all."""
+    firsts: dict[str, Notice] = {}
     places: dict[str, dict[int, None]] = {}
-    for section, texts in enumerate(remarks, 1):
-        for text in texts:
-            places.setdefault(text, {})[section] = None
-    return tuple(
-        text + f" (Section{'s' * (len(found) > 1)} {listing(found, 20)}.)" * (len(found) < len(remarks))
-        for text, found in places.items()
-    )
+    for section, result in enumerate(results, 1):
+        for notice in result.notices_of("warning", "assumed"):
+            own = replace(notice, from_fit=False)
+            firsts.setdefault(own.text, own)
+            places.setdefault(own.text, {})[section] = None
+    return [
+        replace(notice, sections=tuple(places[text])) if len(places[text]) < len(results) else notice
+        for text, notice in firsts.items()
+    ]
 
 
 def _earlier_fit(reference: str | Path, results: dict[str, Result], kinds: type | tuple[type, ...]) -> Result | Path:

@@ -115,7 +115,7 @@ def test_a_filled_template_feeds_its_formula(cli, write):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("spacing [cm]", "spaceing [cm]", ["no column for spacing", "--map 'spacing=spaceing'"]),
+        ("spacing [cm]", "spaceing [cm]", ["no column for spacing", "--map spacing=spaceing"]),
         ("c_s [cm]", "c_s [cn]", ["Unknown unit 'cn'", "'cm'", "c_s [cn]"]),
         ("c_s [cm]", "c_s [MPa]", ["cannot be converted to mm"]),
         ("3.25", "3.2x5", ["mine.csv", "row 3", "cover [cm]", "3.2x5"]),

@@ -57,7 +57,7 @@ def test_any_unit_converts_or_is_refused(unit):
     try:
         assert read("s", f"3 {unit}", "MPa") > 0
     except calib.InputError as error:
-        assert "--set s=" in str(error)
+        assert "load(set={'s':" in str(error)
 
 
 @given(st.lists(st.tuples(st.integers(1, 6), st.integers(8, 32)), min_size=1, max_size=4), st.randoms())

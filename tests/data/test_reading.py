@@ -186,7 +186,7 @@ def test_unicode_minus_and_case_kept_apart(write):
     write("t.csv", "d,D,y\n−1.5,10,8.5\n-2,20,18\n–3,40,37.5\n")
     assert list(calib.predict("y = d + 2 * D", "t.csv").frame()["value"]) == [18.5, 38, 77]
     write("t.csv", "b,D,f_c\n300,400,30\n")
-    with pytest.raises(calib.InputError, match="--map h=D"):
+    with pytest.raises(calib.InputError, match=r"load\(map=\{'h': 'D'\}\)"):
         calib.predict("aij1999.cracking", "t.csv")
 
 
@@ -250,7 +250,8 @@ def test_check_shows_what_was_understood(cli, write):
 def test_a_sentinel_in_a_column_of_unknown_meaning_is_pointed_out():
     frame = pd.DataFrame({"x": [1, 2, 3, -999, 5], "y": [2.1, 3.9, 6.2, 8, 9.9]})
     assert any(
-        "--na -999" in warning for warning in calib.fit("y = k * x", frame, start={"k": 1}, error="normal").warnings
+        "load(na='-999')" in warning
+        for warning in calib.fit("y = k * x", frame, start={"k": 1}, error="normal").warnings
     )
 
 

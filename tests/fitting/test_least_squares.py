@@ -161,7 +161,7 @@ def test_an_outlier_is_flagged_and_kept(power_law):
 
 def test_groups_that_differ_in_shape_are_pointed_out(power_law):
     power_law["y"] *= power_law.x ** (power_law.site % 3 - 1.0)
-    assert any("--interval jackknife" in warning for warning in fit_power(power_law, group="site").warnings)
+    assert any("interval='jackknife'" in warning for warning in fit_power(power_law, group="site").warnings)
 
 
 def test_a_cylinder_listed_twice_counts_once():

@@ -127,7 +127,8 @@ def test_in_a_browser_everything_shows_and_nothing_is_fetched(written, tmp_path)
     (tmp_path / "probe.html").write_text(PROBE.replace("REPORT", report.as_uri()))
     flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
     flags += " --disable-component-update --disable-sync"
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " --no-sandbox"
     command = [
         browser,
         *flags.split(),

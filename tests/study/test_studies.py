@@ -43,7 +43,9 @@ def study(cli, write):
     return lambda text=STUDY: write("work/mine.toml", text)
 
 
-@pytest.mark.parametrize("name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LONG)) for name in SHIPPED])
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] if name in LONG else []) for name in SHIPPED]
+)
 def test_shipped_study_writes_a_self_contained_report(cli, write, name):
     study = name
     if name == "committee-example":

@@ -13,43 +13,20 @@ from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.fitting.scale_factor import cluster_mean
-from calib.phrasing import listing, number
-from calib.result import Result, Table
+from calib.notices import of_mechanics
+from calib.result import Result
 
 SLIP_INDICES = {"at_0.002": 0.002, "at_0.005": 0.005}
-HEADINGS = {"at_0.002": "at s/φ = 0.002", "at_0.005": "at s/φ = 0.005", "peak": "at the peak"}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Pullout(Result):
+    view = "bond.pullout"
+
     curves: Mapping[tuple[str, str], tuple[Array, Array]]
     """By series and specimen: s/φ, and the mean bond stress in MPa."""
     indices: Mapping[tuple[str, str], Mapping[str, float]]
     series: Mapping[str, Mapping[str, Estimate]]
-
-    @property
-    def title(self) -> str:
-        return f"Pull-out indices of {self.sources[0].name}"
-
-    def findings(self) -> list[str]:
-        return [
-            f"Bond stress of {name}, in MPa: "
-            + "; ".join(f"{found.brief()} {HEADINGS[key]}" for key, found in indices.items())
-            + "."
-            for name, indices in self.series.items()
-        ]
-
-    def tables(self) -> list[Table]:
-        means = [[name, *(found.brief() for found in indices.values())] for name, indices in self.series.items()]
-        each = [[*key, *map(number, indices.values())] for key, indices in self.indices.items()]
-        return [
-            Table(
-                "Mean bond stress in MPa, with its 95 % interval across replicates",
-                ["series", *HEADINGS.values()],
-                means,
-            ),
-            Table("Each specimen", ["series", "specimen", *HEADINGS.values()], each),
-        ]
 
     def frame(self) -> pd.DataFrame:
         return self._stamped(
@@ -81,7 +58,7 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
             raise resolver.missing(name, "a pull-out curve")
     readings = pd.DataFrame(
         {
-            "series": resolver.labels(by, "--by") if by else "all specimens",
+            "series": resolver.labels(by, "by") if by else "all specimens",
             "specimen": resolver.texts("specimen"),
             "ratio": resolver.numbers("slip", "mm") / resolver.numbers("phi", "mm"),
             "stress": resolver.numbers("bond_stress", "MPa"),
@@ -101,24 +78,16 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
     }
     series = {}
     for name, own in pd.DataFrame(specimens).T.groupby(level=0, sort=False):
-        known = {key: own[key].dropna().to_numpy() for key in HEADINGS}
+        known = {key: own[key].dropna().to_numpy() for key in own.columns}
         series[name] = {
             key: cluster_mean(x, np.arange(len(x)))[0] if len(x) else Estimate() for key, x in known.items()
         }
     short = [key[1] for key, indices in specimens.items() if np.isnan(list(indices.values())).any()]
     rising = [key[1] for key, (_, stresses) in curves.items() if stresses.argmax() == len(stresses) - 1]
-    warnings = [
-        f"The readings of {listing(short)} do not span an index's slip, so its mean is of the others only."
-    ] * bool(short)
-    warnings += [f"The last reading of {listing(rising)} is its highest, so the true peak may be higher."] * bool(
-        rising
-    )
-    return Pullout(
-        curves=curves,
-        indices=specimens,
-        series=series,
-        warnings=(*dataset.warnings, *resolver.warnings, *warnings),
-        notes=(*dataset.notes, *resolver.notes, *map(str, dataset.keep(complete, "a reading is missing").left_out)),
-        assumed=tuple(resolver.assumed),
-        sources=(dataset.provenance,),
-    )
+    notices = [*dataset.notices, *resolver.notices]
+    notices += [entry.notice() for entry in dataset.keep(complete, "a reading is missing").left_out]
+    if short:
+        notices.append(of_mechanics.SLIP_NOT_REACHED(specimens=short))
+    if rising:
+        notices.append(of_mechanics.PEAK_NOT_REACHED(specimens=rising))
+    return Pullout(curves=curves, indices=specimens, series=series, notices=notices, sources=(dataset.provenance,))

@@ -10,13 +10,15 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import screened
 from calib.data.specimens.measurements import measured_name
+from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import Sample, calculated, prepare
+from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.catalogue.building import CALIBRATION
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.formulas.formula import Formula
+from calib.notices import option
 from calib.phrasing import listing, number
 
 MOST_LEVELS = 12
@@ -27,7 +29,9 @@ def with_rivals(
 ) -> tuple[list[Formula], Dataset]:
     """Each column of predictions becomes a formula: that column times a calibration factor."""
     if measured is None and not formulas:
-        raise InputError("Name a formula; or to compare columns alone, name the measured one with --measured.")
+        raise InputError(
+            f"Name a formula; or to compare columns alone, name the measured one with {option('measured')}."
+        )
     entrants, mapping = list(formulas), dict(dataset.mapping)
     if formulas and measured is None:
         name = measured_name(formulas[0], Resolver(dataset))
@@ -51,7 +55,7 @@ def with_rivals(
             "coefficients": {"k_fit": CALIBRATION},
             "expression": f"k_fit * rival_{index}",
         }
-        entrants.append(Formula.from_table(declaration, f"--rival {header}"))
+        entrants.append(Formula.from_table(declaration, option("rival", header)))
     ids = [formula.id for formula in entrants]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise InputError(f"'{twice[0]}' is named twice. Give each formula once, or its own id.")
@@ -64,7 +68,7 @@ def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | N
         at_soffit = listing(formula.id for formula in formulas if formula.output.level == "soffit")
         raise InputError(
             f"{at_soffit} gives widths at the soffit, the others at the bars. Say where {dataset.name} was measured: "
-            "--set width_level=bars or --set width_level=soffit."
+            f"{option('set', 'bars', of='width_level')} or {option('set', 'soffit', of='width_level')}."
         )
     samples = []
     for formula in formulas:
@@ -85,14 +89,14 @@ def subsets(dataset: Dataset, by: str, rows: Array) -> Array:
     if not resolver.has(by) and any(sign in by for sign in "<>="):
         tree = parse(by)
         if absent := [name for name in names(tree) if not resolver.has(name)]:
-            raise resolver.missing(absent[0], f"--by {by!r}")
+            raise resolver.missing(absent[0], option("by", by))
         values = {
             name: (resolver.texts(name) if name in text_comparisons(tree) else resolver.numbers(name, None))[kept]
             for name in names(tree)
         }
         known = ~pd.DataFrame(values, index=range(len(rows))).isna().any(axis=1).to_numpy()
         return np.where(known, np.where(evaluate(tree, values), by, f"not {by}"), "missing").astype(object)
-    labels = resolver.labels(by, "--by")[kept]
+    labels = resolver.labels(by, "by")[kept]
     numbers = pd.to_numeric(pd.Series(labels).replace("", np.nan), errors="coerce")
     if len(set(labels)) > MOST_LEVELS and numbers.notna().sum() == (labels != "").sum():
         thirds = numbers.groupby(pd.qcut(numbers, 3, duplicates="drop"), observed=True)

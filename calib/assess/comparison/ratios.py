@@ -9,6 +9,7 @@ from scipy import special
 from calib.arrays import TAILS, Array
 from calib.fitting.estimate import Estimate
 from calib.fitting.scale_factor import cluster_mean
+from calib.measurand import Measurand
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,11 @@ class RatioStatistics:
         }
 
 
-def ratio_statistics(ratios: Array, codes: Array, unsafe: str) -> RatioStatistics:
+def ratio_statistics(ratios: Array, codes: Array, measurand: Measurand) -> RatioStatistics:
     codes = np.unique(codes, return_inverse=True)[1]
     mean, _ = cluster_mean(ratios, codes)
     sd = float(ratios.std(ddof=1)) if len(ratios) > 1 else np.nan
-    beyond = ratios > 1 if unsafe == "high" else ratios < 1
+    beyond = ratios > 1 if measurand.unsafe_above else ratios < 1
     return RatioStatistics(
         len(ratios), mean, _cov(ratios, codes, sd), sd, float(ratios.min()), float(ratios.max()), _share(beyond, codes)
     )

@@ -1,5 +1,6 @@
 """`calib.compare`: formulas held against the same measurements."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -9,9 +10,9 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.comparison.common_rows import common_samples, subsets, with_rivals
 from calib.assess.comparison.cross_validation import leave_out
-from calib.assess.comparison.ranking import Place, rank
+from calib.assess.comparison.ranking import rank
 from calib.assess.comparison.ratios import RatioStatistics, ratio_statistics
-from calib.assess.comparison.result import Comparison, Entrant
+from calib.assess.comparison.result import Comparison, Entrant, Rankings
 from calib.assess.comparison.summaries import PublishedComparison, compare_summaries
 from calib.assess.comparison.trends import group_scatter, trends
 from calib.data.dataset import Dataset
@@ -23,12 +24,11 @@ from calib.data.specimens.summaries import is_summary
 from calib.errors import InputError, require_choice
 from calib.fitting.estimation import posterior_fit
 from calib.fitting.model import Model
-from calib.fitting.result import Fit
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.phrasing import counted, listing, row_list
+from calib.notices import Notice, of_comparisons, option
 from calib.progress import track
 
 LEAST_ROWS = 6
@@ -64,55 +64,49 @@ def compare(
             dataset, [str(getattr(name, "id", name)) for name in named], error, factor, crack_sigma, seed
         )
     if factor is not None or crack_sigma is not None:
-        raise InputError("--factor and --crack-sigma belong to published summaries. For specimens, use `calib factor`.")
+        raise InputError(
+            f"{option('factor')} and {option('crack_sigma')} belong to published summaries. For specimens, use `calib factor`."
+        )
     declared, dataset = with_rivals([find_formula(name) for name in named], rivals, dataset, measured)
     if "binary" in (error, *(formula.error for formula in declared)):
         raise InputError("Yes-or-no records have no ratio of measured to calculated. Refit the curve with `calib fit`.")
     samples = common_samples(declared, dataset, group)
     labels = subsets(dataset, by, samples[0].rows) if by else None
     inputs = {name: s.inputs[name] for s in samples for name in s.varying if not name.startswith("rival_")}
-    warnings = [text for sample in samples for text in sample.warnings] + _unlike_claims(declared)
-    notes = [text for sample in samples for text in sample.account]
-    if (samples[0].censoring != 0).all():
-        raise InputError(
-            f"Every measurement of {dataset.name} is a bound, so no ratio can be formed. Add measured values."
-        )
-    if (bounded := samples[0].censoring != 0).any():
-        warnings.append(
-            f"The ratio statistics omit the censored {row_list(samples[0].rows[bounded])}, which biases them. "
-            "The trends, refits and rankings count those rows."
-        )
+    notices = [notice for sample in samples for notice in sample.account]
+    notices += _unlike_statistics(samples) + _censored_rows(samples[0])
+    entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(declared, samples, strict=True)}
     if refit and len(samples[0]) < LEAST_ROWS:
-        notes.append(f"With under {LEAST_ROWS} rows, nothing is refitted or ranked.")
+        notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False
-
-    entrants = {}
-    for formula, sample in track(zip(declared, samples, strict=True), "Comparing"):
-        entrant = _as_published(formula, sample, labels)
-        if refit:
-            try:
-                entrant = _with_fits(entrant, inputs, error, seed)
-            except InputError as problem:
-                warnings.append(f"{formula.id} is not refitted or ranked. {problem}")
-        entrants[formula.id] = entrant
-    warnings += _unlike_subsets(entrants, by) + _fit_warnings(entrants)
-    rankings = _rankings(entrants, dataset, warnings, notes) if refit and len(entrants) > 1 else {}
+    if refit:
+        entrants, refusals = _refitted(entrants, inputs, error, seed)
+        notices += refusals
+    notices += _unlike_subsets(entrants, by) + _fit_warnings(entrants)
+    rankings, doubts = _rankings(entrants, dataset) if refit and len(entrants) > 1 else ({}, [])
     return Comparison(
         formulas=entrants,
         by=by,
         labels=labels,
         inputs=inputs,
         rankings=rankings,
-        warnings=tuple(dict.fromkeys(warnings)),
-        notes=tuple(dict.fromkeys(notes)),
-        assumed=tuple(dict.fromkeys(text for sample in samples for text in sample.assumed)),
+        notices=notices + doubts,
         sources=(dataset.provenance,),
         converged=all(fit.converged for entrant in entrants.values() for fit in entrant.fits.values()),
         seed=seed,
     )
 
 
-def _unlike_subsets(entrants: dict[str, Entrant], by: str | None) -> list[str]:
+def _censored_rows(sample: Sample) -> list[Notice]:
+    bounded = sample.censoring != 0
+    if bounded.all():
+        raise InputError(
+            f"Every measurement of {sample.source.name} is a bound, so no ratio can be formed. Add measured values."
+        )
+    return [of_comparisons.RATIOS_OMIT_CENSORED(sample.rows[bounded])] if bounded.any() else []
+
+
+def _unlike_subsets(entrants: dict[str, Entrant], by: str | None) -> list[Notice]:
     """A warning where two subsets' intervals of the mean ratio do not meet, as one factor then suits neither."""
     apart = []
     for name, entrant in entrants.items():
@@ -120,40 +114,35 @@ def _unlike_subsets(entrants: dict[str, Entrant], by: str | None) -> list[str]:
         if pairs := [(low, high) for low in means for high in means if means[low].upper < means[high].lower]:
             ends = max(pairs, key=lambda pair: means[pair[1]].estimate - means[pair[0]].estimate)
             apart.append(f"{name} ({', '.join(f'{means[label].estimate:.2f} for {label}' for label in ends)})")
-    return [
-        f"Measured/calculated differs clearly by {by} for {listing(apart, 4)}. One factor for all hides that."
-    ] * bool(apart)
+    return [of_comparisons.SUBSETS_DIFFER(by=by, formulas=apart)] if apart else []
 
 
-def _fit_warnings(entrants: dict[str, Entrant]) -> list[str]:
+def _fit_warnings(entrants: dict[str, Entrant]) -> list[Notice]:
     """Each warning once, after the formulas that it concerns."""
-    concerned: dict[str, dict[str, None]] = {}
+    concerned: dict[Notice, dict[str, None]] = {}
     for name, entrant in entrants.items():
-        for fit in entrant.fits.values():
-            for text in fit.warnings if fit is entrant.refitted or not fit.converged else ():
-                if text not in entrant.sample.warnings:
-                    concerned.setdefault(text, {})[name] = None
-    return [f"{listing(names, 4)}: {text}" for text, names in concerned.items()]
+        telling = [fit for fit in entrant.fits.values() if fit is entrant.refitted or not fit.converged]
+        for notice in (notice for fit in telling for notice in fit.notices_of("warning")):
+            if notice not in entrant.sample.account:
+                concerned.setdefault(notice, {})[name] = None
+    return [replace(notice, formulas=tuple(names)) for notice, names in concerned.items()]
 
 
-def _unlike_claims(formulas: Sequence[Formula]) -> list[str]:
-    claims = {formula.output.statistic for formula in formulas}
-    return [
-        "Some formulas give a characteristic value and others a largest or a mean one, so their published ratios need "
-        "not centre on the same level. The refitted ranking is free of that."
-    ] * ("characteristic" in claims and len(claims) > 1)
+def _unlike_statistics(samples: Sequence[Sample]) -> list[Notice]:
+    claims = {sample.measurand.statistic for sample in samples}
+    return [of_comparisons.UNLIKE_STATISTICS()] if "characteristic" in claims and len(claims) > 1 else []
 
 
-def _statistics(formula: Formula, sample: Sample, values: Array, among: Array | bool = True) -> RatioStatistics:
+def _statistics(sample: Sample, values: Array, among: Array | bool = True) -> RatioStatistics:
     exact = (sample.censoring == 0) & among
-    return ratio_statistics((sample.response / values)[exact], sample.group_codes[exact], formula.output.unsafe)
+    return ratio_statistics((sample.response / values)[exact], sample.group_codes[exact], sample.measurand)
 
 
 def _as_published(formula: Formula, sample: Sample, labels: Array | None) -> Entrant:
     values = calculated(formula, sample)
     levels = [] if labels is None else sorted(set(labels[sample.censoring == 0]), key=_natural_order)
-    split = {level: _statistics(formula, sample, values, labels == level) for level in levels}
-    return Entrant(formula, sample, values, _statistics(formula, sample, values), split)
+    split = {level: _statistics(sample, values, labels == level) for level in levels}
+    return Entrant(formula, sample, values, _statistics(sample, values), split)
 
 
 def _natural_order(label: str) -> tuple[float, str]:
@@ -161,6 +150,18 @@ def _natural_order(label: str) -> tuple[float, str]:
         return float(label.split(" to ")[0]), label
     except ValueError:
         return np.inf, label
+
+
+def _refitted(
+    entrants: dict[str, Entrant], inputs: dict[str, Array], error: str | None, seed: int
+) -> tuple[dict[str, Entrant], list[Notice]]:
+    refitted, refusals = dict(entrants), []
+    for name, entrant in track(entrants.items(), "Comparing"):
+        try:
+            refitted[name] = _with_fits(entrant, inputs, error, seed)
+        except InputError as problem:
+            refusals.append(of_comparisons.NOT_REFITTED(formula=name, error=str(problem), cause=problem.cause))
+    return refitted, refusals
 
 
 def _with_fits(entrant: Entrant, inputs: dict[str, Array], error: str | None, seed: int) -> Entrant:
@@ -172,7 +173,7 @@ def _with_fits(entrant: Entrant, inputs: dict[str, Array], error: str | None, se
     entrant = replace(
         entrant,
         fits=fits,
-        refitted_ratios=_statistics(formula, sample, fits["refitted"].model.curve(fits["refitted"].theta)),
+        refitted_ratios=_statistics(sample, fits["refitted"].model.curve(fits["refitted"].theta)),
     )
     if (sample.response <= 0).any():
         return entrant
@@ -180,41 +181,32 @@ def _with_fits(entrant: Entrant, inputs: dict[str, Array], error: str | None, se
     return replace(entrant, trends=trends(sample, entrant.ratios, inputs), scatter=scatter)
 
 
-def _rankings(
-    entrants: dict[str, Entrant], dataset: Dataset, warnings: list[str], notes: list[str]
-) -> dict[str, dict[str, tuple[Place, ...]]]:
+def _rankings(entrants: dict[str, Entrant], dataset: Dataset) -> tuple[Rankings, list[Notice]]:
     resolver = Resolver(dataset)
     if len(targets := {measured_name(entrant.formula, resolver) for entrant in entrants.values()}) > 1:
-        notes.append(
-            f"The formulas predict different measurements ({listing(sorted(targets))}), so they are not ranked."
-        )
-        return {}
+        return {}, [of_comparisons.DIFFERENT_MEASUREMENTS(names=sorted(targets))]
     first = next(iter(entrants.values())).sample
-    schemes = {"rows": False} | (
-        {"groups": True} if first.groups is not None and first.group_count >= LEAST_GROUPS else {}
-    )
-    rankings: dict[str, dict[str, tuple[Place, ...]]] = {}
-    refits = 0
-    for state in ("refitted", "published"):
-        fits: dict[str, Fit] = {
-            name: x.fits[state] for name, x in entrants.items() if x.fits and x.fits[state].converged
-        }
-        for scheme, whole_groups in schemes.items() if len(fits) > 1 else ():
-            sums = {}
-            for name, fit in track(fits.items(), f"Ranking as {state}"):
-                scores = leave_out(fit, whole_groups)
-                refits += scores.refits
-                if scores.unreliable:
-                    warnings.append(
-                        f"{name}: the score of {scores.unreliable} left-out {scheme} is unreliable, as {state}."
-                    )
-                by_group = scores.values if whole_groups else np.bincount(first.group_codes, scores.values)
-                sums[name] = by_group + _to_common_scale(fit.model.sample, first)
-            rankings.setdefault(state, {})[scheme] = rank(sums, np.bincount(first.group_codes))
-    notes += [
-        f"For {counted(refits, 'left-out part')} the quick approximation was not reliable, so the model was refitted."
-    ] * bool(refits)
-    return rankings
+    schemes = ["rows", "groups"] if first.groups is not None and first.group_count >= LEAST_GROUPS else ["rows"]
+    rankings: Rankings = {}
+    notices, refits = [], 0
+    for state, scheme in itertools.product(("refitted", "published"), schemes):
+        fits = {name: x.fits[state] for name, x in entrants.items() if x.fits and x.fits[state].converged}
+        if len(fits) < 2:
+            continue
+        sums = {}
+        for name, fit in track(fits.items(), f"Ranking as {state}"):
+            scores = leave_out(fit, whole_groups=scheme == "groups")
+            refits += scores.refits
+            if scores.unreliable:
+                notices.append(
+                    of_comparisons.UNRELIABLE_SCORES(formula=name, count=scores.unreliable, units=scheme, state=state)
+                )
+            by_group = scores.values if scheme == "groups" else np.bincount(first.group_codes, scores.values)
+            sums[name] = by_group + _to_common_scale(fit.model.sample, first)
+        rankings.setdefault(state, {})[scheme] = rank(sums, np.bincount(first.group_codes))
+    if refits:
+        notices.append(of_comparisons.REFITTED_FOR_SCORES(count=refits))
+    return rankings, notices
 
 
 def _to_common_scale(sample: Sample, reference: Sample) -> Array:

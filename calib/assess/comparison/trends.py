@@ -37,7 +37,7 @@ def _ratio_model(sample: Sample, ratios: Array, position: Array | None = None) -
     text, start = (
         ("exp(level)", {"level": 0.0}) if position is None else ("exp(level + slope * x)", {"level": 0.0, "slope": 0.0})
     )
-    rows = replace(sample, response=ratios, inputs={} if position is None else {"x": position}, warnings=())
+    rows = replace(sample, response=ratios, inputs={} if position is None else {"x": position}, notices=())
     return Model(formula(f"ratio = {text}", start), rows, LOGNORMAL, tuple(start), start)
 
 
@@ -45,8 +45,10 @@ def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[
     """A straight line through ln(measured/calculated) against each input on its own, with the groups' levels."""
     from statsmodels.stats.multitest import multipletests
 
+    if len(ratios) < LEAST_ROWS or np.ptp(ratios) <= 1e-9:
+        return ()
     found = []
-    for name, values in inputs.items() if len(ratios) >= LEAST_ROWS and np.ptp(ratios) > 1e-9 else ():
+    for name, values in inputs.items():
         low, high = np.quantile(values, (0.1, 0.9))
         low, high = (low, high) if high > low else (values.min(), values.max())
         solution = solved(_ratio_model(sample, ratios, (values - low) / (high - low)), search=False)

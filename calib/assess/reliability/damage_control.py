@@ -8,18 +8,21 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.members import FitLike, extrapolations, resolve_fit
-from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws, with_posterior
+from calib.assess.members import FitLike, extrapolations, inherited, resolve_fit
+from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
+from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import Sample, calculated, prepare
+from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, require_between, require_choice
+from calib.fitting.estimation import with_posterior
 from calib.fitting.result import Fit
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
-from calib.phrasing import listing, number, percent
-from calib.result import INHERITED, Result, Table
+from calib.notices import Notice, of_predictions, of_specimens, option
+from calib.phrasing import listing
+from calib.result import Result
 from calib.units import amount, convert
 
 SPECIMENS = 100_000
@@ -29,6 +32,24 @@ PARTS = {
     "loading": ("width_max", "shear-crack.loading"),
     "unloading": ("width_ratio", "shear-crack.closing"),
 }
+
+
+GIVEN_FORCE = "the given Q_crack"
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """One of the three parts of the model, with its uncertainty: from a fit, or from an assumed CoV."""
+
+    draws: ParameterDraws
+    fit: Fit | None = None
+    cov: float = 0.0
+
+    @property
+    def basis(self) -> str:
+        """What an assumed CoV scatters about."""
+        id = self.draws.formula.id
+        return id if id == GIVEN_FORCE else f"the published {id}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +83,8 @@ class Beams:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Design(Result):
+    view = "reliability.damage_control"
+
     limit: float
     long_term: float
     target: float
@@ -72,50 +95,16 @@ class Design(Result):
     """The same force with only some of the uncertainty."""
     code: Mapping[str, tuple[float, float]]
     """Each allowable shear of the standard, with the probability that it leaves a wider crack."""
-    parts: Mapping[str, str]
+    parts: Mapping[str, Part]
     capacities: Array
     central: Beams
-
-    @property
-    def title(self) -> str:
-        return "Short-term shear for damage control"
-
-    def findings(self) -> list[str]:
-        if np.isnan(self.shear):
-            return [
-                f"No short-term shear is allowable: the long-term {self.long_term:g} kN alone opens the crack too far."
-            ]
-        return [
-            f"After a short-term shear of up to {self.shear:.0f} kN and unloading to {self.long_term:g} kN, the residual "
-            f"crack exceeds {self.limit:g} mm with a probability of at most {percent(self.target)}.",
-            f"With no uncertainty at all, the same parts would allow {number(self.cases['none'], 10)} kN.",
-        ]
-
-    def tables(self) -> list[Table]:
-        labels = {"none": "none", "all": "all parts"} | {part: f"{part} alone" for part in PARTS}
-        cases = [[labels[name], number(value, 10)] for name, value in self.cases.items()]
-        code = [[name, number(force, 10), percent(probability)] for name, (force, probability) in self.code.items()]
-        tables = [
-            Table("Where each part comes from", ["part", "source"], [list(item) for item in self.parts.items()]),
-            Table(
-                f"The allowable force, whose Monte Carlo error is {self.monte_carlo_error:.1g} kN",
-                ["uncertainty carried", "Q [kN]"],
-                cases,
-            ),
-            Table(
-                "The standard's allowable shears under this model",
-                ["formula", "Q [kN]", f"P(residual > {self.limit:g} mm)"],
-                code,
-            ),
-        ]
-        return [table for table in tables if table.rows]
 
     def frame(self) -> pd.DataFrame:
         return self._stamped(pd.DataFrame({"shear": self.cases}))
 
     def _values(self) -> dict[str, Any]:
         code = {name: {"shear": force, "exceedance": probability} for name, (force, probability) in self.code.items()}
-        keys = ("shear", "monte_carlo_error", "limit", "long_term", "target", "cases", "parts")
+        keys = ("shear", "monte_carlo_error", "limit", "long_term", "target", "cases")
         return {key: getattr(self, key) for key in keys} | {"allowable_shears": code}
 
 
@@ -133,93 +122,86 @@ def design(
     The parts are cracking, loading and unloading. Each takes its uncertainty from a fit in `fits`, or from an assumed
     CoV in `model_cov`; a part with neither is taken as exact, with a warning.
     """
-    member, bound = load(data), amount(limit, "mm", "--limit")
-    require_between("--limit", bound, 1e-3, 20, "Give the allowed residual width, like 0.3.")
-    require_between("--exceedance", exceedance, 1e-3, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
+    member, bound = load(data), amount(limit, "mm", option("limit"))
+    require_between(option("limit"), bound, 1e-3, 20, "Give the allowed residual width, like 0.3.")
+    require_between(option("exceedance"), exceedance, 1e-3, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
     if len(member) != 1:
         raise InputError(
-            f"{member.name} has {len(member)} rows, but a design is for one member. Choose it with --where."
+            f"{member.name} has {len(member)} rows, but a design is for one member. Choose it with {option('where')}."
         )
-    fitted = _by_part([resolve_fit(None, fit)[1] for fit in fits])
-    beliefs, parts = _beliefs(fitted, model_cov or {})
-    resolver = Resolver(member)
-    if resolver.given("Q_crack") and "cracking" not in fitted:
-        force = float(resolver.numbers("Q_crack", "kN")[0])
-        given = Formula.from_table(
-            {"id": "the given Q_crack", "output": {"name": "Q_crack", "unit": "kN"}, "expression": repr(force)},
-            "Q_crack",
-        )
-        beliefs["cracking"] = replace(beliefs["cracking"], formula=given)
-        parts["cracking"] = parts["cracking"].replace(f"the published {PARTS['cracking'][1]}", given.id)
+    parts = _parts(member, _by_part([resolve_fit(None, fit)[1] for fit in fits]), model_cov or {})
+    samples, resolver = _samples(member, parts), Resolver(member)
     long_term = float(resolver.numbers("Q_long", "kN")[0]) if resolver.given("Q_long") else 0.0
-    # The width is linear in the force beyond cracking, so one kN of it gives the slope.
-    unit_load = replace(member, constants={**member.constants, "Q": 2, "Q_crack": 1})
-    samples = {
-        "cracking": prepare(
-            beliefs["cracking"].formula,
-            member,
-            measured=False,
-            units=fitted["cracking"].model.sample.units if "cracking" in fitted else None,
-        ),
-        "loading": prepare(beliefs["loading"].formula, unit_load, measured=False),
-    }
 
     def allowed(uncertain: Sequence[str]) -> tuple[float, Array]:
-        capacities = np.sort(
-            np.nan_to_num(_beams(beliefs, samples, uncertain, seed).capacity(bound, long_term), nan=-1)
-        )
+        capacities = np.sort(np.nan_to_num(_beams(parts, samples, uncertain, seed).capacity(bound, long_term), nan=-1))
         found = float(np.quantile(capacities, exceedance, method="lower"))
         return found if found >= 0 else np.nan, capacities
 
     shear, capacities = allowed(list(PARTS))
-    uncertain = [part for part in PARTS if beliefs[part].sd.any()]
-    cases = (
-        {"none": allowed([])[0]}
-        | {part: allowed([part])[0] for part in uncertain if len(uncertain) > 1}
-        | {"all": shear}
-    )
-    worth = 1 / (1 / SPECIMENS + 0.25 / min(belief.ess for belief in beliefs.values()))
-    spread = np.quantile(capacities, np.clip(exceedance + np.array([-1, 1]) * np.sqrt(exceedance / worth), 0, 1))
-    central = _beams(beliefs, samples, [], seed)
-    warnings = [
-        f"The {part} part is taken as exact, so the probability is too low. Give it a fit or a --model-cov."
-        for part in PARTS
-        if part not in uncertain
-    ]
-    warnings += _yielding(member, shear, float(central.cracking[0])) + [
-        text for sample in samples.values() for text in sample.warnings
-    ]
-    if resolver.given("Q_crack") and "cracking" in fitted:
-        warnings.append("The member's own Q_crack is not used: the cracking force comes from the fit.")
-    for part, fit in fitted.items():
-        warnings += [INHERITED + text for text in fit.warnings]
-        warnings += extrapolations(fit.model.sample, samples[part], ("Q", "Q_crack")) if part in samples else []
-    assumed = [
-        text for sample in samples.values() for text in sample.assumed if not text.startswith(("Q =", "Q_crack ="))
-    ]
-    assumed += [f"The {part} part has an {text}." for part, text in parts.items() if text.startswith("assumed")]
-    assumed += ["Q_long = 0, as the data does not give it."] * (not resolver.given("Q_long"))
+    uncertain = [name for name, part in parts.items() if part.draws.sd.any()]
+    alone = {name: allowed([name])[0] for name in uncertain if len(uncertain) > 1}
+    central = _beams(parts, samples, [], seed)
+    notices = [of_predictions.PART_TAKEN_AS_EXACT(part=name) for name in PARTS if name not in uncertain]
+    notices += _yielding(member, shear, float(central.cracking[0])) + _about_parts(member, parts, samples)
+    sources = [member.provenance] if member.columns else []
+    sources += [source for part in parts.values() if part.fit for source in part.fit.sources]
     return Design(
         limit=bound,
         long_term=long_term,
         target=exceedance,
         shear=shear,
-        monte_carlo_error=float(np.ptp(spread) / 2),
-        cases=cases,
+        monte_carlo_error=_monte_carlo_error(capacities, exceedance, min(part.draws.ess for part in parts.values())),
+        cases={"none": allowed([])[0], **alone, "all": shear},
         code={name: (force, float(np.mean(capacities < force))) for name, force in _code_shears(member).items()},
         parts=parts,
         capacities=capacities,
         central=central,
-        warnings=tuple(dict.fromkeys(warnings)),
-        assumed=tuple(dict.fromkeys([*assumed, *(text for fit in fitted.values() for text in fit.assumed)])),
-        notes=("The three parts are taken as independent. The model comes from beams of about half full size.",),
-        sources=tuple(
-            dict.fromkeys(
-                [*[member.provenance] * bool(member.columns), *(x for fit in fitted.values() for x in fit.sources)]
-            )
-        ),
+        notices=notices,
+        sources=tuple(dict.fromkeys(sources)),
         seed=seed,
     )
+
+
+def _samples(member: Dataset, parts: Mapping[str, Part]) -> dict[str, Sample]:
+    cracking = parts["cracking"]
+    units = cracking.fit.model.sample.units if cracking.fit else None
+    # The width is linear in the force beyond cracking, so one kN of it gives the slope.
+    unit_load = replace(member, constants={**member.constants, "Q": 2, "Q_crack": 1})
+    return {
+        "cracking": prepare(cracking.draws.formula, member, measured=False, units=units),
+        "loading": prepare(parts["loading"].draws.formula, unit_load, measured=False),
+    }
+
+
+def _monte_carlo_error(capacities: Array, probability: float, ess: float) -> float:
+    """Of their quantile: half its range as the probability moves by its standard error, sqrt(p/n), either way."""
+    worth = 1 / (1 / SPECIMENS + 0.25 / ess)
+    ends = np.clip(probability + np.array([-1, 1]) * np.sqrt(probability / worth), 0, 1)
+    return float(np.ptp(np.quantile(capacities, ends)) / 2)
+
+
+def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[str, Sample]) -> list[Notice]:
+    resolver, own_forces = Resolver(member), ("Q", "Q_crack")
+    notices = [
+        notice
+        for sample in samples.values()
+        for notice in sample.notices
+        if notice.level != "note"
+        and not (notice.code == of_specimens.SET_VALUE.code and notice.facts["name"] in own_forces)
+    ]
+    notices += [
+        of_predictions.PART_SCATTER(part=name, cov=x.cov, formula=x.basis) for name, x in parts.items() if x.cov
+    ]
+    if not resolver.given("Q_long"):
+        notices.append(of_specimens.DEFAULT_VALUE(name="Q_long", value="0"))
+    if resolver.given("Q_crack") and parts["cracking"].fit:
+        notices.append(of_predictions.CRACKING_FORCE_UNUSED())
+    for name, part in parts.items():
+        if part.fit:
+            notices += inherited(part.fit)
+            notices += extrapolations(part.fit.model.sample, samples[name], own_forces) if name in samples else []
+    return [*notices, of_predictions.PARTS_INDEPENDENT()]
 
 
 def _by_part(fits: Sequence[Fit | None]) -> dict[str, Fit]:
@@ -242,57 +224,63 @@ def _by_part(fits: Sequence[Fit | None]) -> dict[str, Fit]:
     return found
 
 
-def _beliefs(
-    fitted: Mapping[str, Fit], covs: Mapping[str, float | str]
-) -> tuple[dict[str, ParameterDraws], dict[str, str]]:
-    for part in covs:
-        require_choice("part", part, PARTS)
-        if part in fitted:
-            raise InputError(f"The {part} part has both a fit and a --model-cov. Keep one.")
-    beliefs, sources = {}, {}
-    for part, (_, id) in PARTS.items():
-        cov = amount(covs.get(part, 0), "", f"--model-cov {part}")
-        require_between(f"--model-cov {part}", cov, 0, 1.5, "Give it as a fraction, like 0.2.")
-        if part in fitted:
-            beliefs[part], sources[part] = posterior_draws(fitted[part], 10_000), fitted[part].title
+def _parts(member: Dataset, fitted: Mapping[str, Fit], covs: Mapping[str, float | str]) -> dict[str, Part]:
+    for name in covs:
+        require_choice("part", name, PARTS)
+        if name in fitted:
+            raise InputError(f"The {name} part has both a fit and a {option('model_cov')}. Keep one.")
+    parts = {}
+    for name in PARTS:
+        label = f"{option('model_cov')} {name}"
+        cov = amount(covs.get(name, 0), "", label)
+        require_between(label, cov, 0, 1.5, "Give it as a fraction, like 0.2.")
+        if name in fitted:
+            parts[name] = Part(posterior_draws(fitted[name], 10_000), fit=fitted[name])
         else:
-            beliefs[part] = assumed_draws(catalogue()[id], cov)
-            sources[part] = (
-                f"assumed CoV of {cov:g} about the published {id}" if cov else f"the published {id}, as exact"
-            )
-    return beliefs, sources
+            parts[name] = Part(assumed_draws(_unfitted(name, Resolver(member)), cov), cov=cov)
+    return parts
 
 
-def _beams(
-    beliefs: Mapping[str, ParameterDraws], samples: Mapping[str, Sample], uncertain: Sequence[str], seed: int
-) -> Beams:
-    drawn = {}
-    for index, (part, belief) in enumerate(beliefs.items()):
-        central = {**belief.held, **{name: np.median(draws) for name, draws in belief.free.items()}}, np.zeros(1)
+def _unfitted(part: str, member: Resolver) -> Formula:
+    if part != "cracking" or not member.given("Q_crack"):
+        return catalogue()[PARTS[part][1]]
+    force = float(member.numbers("Q_crack", "kN")[0])
+    declaration = {"id": GIVEN_FORCE, "output": {"name": "Q_crack", "unit": "kN"}, "expression": repr(force)}
+    return Formula.from_table(declaration, "Q_crack")
+
+
+def _beams(parts: Mapping[str, Part], samples: Mapping[str, Sample], uncertain: Sequence[str], seed: int) -> Beams:
+    by_part, drawn = {name: part.draws for name, part in parts.items()}, {}
+    for index, (part, plausible) in enumerate(by_part.items()):
+        central = {**plausible.held, **{name: np.median(draws) for name, draws in plausible.free.items()}}, np.zeros(1)
         drawn[part] = (
-            belief.specimens(SPECIMENS, np.random.default_rng([seed, index])) if part in uncertain else central
+            plausible.specimens(SPECIMENS, np.random.default_rng([seed, index])) if part in uncertain else central
         )
 
     def specimens(part: str) -> Array:
         values, residuals = drawn[part]
-        return beliefs[part].error.response(
-            residuals, beliefs[part].formula.evaluate({**samples[part].inputs, **values})
+        return by_part[part].error.response(
+            residuals, by_part[part].formula.evaluate({**samples[part].inputs, **values})
         )
 
     cracking = convert(specimens("cracking"), samples["cracking"].units["Q_crack"] or "kN", "kN")
     closing, residuals = drawn["unloading"]
-    shift = beliefs["unloading"].error.response(residuals, 0.0)
-    factor = beliefs["unloading"].error.response(residuals, 1.0) - shift
+    shift = by_part["unloading"].error.response(residuals, 0.0)
+    factor = by_part["unloading"].error.response(residuals, 1.0) - shift
     cracking, opening, factor = np.broadcast_arrays(cracking, specimens("loading"), factor)
     return Beams(cracking, opening, closing, factor, shift)
 
 
-def _yielding(member: Dataset, shear: float, cracking: float) -> list[str]:
+def _yielding(member: Dataset, shear: float, cracking: float) -> list[Notice]:
     if np.isnan(shear):
         return []
     loaded = replace(member, constants={**member.constants, "Q": shear, "Q_crack": cracking})
-    warnings = prepare(catalogue()["shear-crack.loading"], loaded, measured=False).warnings
-    return [f"At the allowable force: {text}" for text in warnings if "yield" in text]
+    notices = prepare(catalogue()["shear-crack.loading"], loaded, measured=False).notices
+    return [
+        of_predictions.STIRRUPS_YIELD(x.rows, **x.facts)
+        for x in notices
+        if x.code == of_specimens.REQUIREMENT_UNMET.code
+    ]
 
 
 def _code_shears(member: Dataset) -> dict[str, float]:

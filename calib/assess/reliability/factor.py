@@ -9,16 +9,19 @@ from scipy import special
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.crack_scatter import DISTRIBUTIONS, CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
-from calib.assess.members import FitLike, Subject, one_member
-from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws, with_posterior
+from calib.assess.members import FitLike, Subject, distant_limit, one_member
+from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.factor_result import Factor, Sweep
 from calib.assess.variation import VARIANTS, scattered, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike
-from calib.data.specimens.sample import NO_GROUP, Sample, calculated, prepare
+from calib.data.specimens.preparation import prepare
+from calib.data.specimens.sample import NO_GROUP, Sample, calculated
 from calib.errors import InputError, require_between, require_choice
+from calib.fitting.estimation import with_posterior
 from calib.formulas.lookup import FormulaLike
+from calib.notices import Notice, of_fits, of_predictions, option
 
 # Draws are thinned so that one probability costs about this many evaluations.
 CELLS = 1_000_000
@@ -30,7 +33,7 @@ CURVE_POINTS = 21
 class _Case:
     about: Subject
     member: Dataset
-    belief: ParameterDraws
+    draws: ParameterDraws
     cracks: CrackScatter | None
     vary: Mapping[str, float | str]
     seed: int
@@ -40,16 +43,14 @@ class _Case:
         rows = varied(member, scattered(member, self.vary, formula, self.seed)[0], formula) if self.vary else member
         return prepare(formula, rows, NO_GROUP, measured=False, units=fit.model.sample.units if fit else None)
 
-    def exposure(self, member: Dataset) -> Exceedance:
-        belief = self.belief
-        curves = belief.curves(self.members(member))
+    def exceedance(self, member: Dataset) -> Exceedance:
+        draws = self.draws
+        curves = draws.curves(self.members(member))
         if not np.isfinite(curves).all():
             raise InputError(
-                f"{belief.formula.id} is undefined for this member, or for some of its varied inputs. Check them."
+                f"{draws.formula.id} is undefined for this member, or for some of its varied inputs. Check them."
             )
-        return Exceedance(
-            curves, belief.sd, belief.error, belief.formula.output.unsafe == "high", self.cracks, belief.ess
-        )
+        return Exceedance(curves, draws.sd, draws.error, self.about.measurand.unsafe_above, self.cracks, draws.ess)
 
 
 def factor(
@@ -73,125 +74,138 @@ def factor(
     along: inputs with ranges over which to follow that probability. vary: uncertain inputs, each with an sd or a
     CoV such as "10%". crack_sigma, cracks, distribution: for single cracks about the mean, or the largest of several.
     """
-    require_between("--exceedance", exceedance, 1e-7, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
-    require_between("--cracks", cracks, 1, 1e6)
+    require_between(option("exceedance"), exceedance, 1e-7, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
+    require_between(option("cracks"), cracks, 1, 1e6)
     require_choice("distribution", distribution, DISTRIBUTIONS)
     if (fit is None) == (model_cov is None):
-        raise InputError("Give the formula's scatter in one way: a saved fit with --fit, or an assumed --model-cov.")
+        raise InputError(
+            f"Give the formula's scatter in one way: a saved fit with {option('fit')}, or an assumed {option('model_cov')}."
+        )
     about, member = one_member(formula, data, fit)
-    classical = bool(about.fit and not about.fit.posterior)
-    about = replace(about, fit=about.fit and with_posterior(about.fit))
-    remarks, declared, vary = about.remarks(), about.formula, vary or {}
-    if declared.error == "binary" or (about.fit and not about.fit.scatter):
-        raise InputError(f"{declared.id} gives a probability, which takes no factor. Use `calib predict`.")
-    scatter = _crack_scatter(about, crack_sigma, cracks, distribution)
-    if about.fit:
-        cells = (VARIANTS if vary else 1) * (QUADRATURE_NODES if scatter else 1)
-        belief = posterior_draws(about.fit, int(np.clip(CELLS // cells, LEAST_DRAWS, MOST_DRAWS)))
-        remarks["notes"] += about.fit.notes * classical
-    else:
-        require_between("--model-cov", model_cov or 0, 1e-6, 1.5, "Give it as a fraction, like 0.2.")
-        belief = assumed_draws(declared, model_cov or 0)
-        remarks["assumed"] += (f"The formula is right on average, with lognormal scatter of CoV {model_cov:g}.",)
-    case = _Case(about, member, belief, scatter, vary, seed)
-    exposure = case.exposure(member)
-    if vary:
-        remarks["assumed"] += tuple(scattered(member, vary, declared, seed)[1])
-        idle = [
-            name
-            for name in vary
-            if not np.ptp(calculated(declared, replace(case, vary={name: vary[name]}).members(member)))
-        ]
-        remarks["warnings"] += tuple(
-            f"Varying {name} changes nothing: the formula does not depend on it here." for name in idle
-        )
-    if scatter:
-        remarks["assumed"] += (
-            f"Single cracks are {distribution} about their member's mean, with σ = {crack_sigma:g}.",
-        )
-
-    value, bound = exposure.value(exceedance), about.limit(limit)
-    remarks["warnings"] += about.doubt_about(limit, np.array([value.estimate]))
-    ends = exposure.value_at(0.9), exposure.value_at(min(exceedance / 10, 1e-3))
-    limits = np.linspace(min(ends), max(ends), CURVE_POINTS)
-    sweeps = [Sweep("limit", about.unit, limits, tuple(map(exposure.beyond, limits)))]
+    case, notices = _case(
+        about, member, model_cov, _crack_scatter(about, crack_sigma, cracks, distribution), vary or {}, seed
+    )
+    about, tail = case.about, case.exceedance(member)
+    value, bound = tail.value(exceedance), about.limit(limit)
+    notices += _about_inputs(case) + distant_limit(bound, np.array([value.estimate]))
+    if case.cracks:
+        notices.append(of_predictions.SINGLE_CRACKS(distribution=distribution, sigma=crack_sigma))
+    sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]
     sweeps += [
-        _along(case, name, span, value.estimate if bound is None else bound) for name, span in (along or {}).items()
+        _along(case, name, span, bound.value if bound else value.estimate) for name, span in (along or {}).items()
     ]
-    annex = _annex_d(about, exposure)
-    plain = replace(exposure, cracks=None)
+    annex, plain = _annex_d(about, tail), replace(tail, cracks=None)
     return Factor(
         subject=about,
         target=exceedance,
-        cracks=scatter,
+        cracks=case.cracks,
         value=value,
-        published=float(calculated(declared, about.members)[0])
-        if all(c.published for c in declared.coefficients.values())
-        else np.nan,
-        refitted=float(np.median(belief.curves(about.members))) if about.fit else np.nan,
+        published=float(calculated(about.formula, about.members)[0]) if about.formula.is_published else np.nan,
+        refitted=float(np.median(case.draws.curves(about.members))) if about.fit else np.nan,
         limit=bound,
-        at_limit=None if bound is None else exposure.beyond(bound),
+        at_limit=tail.beyond(bound.value) if bound else None,
         sweeps=tuple(sweeps),
-        shares=_variance_shares(belief, exposure),
+        shares=_variance_shares(case.draws, tail),
         annex_d=annex,
         fractiles={name: plain.value_at(float(special.ndtr(-k))) for name, (_, k) in FRACTILES.items()}
         if annex
         else {},
+        notices=notices,
+        sources=about.sources,
         seed=seed,
-        **remarks,
     )
 
 
+def _case(
+    about: Subject,
+    member: Dataset,
+    model_cov: float | None,
+    cracks: CrackScatter | None,
+    vary: Mapping[str, float | str],
+    seed: int,
+) -> tuple[_Case, list[Notice]]:
+    if about.formula.error == "binary" or (about.fit and not about.fit.scatter):
+        raise InputError(f"{about.formula.id} gives a probability, which takes no factor. Use `calib predict`.")
+    if about.fit:
+        fit = with_posterior(about.fit)
+        notices = [] if fit is about.fit else [of_fits.RE_ESTIMATED()]
+        about = replace(about, fit=fit)
+        cells = (VARIANTS if vary else 1) * (QUADRATURE_NODES if cracks else 1)
+        draws = posterior_draws(fit, int(np.clip(CELLS // cells, LEAST_DRAWS, MOST_DRAWS)))
+    else:
+        require_between(option("model_cov"), model_cov or 0, 1e-6, 1.5, "Give it as a fraction, like 0.2.")
+        draws, notices = assumed_draws(about.formula, model_cov or 0), [of_predictions.ASSUMED_SCATTER(cov=model_cov)]
+    return _Case(about, member, draws, cracks, vary, seed), about.notices + notices
+
+
+def _about_inputs(case: _Case) -> list[Notice]:
+    """What is assumed of each uncertain input, and which of them change nothing."""
+    if not case.vary:
+        return []
+    formula = case.about.formula
+    notices = scattered(case.member, case.vary, formula, case.seed)[1]
+    for name, spread in case.vary.items():
+        if not np.ptp(calculated(formula, replace(case, vary={name: spread}).members(case.member))):
+            notices.append(of_predictions.VARIED_IN_VAIN(name=name))
+    return notices
+
+
+def _along_limit(tail: Exceedance, target: float, unit: str | None) -> Sweep:
+    ends = tail.value_at(0.9), tail.value_at(min(target / 10, 1e-3))
+    limits = np.linspace(min(ends), max(ends), CURVE_POINTS)
+    return Sweep("limit", unit, limits, tuple(map(tail.beyond, limits)))
+
+
 def _crack_scatter(about: Subject, sigma: float | None, count: int, distribution: str) -> CrackScatter | None:
-    output = about.formula.output
+    output = about.measurand
     if sigma is None:
         if count > 1:
-            raise InputError("The largest of several cracks needs their scatter. Pass --crack-sigma, such as 0.3.")
+            raise InputError(
+                f"The largest of several cracks needs their scatter. Pass {option('crack_sigma')}, such as 0.3."
+            )
         return None
-    require_between("--crack-sigma", sigma, 1e-6, 1.5, "It is the sd of crack/mean, like 0.288.")
-    if output.statistic != "mean" or output.unsafe != "high":
-        raise InputError(f"{about.formula.id} gives no mean crack, so --crack-sigma does not apply. Leave it out.")
+    require_between(option("crack_sigma"), sigma, 1e-6, 1.5, "It is the sd of crack/mean, like 0.288.")
+    if output.statistic != "mean" or not output.unsafe_above:
+        raise InputError(
+            f"{about.formula.id} gives no mean crack, so {option('crack_sigma')} does not apply. Leave it out."
+        )
     return CrackScatter(sigma, distribution, cracks=count)
 
 
 def _along(case: _Case, name: str, span: tuple[float, float], limit: float) -> Sweep:
     formula = case.about.formula
     if not np.isfinite(span).all():
-        raise InputError(f"--along {name} needs both ends, as in {name}=20:60.")
+        raise InputError(f"{name} needs both ends, as in {option('along', (20, 60), of=name)}.")
     values = np.linspace(*span, CURVE_POINTS // 2 + 1)
-    exposures = [case.exposure(varied(case.member, {name: np.array([value])}, formula)) for value in values]
-    if np.array_equal(exposures[0].curves, exposures[-1].curves):
+    tails = [case.exceedance(varied(case.member, {name: np.array([value])}, formula)) for value in values]
+    if np.array_equal(tails[0].curves, tails[-1].curves):
         raise InputError(f"{formula.id} does not depend on {name} here. Its inputs are {', '.join(formula.inputs)}.")
-    return Sweep(
-        name, unit_for(name, formula, case.member), values, tuple(exposure.beyond(limit) for exposure in exposures)
-    )
+    return Sweep(name, unit_for(name, formula, case.member), values, tuple(tail.beyond(limit) for tail in tails))
 
 
-def _variance_shares(belief: ParameterDraws, exposure: Exceedance) -> dict[str, float]:
+def _variance_shares(draws: ParameterDraws, tail: Exceedance) -> dict[str, float]:
     """Of the logarithm for relative errors, to which independent factors add; else of the value itself."""
-    curves: Array = exposure.curves
-    size = 1.0 if belief.error.relative else float(curves.mean())
-    if belief.error.relative:
+    curves: Array = tail.curves
+    size = 1.0 if draws.error.relative else float(curves.mean())
+    if draws.error.relative:
         curves = np.log(curves) if (curves > 0).all() else curves / (curves.mean() or 1)
-    mean, sd = exposure.cracks.largest_moments() if exposure.cracks else (1.0, 0.0)
+    mean, sd = tail.cracks.largest_moments() if tail.cracks else (1.0, 0.0)
     variances = {
         "coefficients": curves.mean(axis=1).var(),
-        "laboratory": np.mean(belief.group_sigma**2),
-        "model": np.mean(belief.sigma**2),
+        "laboratory": np.mean(draws.group_sigma**2),
+        "model": np.mean(draws.sigma**2),
         "inputs": curves.var(axis=1).mean(),
         "cracks": np.log1p((sd / mean) ** 2) * size**2,
     }
     return {name: float(variance / sum(variances.values())) for name, variance in variances.items()}
 
 
-def _annex_d(about: Subject, exposure: Exceedance) -> AnnexD | None:
+def _annex_d(about: Subject, tail: Exceedance) -> AnnexD | None:
     sample = about.fit.model.sample if about.fit else None
     if sample is None or sample.from_summary or sample.censoring.any():
         return None
     values = calculated(about.formula, sample)
-    if not ((values > 0) & (sample.response > 0)).all() or not all(
-        c.published for c in about.formula.coefficients.values()
-    ):
+    if not ((values > 0) & (sample.response > 0)).all() or not about.formula.is_published:
         return None
-    by_member = exposure.curves.mean(axis=0)
-    return annex_d(sample.response, values, float(by_member.std() / (by_member.mean() or 1)), exposure.above)
+    by_member = tail.curves.mean(axis=0)
+    return annex_d(sample.response, values, float(by_member.std() / (by_member.mean() or 1)), tail.above)

@@ -18,18 +18,12 @@ from calib.mechanics.wall.analysis import Analysis, Laws, analyse
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.solid import TOLERANCE
 from calib.mechanics.wall.widths import Crack, find_cracks
+from calib.notices import Notice, of_mechanics
 from calib.progress import Meter, announce
 
 LAWS = ("wall.strength", "wall.tensile-strength", "wall.modulus")
 MOST_CASES = 2000
-LIMITS = (
-    "The wall model is checked against closed forms, not against measured walls: do not promise a width from it. "
-    "Its bars are fully bonded, so widths depend on the mesh.",
-    "On Yamamoto et al.'s walls it finds neither their benefit of inner bars nor their wider cracks in a thicker wall. "
-    "Do not decide either question with it.",
-    "It cracks only across the wall, keeps full shear across cracks, takes creep as a reduced modulus and the air as "
-    "steady, and leaves out drying, sun, and cooling through the wall's ends.",
-)
+LIMITS = (of_mechanics.WALL_NOT_VALIDATED(), of_mechanics.WALL_DIFFERS_FROM_PAPER(), of_mechanics.WALL_SIMPLIFIED())
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,39 +129,41 @@ def run_cases(walls: Sequence[Wall], jobs: int | None = None) -> list[Case]:
     return [Case(wall, done[wall]) for wall in walls]
 
 
-def unconverged(cases: Sequence[Case]) -> list[str]:
-    worst = max(case.analysis.misfit for case in cases)
+def unconverged(cases: Sequence[Case]) -> list[Notice]:
     count = sum(not case.converged for case in cases)
-    return [
-        f"The cracking of {count} wall analyses did not converge: stresses are up to {worst:.2g} MPa off. Try another mesh."
-    ] * bool(count)
+    worst = max(case.analysis.misfit for case in cases)
+    return [of_mechanics.WALL_NOT_CONVERGED(count=count, misfit=worst)] if count else []
 
 
-def inputs(wall: Wall, fitted: Sequence[str] = ()) -> list[dict[str, Any]]:
+@dataclass(frozen=True)
+class WallInput:
+    name: str
+    value: float | str | bool
+    unit: str
+    origin: str
+    meaning: str
+
+
+def inputs(wall: Wall, fitted: Sequence[str] = ()) -> list[WallInput]:
     """Every input with its unit and where its value comes from."""
     rows = []
     for name, field in Wall.model_fields.items():
         extra: Any = field.json_schema_extra
         value = getattr(wall, name)
-        origin = (
-            "fitted"
-            if name in fitted
-            else "set here"
-            if value != field.default
-            else "assumed"
-            if extra["assumed"]
-            else "the paper"
-        )
-        rows.append(
-            {"name": name, "value": value, "unit": extra["unit"], "origin": origin, "meaning": field.description}
-        )
+        if name in fitted:
+            origin = "fitted"
+        elif value != field.default:
+            origin = "set here"
+        else:
+            origin = "assumed" if extra["assumed"] else "the paper"
+        rows.append(WallInput(name, value, extra["unit"], origin, field.description or ""))
     return rows
 
 
-def assumptions(wall: Wall, fitted: Sequence[str] = ()) -> tuple[str, ...]:
+def assumptions(wall: Wall, fitted: Sequence[str] = ()) -> list[Notice]:
     shown = [
-        f"{x['name']} = {x['value']} {x['unit']}".strip()
+        f"{x.name} = {x.value} {x.unit}".strip()
         for x in inputs(wall, fitted)
-        if x["origin"] == "assumed" and x["name"] != "mesh"
+        if x.origin == "assumed" and x.name != "mesh"
     ]
-    return (f"The wall's {', '.join(shown)}.",) * bool(shown)
+    return [of_mechanics.WALL_INPUTS(values=", ".join(shown))] if shown else []

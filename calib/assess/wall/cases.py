@@ -11,32 +11,33 @@ from calib.assess.wall.analyses import LIMITS, assumptions, described, run_cases
 from calib.assess.wall.heat import HeatLike, central, heat_draws
 from calib.errors import InputError, require_choice
 from calib.mechanics.wall.description import Wall
-from calib.phrasing import listing
-from calib.result import Result, Table
-
-SHOWN = {
-    "least_index": "least index",
-    "cracks": "cracks",
-    "largest_width": "largest [mm]",
-    "total_width": "total [mm]",
-    "width_per_crack": "per crack [mm]",
-}
+from calib.result import Result
 
 
-def _plain(value: object) -> str:
+def case_label(value: object) -> str:
     return str(value).removesuffix(".0")
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Ratios of the total width, between pairs of walls that differ in one input."""
+
+    over: str
+    """The input's first value, which is the divisor."""
+    median: float
+    least: float
+    most: float
+    pairs: int
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class WallCases(Result):
+    view = "wall.cases"
+
     names: tuple[str, ...]
     rows: tuple[dict[str, Any], ...]
 
-    @property
-    def title(self) -> str:
-        return f"Restrained walls by {listing(self.names)}"
-
-    def effects(self) -> dict[str, dict[str, Any]]:
+    def effects(self) -> dict[str, dict[str, Effect]]:
         """For each input and each of its values: the total width over that at its first value, other things equal."""
         table, effects = self.frame(), {}
         for name in self.names:
@@ -44,54 +45,26 @@ class WallCases(Result):
             wide = table.assign(everything=0).pivot_table("total_width", [*others, "everything"], name, sort=False)
             ratios = wide.div(wide.iloc[:, 0].where(wide.iloc[:, 0] > 0), axis=0).iloc[:, 1:]
             effects[name] = {
-                _plain(value): {
-                    "over": _plain(wide.columns[0]),
-                    "median": x.median(),
-                    "least": x.min(),
-                    "most": x.max(),
-                    "pairs": int(x.count()),
-                }
+                case_label(value): Effect(case_label(wide.columns[0]), x.median(), x.min(), x.max(), int(x.count()))
                 for value, x in ratios.items()
                 if x.count()
             }
         return effects
-
-    def findings(self) -> list[str]:
-        findings = []
-        for name, by_value in self.effects().items():
-            numeric = isinstance(self.rows[0][name], float | int)
-            findings += [
-                f"With {name} {value} in place of {x['over']}, the total width becomes {100 * x['median']:.0f} % of what it "
-                f"was ({100 * x['least']:.0f} to {100 * x['most']:.0f} % over {x['pairs']} pairs of walls)."
-                for value, x in list(by_value.items())[-1 if numeric else 0 :]
-            ]
-        return findings or ["None of these walls cracks, or none differs from another in one input alone."]
-
-    def headline(self) -> list[str]:
-        return self.findings()
-
-    def tables(self) -> list[Table]:
-        rows = [
-            [
-                *(_plain(row[name]) for name in self.names),
-                *(f"{row[key]:.2f}".removesuffix(".00" * (key == "cracks")) for key in SHOWN),
-            ]
-            for row in self.rows
-        ]
-        return [Table("Every case", [*self.names, *SHOWN.values()], rows, detail=len(rows) > 12)]
 
     def frame(self) -> pd.DataFrame:
         return self._stamped(pd.DataFrame(self.rows))
 
     def _values(self) -> dict[str, Any]:
         def label(row: Mapping[str, Any]) -> str:
-            return ",".join(_plain(row[name]) for name in self.names)
+            return ",".join(case_label(row[name]) for name in self.names)
 
         cases = {label(row): dict(row) for row in self.rows}
-        for row in cases.values() if "bar_position" in self.names else ():
-            surface = cases.get(label(row | {"bar_position": "surface"}), {}).get("total_width")
-            row["over_surface_bars"] = row["total_width"] / surface if surface else None
-        return {"varied": self.names, "cases": cases, "effects": self.effects()}
+        if "bar_position" in self.names:
+            for row in cases.values():
+                surface = cases.get(label(row | {"bar_position": "surface"}), {}).get("total_width")
+                row["over_surface_bars"] = row["total_width"] / surface if surface else None
+        effects = {name: {value: vars(x) for value, x in by_value.items()} for name, by_value in self.effects().items()}
+        return {"varied": self.names, "cases": cases, "effects": effects}
 
 
 def wall_cases(
@@ -118,7 +91,6 @@ def wall_cases(
         names=names,
         rows=tuple({name: getattr(case.wall, name) for name in names} | case.summary() for case in done),
         converged=not unconverged(done),
-        warnings=(*unconverged(done), *LIMITS),
-        assumed=assumptions(described(given), [*draws]),
+        notices=[*unconverged(done), *LIMITS, *assumptions(described(given), [*draws])],
         sources=source.sources if source else (),
     )

@@ -6,36 +6,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calib.arrays import Array
 from calib.assess.wall.analyses import width_per_crack
 from calib.data.loading import DataLike, load
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
 from calib.mechanics.wall.widths import VISIBLE, Crack, find_cracks
-from calib.phrasing import counted, number
-from calib.result import Result, Table
+from calib.notices import of_mechanics, option
+from calib.result import Result
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class CrackWidths(Result):
+    view = "wall.crack_widths"
+
     cracks: tuple[Crack, ...]
     width_per_crack: float | None
-
-    @property
-    def title(self) -> str:
-        return f"Crack widths from {self.sources[0].name}"
-
-    def findings(self) -> list[str]:
-        x = self._values()
-        each = (
-            f" At one crack every 0.75 H, that is {self.width_per_crack:.2f} mm each." if self.width_per_crack else ""
-        )
-        return [
-            f"{counted(x['cracks'], 'crack')} of {x['total_width']:.2f} mm in all, the largest {x['largest_width']:.2f} mm.{each}"
-        ]
-
-    def tables(self) -> list[Table]:
-        rows = [[number(crack.position), number(crack.height), f"{crack.width:.3f}"] for crack in self.cracks]
-        return [Table("The cracks of the whole wall", ["position [mm]", "widest at [mm]", "width [mm]"], rows)]
 
     def frame(self) -> pd.DataFrame:
         return self._stamped(pd.DataFrame(map(vars, self.cracks)))
@@ -58,6 +44,25 @@ def crack_widths(data: DataLike, *, whole: bool = False) -> CrackWidths:
     """
     dataset = load(data)
     resolver = Resolver(dataset)
+    grid, edges = _strain_grid(resolver, whole)
+    strains, length = grid.to_numpy(), float(edges[-1] - edges[0] if whole else 2 * edges[-1])
+    if not whole and edges[0] > 0:
+        edges, strains = np.r_[0, edges], np.vstack([0 * strains[:1], strains])
+    cracks = find_cracks(edges, grid.columns.to_numpy(), strains, mirrored=not whole)
+    length = float(resolver.numbers("wall_length", "mm")[0]) if resolver.has("wall_length") else length
+    height = float(resolver.numbers("wall_height", "mm")[0]) if resolver.has("wall_height") else None
+    symmetry = of_mechanics.WHOLE_WALL() if whole else of_mechanics.HALF_WALL()
+    return CrackWidths(
+        cracks=tuple(cracks),
+        width_per_crack=height and width_per_crack(sum(crack.width for crack in cracks), length, height),
+        notices=[symmetry, of_mechanics.INVISIBLE_CRACKS(width=VISIBLE), *dataset.account, *resolver.notices],
+        sources=(dataset.provenance,),
+    )
+
+
+def _strain_grid(resolver: Resolver, whole: bool) -> tuple[pd.DataFrame, Array]:
+    """The strains by position and elevation, and the edges of the lengths over which they hold."""
+    dataset = resolver.dataset
     units = {"position": "mm", "crack_strain": "", "elevation": "mm", "element_length": "mm"}
     for name in ("position", "crack_strain"):
         if not resolver.has(name):
@@ -71,11 +76,13 @@ def crack_widths(data: DataLike, *, whole: bool = False) -> CrackWidths:
         place = f", row {dataset.rows[faulty][0]}" if faulty.any() else ""
         raise InputError(
             f"{dataset.name}{place}: each position needs exactly one crack_strain at each elevation, and there must be "
-            "several positions. Keep one face and one age with --where, and fill the gaps."
+            f"several positions. Keep one face and one age with {option('where')}, and fill the gaps."
         )
     positions = grid.index.to_numpy()
     if not whole and positions[0] < 0:
-        raise InputError(f"{dataset.name} has negative positions, so 0 is no plane of symmetry. Pass --whole.")
+        raise InputError(
+            f"{dataset.name} has negative positions, so 0 is no plane of symmetry. Pass {option('whole', True)}."
+        )
     if "element_length" in table:
         lengths = table.groupby("position")["element_length"].first().to_numpy()
         edges = np.r_[positions - lengths / 2, positions[-1] + lengths[-1] / 2]
@@ -83,34 +90,10 @@ def crack_widths(data: DataLike, *, whole: bool = False) -> CrackWidths:
         grid = grid.mul(lengths / np.diff(edges), axis=0)
     else:
         # A value holds halfway to its neighbours. A first one at 0 is a node's; otherwise they are elements' centres.
-        reach = np.diff(positions)[[0, -1]] / 2 * (positions[0] != 0)
+        reach = np.diff(positions)[[0, -1]] / 2 if positions[0] != 0 else np.zeros(2)
         edges = np.r_[
             max(positions[0] - reach[0], -np.inf if whole else 0),
             (positions[1:] + positions[:-1]) / 2,
             positions[-1] + reach[1],
         ]
-    strains, length = grid.to_numpy(), float(edges[-1] - edges[0] if whole else 2 * edges[-1])
-    if not whole and edges[0] > 0:
-        edges, strains = np.r_[0, edges], np.vstack([0 * strains[:1], strains])
-    cracks = find_cracks(edges, grid.columns.to_numpy(), strains, mirrored=not whole)
-    length = float(resolver.numbers("wall_length", "mm")[0]) if resolver.has("wall_length") else length
-    height = float(resolver.numbers("wall_height", "mm")[0]) if resolver.has("wall_height") else None
-    symmetry = (
-        "The table is of the whole wall."
-        if whole
-        else "Position 0 is taken as a plane of symmetry; if not, pass --whole."
-    )
-    return CrackWidths(
-        cracks=tuple(cracks),
-        width_per_crack=height and width_per_crack(sum(crack.width for crack in cracks), length, height),
-        warnings=(*dataset.warnings, *resolver.warnings),
-        notes=(
-            symmetry,
-            f"Cracks under {VISIBLE} mm are not counted.",
-            *dataset.notes,
-            *resolver.notes,
-            *map(str, dataset.left_out),
-        ),
-        assumed=tuple(resolver.assumed),
-        sources=(dataset.provenance,),
-    )
+    return grid, edges

@@ -3,7 +3,7 @@
 Peaks are too few to show their own scatter, so it is stated. Whole records go to `calib.fit("wall.temperature", ...)`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -18,7 +18,8 @@ from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import RATE_RANGE, TRANSFER_RANGE, Probes, time_points
-from calib.result import Result, Table
+from calib.notices import of_mechanics
+from calib.result import Result
 from calib.schema import Declaration
 
 SPANS = {"Q_inf": (5.0, 100.0), "r": RATE_RANGE, "h_form": TRANSFER_RANGE}
@@ -48,7 +49,7 @@ class History:
             | {name: Wall.model_fields[name].default for name in SPANS}
         )
         times = time_points(early, 1 / 16, 0.4, 1)
-        probes = Probes.of(early, times, wall.thickness / 2 * (place == "surface"), wall.height / 2)
+        probes = Probes.of(early, times, wall.thickness / 2 if place == "surface" else 0.0, wall.height / 2)
         values = np.broadcast_arrays(*(np.atleast_1d(heat.get(name, getattr(wall, name))) for name in SPANS))
         parts = [
             probes(*(x[part, None] for x in values), T_placing=wall.T_placing, T_ground=wall.T_ground, T_air=wall.T_air)  # type: ignore[misc]
@@ -69,6 +70,8 @@ class History:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class WallHeat(Result):
+    view = "wall.heat"
+
     draws: Mapping[str, Array]
     histories: Mapping[tuple[float, str], History]
     """By thickness and place."""
@@ -81,32 +84,6 @@ class WallHeat(Result):
     @property
     def peaks(self) -> dict[tuple[float, str], list[Estimate]]:
         return {key: [Estimate.of_draws(x) for x in history.peaks()] for key, history in self.histories.items()}
-
-    @property
-    def title(self) -> str:
-        return "A wall's heat from its reported peaks"
-
-    def findings(self) -> list[str]:
-        fitted = {peak.thickness for peak in self.reported}
-        return ["; ".join(f"{name} = {found}" for name, found in self.coefficients.items()) + "."] + [
-            f"A wall {thickness:g} mm thick is predicted to peak at {temperature} °C, at {age.brief()} days."
-            for (thickness, place), (temperature, age) in self.peaks.items()
-            if place == "centre" and thickness not in fitted
-        ]
-
-    def tables(self) -> list[Table]:
-        used = {(peak.thickness, peak.place) for peak in self.reported}
-        rows = [
-            [f"{key[0]:g}", key[1], *(x.brief() for x in pair), "fitted" if key in used else "predicted"]
-            for key, pair in self.peaks.items()
-        ]
-        return [
-            Table(
-                "Peaks at mid-height, with 95 % bands of the curve",
-                ["thickness [mm]", "place", "°C", "age [day]", ""],
-                rows,
-            )
-        ]
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame({name: vars(found) for name, found in self.coefficients.items()}).T
@@ -153,40 +130,45 @@ def wall_heat(
             total = total + (0 if peak.age is None else ((age - peak.age) / age_sd) ** 2)
         return np.asarray(total)
 
-    # The prior is even in the logarithms. Each pass lays the grid over where the last one found the posterior.
     whole = np.log([SPANS[name] for name in estimate])
-    box = whole
-    for _ in range(3):
-        step = np.diff(box)[:, 0] / GRID
-        points = box[:, 0] + step * (np.indices([GRID] * len(box)).reshape(len(box), -1).T + 0.5)
-        squares = misfit(dict(zip(estimate, np.exp(points.T), strict=True)))
-        likely = points[squares < squares.min() + 30]
-        box = np.clip(
-            np.column_stack([likely.min(axis=0) - 2 * step, likely.max(axis=0) + 2 * step]), whole[:, :1], whole[:, 1:]
-        )
-    rng, weights = np.random.default_rng(seed), np.exp((squares.min() - squares) / 2)
-    logs = rng.choice(points, DRAWS, p=weights / weights.sum()) + step * rng.uniform(-0.5, 0.5, (DRAWS, len(step)))
+    logs, least_misfit = _grid_posterior(
+        lambda points: misfit(dict(zip(estimate, np.exp(points.T), strict=True))), whole, seed
+    )
     draws = dict(zip(estimate, np.exp(logs.T), strict=True))
     margins = (np.quantile(logs, TAILS, axis=0).T - whole[:, :1]) / np.diff(whole)
-    warnings = [
-        f"The peaks do not confine {name}: it runs to its limit of {SPANS[name][0]:g} to {SPANS[name][1]:g}."
+    notices = [
+        of_mechanics.HEAT_NOT_CONFINED(name=name, low=SPANS[name][0], high=SPANS[name][1])
         for name, (low, high) in zip(estimate, margins, strict=True)
         if low < 0.03 or high > 0.97
     ]
-    warnings += ["No heat parameters meet these peaks within their stated sds. Check the wall and the peaks."] * bool(
-        squares.min() > 3 * facts + 4
-    )
+    if least_misfit > 3 * facts + 4:
+        notices.append(of_mechanics.PEAKS_NOT_MET())
+    notices.append(of_mechanics.PEAK_ACCURACY(temperature_sd=temperature_sd, age_sd=age_sd, air=base.T_air))
     return WallHeat(
         draws=draws,
         histories={(x, place): History.of(each, place, draws) for x, each in walls.items() for place in PLACES},
         reported=tuple(reported),
-        warnings=tuple(warnings),
-        assumed=(
-            f"A reported peak is good to {temperature_sd:g} °C and {age_sd:g} days (sd), in steady air of {base.T_air:g} °C.",
-        ),
-        notes=("The bands hold the air, the thermal properties and the form of the heat curve as known.",),
+        notices=[*notices, of_mechanics.HEAT_BANDS()],
         seed=seed,
     )
+
+
+def _grid_posterior(misfit: Callable[[Array], Array], whole: Array, seed: int) -> tuple[Array, float]:
+    """Draws from exp(-misfit/2) with an even prior over the box `whole`, and the least misfit.
+
+    Each pass lays the grid over where the last one found the posterior.
+    """
+    box = whole
+    for _ in range(3):
+        step = np.diff(box)[:, 0] / GRID
+        points = box[:, 0] + step * (np.indices([GRID] * len(box)).reshape(len(box), -1).T + 0.5)
+        squares = misfit(points)
+        likely = points[squares < squares.min() + 30]
+        ends = np.column_stack([likely.min(axis=0) - 2 * step, likely.max(axis=0) + 2 * step])
+        box = np.clip(ends, whole[:, :1], whole[:, 1:])
+    rng, weights = np.random.default_rng(seed), np.exp((squares.min() - squares) / 2)
+    draws = rng.choice(points, DRAWS, p=weights / weights.sum()) + step * rng.uniform(-0.5, 0.5, (DRAWS, len(step)))
+    return draws, float(squares.min())
 
 
 HeatLike = WallHeat | FitLike

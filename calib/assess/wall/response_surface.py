@@ -12,6 +12,7 @@ from calib.assess.wall.analyses import Case, described, run_cases
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
 from calib.mechanics.wall.description import Wall
+from calib.notices import Notice, of_predictions
 from calib.units import amount
 
 SAMPLES = 100_000
@@ -41,11 +42,12 @@ class Surface:
 class Spread:
     cases: list[Case]
     surfaces: dict[str, Surface]
-    assumed: list[str]
+    assumed: list[Notice]
 
 
 def _terms(scores: Array, quadratic: bool) -> Array:
-    return np.column_stack([np.ones(len(scores)), scores, *[scores**2] * quadratic])
+    linear = np.column_stack([np.ones(len(scores)), scores])
+    return np.column_stack([linear, scores**2]) if quadratic else linear
 
 
 def fit_surface(scores: Array, values: Array, new_scores: Array, rng: np.random.Generator) -> Surface:
@@ -96,7 +98,8 @@ def spread(
             )
         variance = np.log1p((sd / (mean or 1)) ** 2)
         values[name] = mean + sd * column if celsius else mean * np.exp(np.sqrt(variance) * column - variance / 2)
-        assumed.append(f"{name} is {'normal' if celsius else 'lognormal'}, with mean {mean:g} and sd {sd:.3g}.")
+        family = "normal" if celsius else "lognormal"
+        assumed.append(of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=f"{mean:g}", sd=f"{sd:.3g}"))
     # The heat parameters go together, as whole draws.
     ranked = np.argsort(next(iter(heat.values()), np.zeros(1)))
     values |= {name: draws[ranked[(shares[:, 0] * len(ranked)).astype(int)]] for name, draws in heat.items()}

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from calib.data.cells import is_number
 from calib.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid, require_size
 from calib.errors import InputError
+from calib.notices import Notice, of_files, option
 
 # The UTF-32 marks come first because the little-endian one begins like UTF-16's.
 _MARKS = {
@@ -30,13 +31,15 @@ def _decoded(content: bytes, encoding: str) -> str | None:
         return None
 
 
-def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[str]]:
+def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[Notice]]:
     """The text, and a note where its encoding had to be inferred."""
     if encoding:
         try:
             return content.decode(encoding).removeprefix("\ufeff"), []
         except (LookupError, UnicodeError):
-            raise InputError(f"{name} cannot be read as {encoding}. Try --encoding utf-8, cp932 or cp1252.") from None
+            raise InputError(
+                f"{name} cannot be read as {encoding}. Try {option('encoding', 'utf-8')}, cp932 or cp1252."
+            ) from None
     encoding = next((encoding for mark, encoding in _MARKS.items() if content.startswith(mark)), None)
     zeros = content[:2000:2].count(0), content[1:2000:2].count(0)
     encoding = encoding or (
@@ -52,11 +55,11 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[s
         and not re.search(r"[¡-ÿ]{4}", western)
         and not (japanese and _reads_as_japanese(western, japanese))
     ):
-        return western, [f"{name} is read as Windows-1252. If its labels look wrong, pass --encoding."]
+        return western, [of_files.ENCODING_INFERRED(file=name, encoding="Windows-1252")]
     if japanese and not re.search(r"[\ue000-\uf8ff\x80]", japanese) and _kana_share(japanese) < 0.6:
-        return japanese, [f"{name} is read as Japanese (CP932). If its labels look wrong, pass --encoding."]
+        return japanese, [of_files.ENCODING_INFERRED(file=name, encoding="Japanese (CP932)")]
     raise InputError(
-        f"{name} is not UTF-8, UTF-16, CP932 or Windows-1252 text. Save it as CSV UTF-8, or pass --encoding."
+        f"{name} is not UTF-8, UTF-16, CP932 or Windows-1252 text. Save it as CSV UTF-8, or pass {option('encoding')}."
     )
 
 
@@ -100,7 +103,7 @@ def _delimiter(text: str) -> str:
 
 
 def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
-    text, notes = decode(content, name, encoding)
+    text, notices = decode(content, name, encoding)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text or text.lstrip()[:5].lower() in ("%pdf-", "<html", "<!doc", "<?xml"):
         raise InputError(f"{name} is neither a table in text nor a workbook. Save it as CSV or xlsx.")
@@ -125,4 +128,4 @@ def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
     except csv.Error as error:
         raise InputError(f"{name}, near row {max(number, 1)}: {error}. Close or remove the quotation mark.") from None
     require_size(name, len(rows), max(map(len, rows.values()), default=0))
-    return Grid(name, rows, delimiter, notes)
+    return Grid(name, rows, delimiter, notices)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from calib.errors import InputError
+from calib.notices import Notice
 
 MAX_ROWS = 1_000_000
 MAX_COLUMNS = 2000
@@ -16,7 +17,7 @@ class Grid:
     rows: dict[int, list[Any]]
     """The rows that hold anything, by their number."""
     delimiter: str | None = None
-    notes: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 def require_size(name: str, rows: int, columns: int) -> None:

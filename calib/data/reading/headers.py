@@ -36,8 +36,10 @@ def split_header(header: str) -> tuple[str, str | None]:
         if known is None and quantity_named(text):
             return text, None
         return name, (unit if known is None else known) or None
+    if quantity_named(text):
+        return text, None
     # Without brackets, an ending counts as a unit only if it suits the quantity before it: c_b_cm, but not f_cm.
-    for separator in () if quantity_named(text) else _SEPARATOR.finditer(text):
+    for separator in _SEPARATOR.finditer(text):
         quantity, unit = quantity_named(text[: separator.start()]), text[separator.end() :]
         if (
             quantity
@@ -85,7 +87,7 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
             " ".join(order) for above in names[:-1] for order in ((above, name), (name.removesuffix("値"), above))
         ]
         stem = re.split(r"\s*[(\[]", name)[0]
-        others = [*joined, *alone, *[stem] * (not quantity_named(stem))]
+        others = [*joined, *alone] if quantity_named(stem) else [*joined, *alone, stem]
         text = " ".join(stack[-1].split()) if stack else ""
         headers.append(
             Header(name, text, units[0] if units else None, tuple(x for x in dict.fromkeys(others) if x and x != name))

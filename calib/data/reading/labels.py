@@ -8,14 +8,14 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.cells import cell_text
 from calib.glossary import quantity_named
-from calib.phrasing import listing
+from calib.notices import Notice, of_files, of_specimens
 from calib.units import normalised
 
 DITTO = ("〃", "同上", "″", '"', "''", "ditto", "do.", "idem")
 _REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)
 
 
-def filled_down(name: str, cells: Array, numeric: bool) -> tuple[Array, list[str]]:
+def filled_down(name: str, cells: Array, numeric: bool) -> tuple[Array, list[Notice]]:
     """Ditto marks, and the blanks of a label given only on each block's first row, take the value above."""
     quantity = quantity_named(name)
     is_label = quantity is not None and quantity.name in ("laboratory", "specimen")
@@ -32,17 +32,12 @@ def filled_down(name: str, cells: Array, numeric: bool) -> tuple[Array, list[str
     if not repeats[1:].any():
         return cells, []
     source = np.maximum.accumulate(np.where(repeats, 0, np.arange(len(cells))))
-    return cells[source], [
-        f"In the column '{name}', {int(repeats.sum())} empty or ditto cells take the value above them."
-    ]
+    return cells[source], [of_files.FILLED_DOWN(column=name, count=int(repeats.sum()))]
 
 
-def near_duplicates(name: str, labels: Array) -> list[str]:
+def near_duplicates(name: str, labels: Array) -> list[Notice]:
     spellings: dict[str, list[str]] = {}
     for label in dict.fromkeys(labels):
         spellings.setdefault(re.sub(r"[\s_]", "", normalised(label)).casefold(), []).append(label)
     pairs = [" / ".join(f"'{label}'" for label in found) for found in spellings.values() if len(found) > 1]
-    return [
-        f"Values of {name} differ only in spacing or case, and count as different: {listing(pairs, 5)}. "
-        "If they are the same, spell them alike."
-    ] * bool(pairs)
+    return [of_specimens.SIMILAR_LABELS(name=name, spellings=pairs)] if pairs else []

@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from calib.data.reading.grid import Grid
 from calib.data.reading.headers import Header, column_letter, read_headers
 from calib.errors import InputError
 from calib.glossary import header_key
-from calib.phrasing import row_list
+from calib.notices import Notice, of_files, option
 from calib.units import normalised
 
 SURVEYED_ROWS = 500
@@ -38,8 +38,7 @@ class Layout:
     """By column index."""
     rows: list[int]
     left_out: dict[str, list[int]]
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice]
 
 
 def _cell(row: list[Any], column: int) -> Any:
@@ -79,7 +78,7 @@ def _header_rows(grid: Grid, numeric: list[int], header_row: int | None) -> tupl
     if not tables or (header_row and header_row not in grid.rows):
         raise NoTable(
             f"{grid.name} has no row of column names with numbers under it. Put the names above one row for each "
-            "specimen, or give their row with --header-row."
+            f"specimen, or give their row with {option('header_row')}."
         )
 
     def size(table: re.Match[str]) -> int:
@@ -146,7 +145,7 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     ]
     headers = read_headers(texts)
     own, beside = _own_columns(headers, body)
-    layout = Layout({column: headers[column] for column in own}, [], {}, list(grid.notes))
+    layout = Layout({column: headers[column] for column in own}, [], {}, list(grid.notices))
     numeric = _numeric_columns([[_cell(row, column) for column in own] for row in body])
     _sort_rows(grid, layout, below, numeric, [[row[column] for column in own] for row in texts])
     if not layout.rows:
@@ -154,21 +153,67 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     _check_row_lengths(grid, layout, max(len(grid.rows[number]) for number in heading), numeric)
     titles = [number for number in grid.rows if number < heading[0]]
     if titles or len(heading) > 1:
-        layout.notes.append(f"The header is in {row_list(heading)}.")
+        layout.notices.append(of_files.HEADER_ROWS(heading))
     if beside:
-        letters = "".join(
-            dict.fromkeys([column_letter(beside[0]), " to " * (len(beside) > 1), column_letter(beside[-1])])
-        )
-        layout.notes.append(f"Left out the cells in column {letters}: they lie beside the table.")
+        letters = dict.fromkeys([column_letter(beside[0]), column_letter(beside[-1])])
+        layout.notices.append(of_files.CELLS_BESIDE(columns=" to ".join(letters)))
     remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
-    if (notice := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
-        layout.warnings.append(
-            f"The remark '{notice[:80]}' is not read. Units count only in the header, or with --unit."
-        )
+    if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
+        layout.notices.append(of_files.REMARK_NOT_READ(remark=remark[:80]))
     return layout
 
 
 _NO_NUMBER = "a note or label, with no number"
+
+
+@dataclass
+class _RowSorter:
+    """Goes down the rows under a header, and says of each why it is no specimen, if it is none."""
+
+    numeric: list[int]
+    heading: list[list[str]]
+    usual: float
+    """The number of filled cells in an ordinary row."""
+    has_summaries: bool
+    begun: bool = False
+    detached: bool = False
+    """A summary or a note has come since the last specimen."""
+    ended: bool = False
+
+    @classmethod
+    def of(cls, sample: list[list[Any]], numeric: list[int], heading: list[list[str]]) -> "_RowSorter":
+        filled = [_filled(row) for row in sample if any(map(is_number, row))]
+        # Where most rows begin with such a word, it is a category and not a summary.
+        few = 2 * sum(map(_summary_label, sample)) <= len(sample)
+        has_summaries = few or (len(sample) < 12 and not _summary_label(sample[0]))
+        return cls(numeric, heading, float(np.median(filled or [1])), has_summaries)
+
+    def reason(self, row: list[Any], after_gap: bool) -> str | None:
+        ordinary = all(is_number(row[column]) for column in self.numeric[:2])
+        apart = self.begun and (after_gap or self.detached)
+        if not ordinary and [cell_text(cell) for cell in row] in self.heading:
+            return "the header again"
+        if self.ended or (apart and not ordinary and len(self.numeric) > 1 and _kind(row, self.numeric) == "header"):
+            self.ended = True
+            return "a second table or notes below the first"
+        if self.has_summaries and _summary_label(row):
+            self.detached = True
+            return "a summary, such as a mean"
+        if not ordinary and self._is_note(row):
+            self.detached = True
+            return _NO_NUMBER
+        if apart and 2 * _filled(row) <= self.usual - (self.usual < 3):
+            return "stray cells apart from the table"
+        self.begun, self.detached = True, False
+        return None
+
+    def _is_note(self, row: list[Any]) -> bool:
+        sparse = 2 * sum(not is_blank(cell) for cell in row) <= self.usual or len(set(row) - {""}) == 1
+        return sparse and self.usual > 1 and not any(map(is_number, row))
+
+
+def _filled(row: list[Any]) -> int:
+    return sum(cell_text(cell) != "" for cell in row)
 
 
 def _sort_rows(grid: Grid, layout: Layout, below: list[int], numeric: list[int], heading: list[list[str]]) -> None:
@@ -179,51 +224,19 @@ def _sort_rows(grid: Grid, layout: Layout, below: list[int], numeric: list[int],
         row = grid.rows[number]
         return row if whole and len(row) == len(own) else [_cell(row, column) for column in own]
 
-    def leave(number: int, reason: str) -> None:
-        layout.left_out.setdefault(reason, []).append(number)
-
-    sample = [cells(number) for number in below[:SURVEYED_ROWS]]
-    usual = float(
-        np.median([sum(cell_text(cell) != "" for cell in row) for row in sample if any(map(is_number, row))] or [1])
-    )
-    # Where most rows begin with such a word, it is a category and not a summary.
-    has_summaries = 2 * sum(map(_summary_label, sample)) <= len(sample) or (
-        len(sample) < 12 and not _summary_label(sample[0])
-    )
-    previous, detached, ended = below[0] - 1, False, False
+    sorter = _RowSorter.of([cells(number) for number in below[:SURVEYED_ROWS]], numeric, heading)
+    previous = below[0] - 1
     for number in below:
         row = cells(number)
         if all(cell == "" or not cell_text(cell) for cell in row):
             continue
-        gap, previous = number - previous > 1, number
-        ordinary = all(is_number(row[column]) for column in numeric[:2])
-        if not ordinary and [cell_text(cell) for cell in row] in heading:
-            leave(number, "the header again")
-        elif ended or (
-            not ordinary and layout.rows and _kind(row, numeric) == "header" and (gap or detached) and len(numeric) > 1
-        ):
-            ended = True
-            leave(number, "a second table or notes below the first")
-        elif has_summaries and _summary_label(row):
-            detached = True
-            leave(number, "a summary, such as a mean")
-        elif (
-            not ordinary
-            and not any(map(is_number, row))
-            and (2 * sum(not is_blank(cell) for cell in row) <= usual or len(set(row) - {""}) == 1)
-            and usual > 1
-        ):
-            detached = True
-            leave(number, _NO_NUMBER)
-        elif (
-            (gap or detached) and layout.rows and 2 * sum(cell_text(cell) != "" for cell in row) <= usual - (usual < 3)
-        ):
-            leave(number, "stray cells apart from the table")
+        if reason := sorter.reason(row, after_gap=number - previous > 1):
+            layout.left_out.setdefault(reason, []).append(number)
         else:
-            detached = False
             layout.rows.append(number)
+        previous = number
     if layout.rows and _is_total([cells(number) for number in layout.rows[-SURVEYED_ROWS:]], numeric):
-        leave(layout.rows.pop(), "the sum or mean of the rows above")
+        layout.left_out["the sum or mean of the rows above"] = [layout.rows.pop()]
 
 
 def _is_total(rows: list[list[Any]], numeric: list[int]) -> bool:
@@ -257,6 +270,4 @@ def _check_row_lengths(grid: Grid, layout: Layout, width: int, numeric: list[int
                 f"around any value that holds '{grid.delimiter}', or name the extra column."
             )
     if short := [number for number in layout.rows if len(grid.rows[number]) < width]:
-        layout.warnings.append(
-            f"Fewer cells than the header has in {row_list(short)}. Check that no value has moved to the left."
-        )
+        layout.notices.append(of_files.SHORT_ROWS(short))

@@ -19,6 +19,7 @@ from calib.data.reading.layout import SURVEYED_ROWS, Layout, NoTable, find_table
 from calib.data.reading.workbooks import is_workbook, read_sheets
 from calib.errors import InputError, require_choice
 from calib.files import checksum, read_bytes
+from calib.notices import Notice, option
 from calib.phrasing import listing
 
 
@@ -39,7 +40,7 @@ def read_file(path: Path, options: FileOptions) -> Dataset:
     if is_workbook(content):
         grid, layout = _only_table(read_sheets(content, path.name, options.sheet), path.name, options.header_row)
     elif options.sheet:
-        raise InputError(f"{path.name} is a text file, which has no sheets. Leave out --sheet.")
+        raise InputError(f"{path.name} is a text file, which has no sheets. Leave out {option('sheet')}.")
     else:
         grid = read_delimited(content, path.name, options.encoding)
         layout = find_table(grid, options.header_row)
@@ -47,15 +48,14 @@ def read_file(path: Path, options: FileOptions) -> Dataset:
     cells = {
         index: np.array([row[index] if index < len(row) else "" for row in rows], object) for index in layout.headers
     }
-    columns, notes = _columns(layout.headers, cells, options.decimal, grid.delimiter)
+    columns, notices = _columns(layout.headers, cells, options.decimal, grid.delimiter)
     return Dataset(
         grid.name,
         columns,
         np.array(layout.rows),
         Metadata(checksum=checksum(content)),
         left_out=tuple(LeftOut(reason, tuple(numbers)) for reason, numbers in layout.left_out.items()),
-        notes=(*layout.notes, *notes),
-        warnings=tuple(layout.warnings),
+        notices=(*layout.notices, *notices),
     )
 
 
@@ -85,7 +85,7 @@ def _only_table(sheets: Mapping[str, Grid], name: str, header_row: int | None) -
             failure = error if grid.rows and len(sheets) == 1 else failure
     if len(tables) > 1:
         sizes = listing((f"{title} ({len(layout.rows)} rows)" for title, (_, layout) in tables.items()), 20)
-        raise InputError(f"{name} has a table on several sheets: {sizes}. Choose one with --sheet.")
+        raise InputError(f"{name} has a table on several sheets: {sizes}. Choose one with {option('sheet')}.")
     if not tables:
         raise failure
     return tables.popitem()[1]
@@ -93,7 +93,7 @@ def _only_table(sheets: Mapping[str, Grid], name: str, header_row: int | None) -
 
 def _columns(
     headers: Mapping[int, Header], cells: Mapping[int, Array], decimal: str | None, delimiter: str | None
-) -> tuple[tuple[Column, ...], list[str]]:
+) -> tuple[tuple[Column, ...], list[Notice]]:
     surveyed: dict[int, list[object]] = {
         index: values[:SURVEYED_ROWS].tolist() if values.dtype == object else [] for index, values in cells.items()
     }
@@ -105,7 +105,7 @@ def _columns(
     proven = {index: decimal_marks(values) if numeric[index] else set() for index, values in surveyed.items()}
     in_file: set[str] = set().union(*proven.values())
     has_commas = any("," in str(cell) for index, values in surveyed.items() if numeric[index] for cell in values)
-    columns, notes = [], []
+    columns, notices = [], []
     for index, header in headers.items():
         # Without proof, a point is decimal, except beside commas or in the semicolon files of decimal-comma countries.
         marks = proven[index] or in_file or ({"."} if delimiter != ";" and not has_commas else set())
@@ -116,8 +116,8 @@ def _columns(
         columns.append(
             Column(name, header.text or name, unit, column_letter(index), values, notation, header.other_names)
         )
-        notes += filled
-    return tuple(columns), notes
+        notices += filled
+    return tuple(columns), notices
 
 
 def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Dataset:
@@ -134,10 +134,10 @@ def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Dataset:
         else np.array(series.to_numpy(object, na_value=None))
         for index, (_, series) in enumerate(frame.items())
     }
-    columns, notes = _columns(dict(enumerate(read_headers(levels))), cells, None, None)
+    columns, notices = _columns(dict(enumerate(read_headers(levels))), cells, None, None)
     content = repr(levels).encode() + b"".join(
         x.tobytes() if x.dtype == float else repr(x.tolist()).encode() for x in cells.values()
     )
     return Dataset(
-        name, columns, np.arange(1, len(frame) + 1), Metadata(checksum=checksum(content)), notes=tuple(notes)
+        name, columns, np.arange(1, len(frame) + 1), Metadata(checksum=checksum(content)), notices=tuple(notices)
     )

@@ -14,6 +14,7 @@ from typing import Any
 
 from calib.data.reading.grid import MAX_CELLS, Grid, require_size
 from calib.errors import InputError, unknown
+from calib.notices import Notice, of_files
 from calib.phrasing import listing
 
 MAX_UNPACKED_BYTES = 400 * 2**20
@@ -61,7 +62,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Grid]
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     with _opening(name):
-        content, notes = _tamed(content, name) if content.startswith(b"PK") else (content, [])
+        content, notices = _tamed(content, name) if content.startswith(b"PK") else (content, [])
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [found for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
         wanted = [found.name for found in sheets if found.visible == SheetVisibleEnum.Visible]
@@ -74,7 +75,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Grid]
                 raise InputError(f"{name}: {unknown('sheet', sheet, titles, f'It has {listing(titles, 20)}.')}")
         label = "{} (sheet {})" if len(sheets) > 1 else "{}"
         return {
-            title: Grid(label.format(name, title), _rows(book.get_sheet_by_name(title), name), None, notes)
+            title: Grid(label.format(name, title), _rows(book.get_sheet_by_name(title), name), None, notices)
             for title in wanted
         }
 
@@ -87,24 +88,29 @@ def _rows(sheet: Any, name: str) -> dict[int, list[Any]]:
     rows = {
         number: [""] * left + row for number, row in enumerate(sheet.to_python(), top + 1) if row.count("") < len(row)
     }
-    last = max(rows, default=0)
-    for (first_row, first_column), (last_row, last_column) in sheet.merged_cell_ranges or ():
-        value = rows.get(first_row + 1, [])[first_column : first_column + 1]
-        across = range(first_column, min(last_column + 1, left + sheet.width))
-        # A title across the sheet stays one cell, and a number is not copied sideways into another quantity.
-        spreads = (
-            value
-            and isinstance(value[0], str)
-            and len(across) < sheet.width
-            and sum(x != "" for x in rows[first_row + 1]) > 1
-        )
-        for number in range(first_row + 1, min(last_row + 1, last) + 1) if value else ():
-            for column in (across if spreads else across[:1]) if number in rows else ():
-                rows[number][column] = value[0]
+    for first, last in sheet.merged_cell_ranges or ():
+        _fill_merged(rows, first, last, left, sheet.width)
     return rows
 
 
-def _tamed(content: bytes, name: str) -> tuple[bytes, list[str]]:
+def _fill_merged(
+    rows: dict[int, list[Any]], first: tuple[int, int], last: tuple[int, int], left: int, width: int
+) -> None:
+    """`first` and `last` are the corners of a merged range, as row and column from 0."""
+    top = rows.get(first[0] + 1, [])
+    if first[1] >= len(top):
+        return
+    value, across = top[first[1]], range(first[1], min(last[1] + 1, left + width))
+    # A title across the sheet stays one cell, and a number is not copied sideways into another quantity.
+    spreads = isinstance(value, str) and len(across) < width and sum(x != "" for x in top) > 1
+    columns = across if spreads else across[:1]
+    for number in range(first[0] + 1, min(last[0] + 1, next(reversed(rows))) + 1):
+        if number in rows:
+            for column in columns:
+                rows[number][column] = value
+
+
+def _tamed(content: bytes, name: str) -> tuple[bytes, list[Notice]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
             raise InputError(
@@ -112,22 +118,22 @@ def _tamed(content: bytes, name: str) -> tuple[bytes, list[str]]:
             )
         # Reading checks each part against its stated size, which a bomb may understate.
         parts = {entry.filename: archive.read(entry) for entry in archive.infolist()}
-    notes: list[str] = []
+    notices: list[Notice] = []
     tamed = {
         path: _shortened_ods(xml, name)
         if path == "content.xml"
-        else _without_strays(xml, name, notes)
+        else _without_strays(xml, name, notices)
         if b"sheetData" in xml
         else xml
         for path, xml in parts.items()
     }
     if tamed == parts:
-        return content, notes
+        return content, notices
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for path, xml in tamed.items():
             archive.writestr(path, xml)
-    return stream.getvalue(), notes
+    return stream.getvalue(), notices
 
 
 def _column_number(letters: bytes) -> int:
@@ -139,7 +145,7 @@ def _before_gap(numbers: set[int], gap: int) -> int:
     return next((this for this, following in itertools.pairwise(ordered) if following - this > gap), ordered[-1])
 
 
-def _without_strays(xml: bytes, name: str, notes: list[str]) -> bytes:
+def _without_strays(xml: bytes, name: str, notices: list[Notice]) -> bytes:
     rows, columns = set(), set()
     for cell in _CELL.finditer(xml):
         columns.add(cell[1])
@@ -160,7 +166,8 @@ def _without_strays(xml: bytes, name: str, notes: list[str]) -> bytes:
         return b""
 
     xml = _CELL.sub(kept, xml)
-    notes += [f"Left out the cells {listing(strays)}: they lie far from any table."] * bool(strays)
+    if strays:
+        notices.append(of_files.STRAY_CELLS(cells=strays))
     return xml
 
 

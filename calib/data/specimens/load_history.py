@@ -1,7 +1,7 @@
 """From a raw cyclic record of load and crack width to normalised points on its unloading branches."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from calib.data.reading.tables import read_frame
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
 from calib.formulas.formula import Formula
-from calib.phrasing import counted
+from calib.notices import of_specimens
 
 LOADS = ("Q", "load")
 RATIOS = ("load_ratio", "width_ratio")
@@ -30,6 +30,17 @@ def is_history(formula: Formula, dataset: Dataset) -> bool:
     return needs_ratios and not all(map(resolver.given, RATIOS)) and any(map(resolver.given, LOADS))
 
 
+@dataclass(frozen=True, eq=False)
+class _Points:
+    """For each row of the record."""
+
+    load_ratio: Array
+    width_ratio: Array
+    cycle: Array
+    reasons: Array
+    """Why it is no point of an unloading curve; empty if it is one."""
+
+
 def unloading_points(dataset: Dataset) -> Dataset:
     """Rows must be in the order recorded. A `specimen` column, or the declared grouping, separates records."""
     resolver = Resolver(dataset)
@@ -40,11 +51,41 @@ def unloading_points(dataset: Dataset) -> Dataset:
     load, width = resolver.numbers(next(filter(resolver.given, LOADS)), None), resolver.numbers(gauge, None)
     separator = "specimen" if resolver.given("specimen") else dataset.metadata.group
     specimens = resolver.texts(separator) if separator else np.full(len(dataset), "record", object)
+    points = _points(load, width, specimens)
+    kept = points.reasons == ""
+    if not kept.any():
+        raise InputError(
+            f"{dataset.name}: found no unloading branch with {LEAST_READINGS} readings and an open crack. The rows must "
+            "be in the order recorded; or give the columns load_ratio and width_ratio."
+        )
+    new = {"load_ratio": points.load_ratio, "width_ratio": points.width_ratio, "cycle": points.cycle}
+    columns = [
+        *(column for column in dataset.columns if column.name not in new),
+        *read_frame(pd.DataFrame(new)).columns,
+    ]
+    group = dataset.metadata.group or (separator if len(set(specimens[kept])) >= LEAST_SPECIMENS else "cycle")
+    cycles = set(points.cycle[kept])
+    negative = sum(name.endswith("-") for name in cycles)
+    found = of_specimens.UNLOADING_CURVES(count=len(cycles), positive=len(cycles) - negative, negative=negative)
+    left_out = [
+        LeftOut(why, tuple(dataset.rows[points.reasons == why].tolist()))
+        for why in dict.fromkeys(points.reasons[~kept])
+    ]
+    return replace(
+        dataset,
+        columns=tuple(replace(column, cells=column.cells[kept]) for column in columns),
+        rows=dataset.rows[kept],
+        metadata=dataset.metadata.model_copy(update={"group": group}),
+        notices=(*dataset.notices, *resolver.notices, found),
+        left_out=(*dataset.left_out, *left_out),
+    )
+
+
+def _points(load: Array, width: Array, specimens: Array) -> _Points:
     complete = np.isfinite(load) & np.isfinite(width) & (specimens != "")
     reasons = np.where(complete, "not on an unloading branch", "a reading is missing").astype(object)
-
-    load_ratio, width_ratio = np.full((2, len(dataset)), np.nan)
-    branches = np.full(len(dataset), "", object)
+    load_ratio, width_ratio = np.full((2, len(load)), np.nan)
+    cycle = np.full(len(load), "", object)
     for specimen in dict.fromkeys(specimens[complete]):
         record = np.flatnonzero(complete & (specimens == specimen))
         for count, (sign, rise, peak, end) in enumerate(_branches(load[record]), 1):
@@ -54,39 +95,18 @@ def unloading_points(dataset: Dataset) -> Dataset:
                 reasons[on] = ratios
             else:
                 load_ratio[on], width_ratio[on] = ratios
-                branches[on] = f"{specimen} {count}{'+' if sign > 0 else '-'}"
+                cycle[on] = f"{specimen} {count}{'+' if sign > 0 else '-'}"
                 # The peak fixes the scale; as a point it would lie on the curve by construction.
                 reasons[on[0]], reasons[on[1:]] = "the peak of a cycle", ""
-    kept = reasons == ""
-    if not kept.any():
-        raise InputError(
-            f"{dataset.name}: found no unloading branch with {LEAST_READINGS} readings and an open crack. The rows must "
-            "be in the order recorded; or give the columns load_ratio and width_ratio."
-        )
-
-    points = {"load_ratio": load_ratio, "width_ratio": width_ratio, "cycle": branches}
-    added = read_frame(pd.DataFrame(points)).columns
-    group = dataset.metadata.group or (separator if len(set(specimens[kept])) >= LEAST_SPECIMENS else "cycle")
-    found = set(branches[kept])
-    negative = sum(name.endswith("-") for name in found)
-    note = (
-        f"Found {counted(len(found), 'unloading curve')} ({len(found) - negative} from positive and {negative} from "
-        "negative peaks). Each is normalised by its peak load, and by the peak width that its readings point to."
-    )
-    others = tuple(column for column in dataset.columns if column.name not in points)
-    return replace(
-        dataset,
-        columns=tuple(replace(column, cells=column.cells[kept]) for column in others + added),
-        rows=dataset.rows[kept],
-        metadata=dataset.metadata.model_copy(update={"group": group}),
-        notes=(*dataset.notes, *resolver.notes, note),
-        left_out=dataset.left_out
-        + tuple(LeftOut(why, tuple(dataset.rows[reasons == why].tolist())) for why in dict.fromkeys(reasons[~kept])),
-    )
+    return _Points(load_ratio, width_ratio, cycle, reasons)
 
 
 def _noise(readings: Array) -> float:
-    """The sd of a reading's noise, from third differences, which a smooth signal hardly enters."""
+    """The sd of a reading's noise, from third differences, which a smooth signal hardly enters.
+
+    A third difference of white noise has 1 + 9 + 9 + 1 = 20 times its variance, and a quarter of a normal's sizes lie
+    under 0.3186 sd. The low quantile ignores the kinks at reversals.
+    """
     if len(readings) < 30:
         return 0.0
     return float(np.quantile(np.abs(np.diff(readings, 3)), 0.25) / 0.3186 / np.sqrt(20))

@@ -1,13 +1,14 @@
 """The measurements that a formula is scored against: of its own kind and level, or converted in so many words."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.specimens.resolver import COUNTERPARTS, Resolver
+from calib.data.specimens.resolver import Resolver
 from calib.formulas.formula import Formula
-from calib.glossary import LARGEST
-
-_PLACES = {"bars": "the level of the first layer", "soffit": "the soffit"}
+from calib.measurand import COUNTERPARTS, LEVELS, Measurand
+from calib.notices import of_specimens
 
 
 def measured_name(formula: Formula, resolver: Resolver) -> str:
@@ -21,27 +22,31 @@ def measured_name(formula: Formula, resolver: Resolver) -> str:
 
 def measurements(formula: Formula, resolver: Resolver) -> tuple[str, Array]:
     """The measured quantity's name, and its values as the formula's own output."""
-    output, name = formula.output, measured_name(formula, resolver)
+    own, name = formula.output.measurand, measured_name(formula, resolver)
     if formula.error == "binary":
         return name, resolver.answers(name)
-    values = resolver.numbers(name, output.unit, bounds_allowed=True)
-    if name != output.name:
-        values = values * resolver.numbers("max_over_mean", "") ** (1 if name in LARGEST else -1)
-        resolver.notes.append(f"For {formula.id}, the measured {name} is converted to {output.name} by max_over_mean.")
-    if output.level and not resolver.given("width_level"):
-        resolver.assumed.append(
-            f"width_level: the widths were measured at {_PLACES[output.level]}, where the formula holds."
+    values = resolver.numbers(name, own.unit, bounds_allowed=True)
+    measured = own if name == own.quantity else own.counterpart()
+    if measured != own:
+        values = values * own.factor_from(measured, resolver.numbers("max_over_mean", ""), 1)
+        resolver.notices.append(
+            of_specimens.STATISTIC_CONVERTED(formula=formula.id, measured=name, calculated=own.quantity)
         )
-    elif output.level:
-        levels = resolver.texts("width_level")
-        elsewhere = levels != output.level
-        if elsewhere.any():
-            if not resolver.has("soffit_ratio"):
-                raise resolver.missing("soffit_ratio", f"converting the widths to {_PLACES[output.level]}")
-            ratios = resolver.numbers("soffit_ratio", "") ** (1 if output.level == "soffit" else -1)
-            values = np.where(levels == "", np.nan, np.where(elsewhere, values * ratios, values))
-            resolver.notes.append(
-                f"For {formula.id}, measured widths are converted to {_PLACES[output.level]} by soffit_ratio, in "
-                "proportion to the distance from the neutral axis."
-            )
-    return name, values
+    return name, values * _to_own_level(formula.id, own, resolver)
+
+
+def _to_own_level(formula_id: str, own: Measurand, resolver: Resolver) -> Array | float:
+    if own.level is None:
+        return 1.0
+    if not resolver.given("width_level"):
+        resolver.notices.append(of_specimens.LEVEL_ASSUMED(level=LEVELS[own.level]))
+        return 1.0
+    levels = resolver.texts("width_level")
+    if (levels == own.level).all():
+        return 1.0
+    if not resolver.has("soffit_ratio"):
+        raise resolver.missing("soffit_ratio", f"converting the widths to {LEVELS[own.level]}")
+    other = replace(own, level="bars" if own.level == "soffit" else "soffit")
+    factors = own.factor_from(other, 1, resolver.numbers("soffit_ratio", ""))
+    resolver.notices.append(of_specimens.LEVEL_CONVERTED(formula=formula_id, level=LEVELS[own.level]))
+    return np.select([levels == own.level, levels == other.level], [1, factors], np.nan)

@@ -5,6 +5,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.errors import InputError
 from calib.glossary import Quantity, Span
+from calib.notices import Notice, Wording, of_specimens, option
 from calib.phrasing import number, row_list, with_unit
 from calib.units import convert
 
@@ -20,7 +21,7 @@ _OTHER_UNITS = {
 }
 
 
-def suspected_sentinels(values: Array, place: str, rows: Array) -> list[str]:
+def suspected_sentinels(values: Array, place: str | Wording, rows: Array) -> list[Notice]:
     """For a column of unknown meaning: round nines or -1 that stand far from all its other values."""
     suspect = np.isin(values, SENTINELS)
     others = values[~suspect & np.isfinite(values)]
@@ -28,11 +29,7 @@ def suspected_sentinels(values: Array, place: str, rows: Array) -> list[str]:
         return []
     reach = 2 * np.ptp(others)
     suspect &= (values > others.max() + reach) | (values < others.min() - reach) | ((values < 0) & (others.min() > 0))
-    return [
-        f"{place}, {row_list(rows[suspect])}: {value:g} looks like a mark for a missing value, but is used as a number. "
-        f"If it is one, pass --na {value:g}."
-        for value in values[suspect][:1]
-    ]
+    return [of_specimens.SUSPECTED_MISSING_MARK(rows[suspect], place=place, value=x) for x in values[suspect][:1]]
 
 
 def _likelier_unit(middle: float, quantity: Quantity, span: Span) -> str | None:
@@ -41,8 +38,8 @@ def _likelier_unit(middle: float, quantity: Quantity, span: Span) -> str | None:
 
 
 def check_plausible(
-    written: Array, values: Array, quantity: Quantity, unit_stated: bool, place: str, rows: Array
-) -> list[str]:
+    written: Array, values: Array, quantity: Quantity, unit_stated: bool, place: str | Wording, rows: Array
+) -> list[Notice]:
     """Refuse what is impossible or plainly in another unit, and warn of what is only unusual.
 
     `values` are those `written`, in the glossary's unit; `place` names their file and column.
@@ -54,30 +51,40 @@ def check_plausible(
     wrong = impossible | (unusual & np.isin(written, SENTINELS) & (np.abs(written) > 99))
     if wrong.any():
         first = f"{written[wrong][0]:g}"
+        rule = f"; it must be {quantity.sign}" if np.any(impossible) else ""
         raise InputError(
-            f"{place}, {row_list(rows[wrong])}: {quantity.name} cannot be {first}"
-            f"{f'; it must be {quantity.sign}' * bool(np.any(impossible))}. Correct it, or pass --na {first} if it means missing."
+            f"{place}, {row_list(rows[wrong])}: {quantity.name} cannot be {first}{rule}. "
+            f"Correct it, or pass {option('na', first)} if it means missing."
         )
     if not telling.any():
         return []
-    expected = with_unit(f"{low:g} to {high:g}", quantity.unit)
-    middle = float(np.median(values[telling]))
-    reads = f"{place}: with no unit stated, {quantity.name} reads as about {with_unit(number(middle), quantity.unit)}"
-    if not unit_stated and not low <= middle <= high:
-        likely = _likelier_unit(middle, quantity, (low, high))
+    notices = []
+    if unusual.any():
+        notices.append(of_specimens.IMPLAUSIBLE(rows[unusual], place=place, name=quantity.name, span=_span(quantity)))
+    if not unit_stated:
+        notices += _check_taken_unit(float(np.median(values[telling])), quantity, place)
+    if quantity.sign == "any":
+        notices += suspected_sentinels(written, place, rows)
+    return notices
+
+
+def _span(quantity: Quantity) -> str:
+    assert quantity.plausible
+    return with_unit("{:g} to {:g}".format(*quantity.plausible), quantity.unit)
+
+
+def _check_taken_unit(middle: float, quantity: Quantity, place: str | Wording) -> list[Notice]:
+    """For a column that states no unit, and has this median in the glossary's."""
+    value = with_unit(number(middle), quantity.unit)
+    if quantity.plausible and not quantity.plausible[0] <= middle <= quantity.plausible[1]:
+        likely = _likelier_unit(middle, quantity, quantity.plausible)
+        question = f" Is it in {likely}?" if likely else ""
         raise InputError(
-            f"{reads}, outside the plausible {expected}.{f' Is it in {likely}?' * bool(likely)} State the unit beside the "
-            f"name or number, or with --unit {quantity.name}={likely or quantity.unit or '-'}."
+            f"{place}: with no unit stated, {quantity.name} reads as about {value}, outside the plausible "
+            f"{_span(quantity)}.{question} State the unit beside the name or number, or with "
+            f"{option('unit', likely or quantity.unit or '-', of=quantity.name)}."
         )
-    warnings = [
-        f"{place}, {row_list(rows[unusual])}: {quantity.name} is outside the plausible {expected}. Check it."
-    ] * bool(unusual.any())
     usual = quantity.usual
-    if (
-        not unit_stated
-        and usual
-        and not usual[0] / 3 <= middle <= 3 * usual[1]
-        and (likely := _likelier_unit(middle, quantity, usual))
-    ):
-        warnings.append(f"{reads}, which is unusual. If it is in {likely}, pass --unit {quantity.name}={likely}.")
-    return warnings + (suspected_sentinels(written, place, rows) if quantity.sign == "any" else [])
+    if usual and not usual[0] / 3 <= middle <= 3 * usual[1] and (likely := _likelier_unit(middle, quantity, usual)):
+        return [of_specimens.UNUSUAL_FOR_UNIT(place=place, name=quantity.name, value=value, unit=likely)]
+    return []

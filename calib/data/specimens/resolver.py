@@ -9,9 +9,11 @@ from calib.data.reading.labels import near_duplicates
 from calib.data.specimens.derivations import Derivation, routes_to
 from calib.data.specimens.plausibility import check_plausible, suspected_sentinels
 from calib.errors import InputError, nearest, unknown
-from calib.glossary import GLOSSARY, LARGEST, header_key
+from calib.glossary import GLOSSARY, header_key
+from calib.measurand import COUNTERPARTS
 from calib.mechanics.section.bars import parse_bars
-from calib.phrasing import listing, row_list, with_unit
+from calib.notices import Notice, Wording, of_files, of_specimens, option
+from calib.phrasing import listing, with_unit
 from calib.units import convert, convertible, split_amount
 
 _ANSWERS = (
@@ -19,7 +21,6 @@ _ANSWERS = (
     | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
     | {"": np.nan}
 )
-COUNTERPARTS = LARGEST | {largest: mean for mean, largest in LARGEST.items()}
 
 
 class Resolver:
@@ -27,9 +28,7 @@ class Resolver:
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
-        self.notes: list[str] = []
-        self.assumed: list[str] = []
-        self.warnings: list[str] = []
+        self.notices: list[Notice] = []
         self.used: set[str] = set()
         self._standard: dict[str, Array] = {}
         self._deriving: list[str] = []
@@ -57,31 +56,37 @@ class Resolver:
 
     def check_section(self) -> None:
         """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
-        for name in ("e", "d", "c_b", "c_1") if self.given("bars") else ():
+        if not self.given("bars"):
+            return
+        for name in ("e", "d", "c_b", "c_1"):
             route = routes_to(name)[0]
             if not all(map(self.given, route.needs)) or ("bars" not in self.used and name not in self.used):
                 continue
             implied = Resolver(self.dataset)._derive(route, np.ones(len(self.dataset), bool))
             given = self._standard.get(name, implied)
             if (apart := np.abs(given - implied) > 2 + 0.1 * implied).any():
-                self.warnings.append(
-                    f"{name} as given disagrees with the bars in {row_list(self.dataset.rows[apart])}; the given value is used."
-                )
+                self.notices.append(of_specimens.DISAGREES_WITH_BARS(self.dataset.rows[apart], name=name))
 
     def missing(self, name: str, purpose: str) -> InputError:
         meaning = f" ({GLOSSARY[name].meaning})" if name in GLOSSARY else ""
         spare = [column.name for column in self.dataset.columns if column.quantity is None]
         match = nearest(name, spare)
-        remedy = f"Add the column, name it with --map {name}=COLUMN, or give a constant with --set {name}=VALUE."
+        remedy = (
+            f"Add the column, name it with {option('map', 'COLUMN', of=name)}, "
+            f"or give a constant with {option('set', 'VALUE', of=name)}."
+        )
         if name in COUNTERPARTS and self.given(COUNTERPARTS[name]):
             remedy = (
                 f"It has {COUNTERPARTS[name]}, which is another quantity. Choose a formula that gives that, or state "
-                "the conversion, as in --set max_over_mean=1.5."
+                f"the conversion, as in {option('set', 1.5, of='max_over_mean')}."
             )
         elif name in ("h", "d", "phi") and "D" in spare:
-            remedy = f"Its column D may be a depth or a diameter, so it is not guessed. If it is {name}, pass --map {name}=D."
+            remedy = (
+                "Its column D may be a depth or a diameter, so it is not guessed. "
+                f"If it is {name}, pass {option('map', 'D', of=name)}."
+            )
         elif match:
-            remedy = f"Did you mean '{match}'? If so, pass --map '{name}={match}'."
+            remedy = f"Did you mean '{match}'? If so, pass {option('map', match, of=name)}."
         elif routes := routes_to(name):
             remedy += f" It can also be derived from {listing(routes[0].needs)}"
             lacking = self.lacking_for(name)
@@ -107,7 +112,7 @@ class Resolver:
         # A formula of the user's may give a glossary name to a quantity of another kind.
         if self.given(name) and (unit is None or name not in GLOSSARY or not convertible(unit, GLOSSARY[name].unit)):
             values, stated = self._given_numbers(name)
-            self.warnings += suspected_sentinels(values, self._place(name), self.dataset.rows)
+            self.notices += suspected_sentinels(values, self._place(name), self.dataset.rows)
             return values if unit is None or stated is None else self._converted(name, values, stated, unit)
         if name not in self._standard:
             self._standard[name] = self._in_glossary_unit(name)
@@ -147,20 +152,21 @@ class Resolver:
                 raise InputError(f"{self._place(name)}, row {row}: '{text}' is neither yes nor no. Write 1 or 0.")
         return np.array([_ANSWERS[text] for text in texts])
 
-    def labels(self, name: str, option: str) -> Array:
+    def labels(self, name: str, named_by: str) -> Array:
         """Text by which to group rows, from any column or derivable quantity."""
         try:
             labels = self.texts(name) if self.has(name) else self.dataset.column(name).texts
         except InputError as error:
-            raise InputError(f"{error} ({option})") from None
-        self.warnings += near_duplicates(name, labels)
+            raise InputError(f"{error} ({option(named_by)})") from None
+        self.notices += near_duplicates(name, labels)
         return labels
 
-    def _place(self, name: str) -> str:
+    def _place(self, name: str) -> str | Wording:
         column = self.dataset.find(name)
         if name in self.dataset.set_values:
-            return f"--set {name}={self.dataset.set_values[name]}"
-        return f"{self.dataset.name}, column '{column.header}'" if column else f"{self.dataset.name}, derived {name}"
+            value = self.dataset.set_values[name]
+            return Wording(f"--set {name}={value}", f"load(set={{{name!r}: {value!r}}})", f"{name} = {value}")
+        return self.dataset.place(column) if column else f"{self.dataset.name}, derived {name}"
 
     def _column(self, name: str) -> Column:
         column = self.dataset.find(name)
@@ -168,20 +174,19 @@ class Resolver:
         if name not in self.used:
             self.used.add(name)
             if column.name != name and name not in self.dataset.mapping:
-                self.notes.append(f"The column '{column.header}' is taken as {name}.")
+                self.notices.append(of_specimens.COLUMN_TAKEN_AS(column=column.header, name=name))
             if reason := self.dataset.metadata.assumed.get(column.name):
-                self.assumed.append(f"{name}: {reason}")
+                self.notices.append(of_specimens.ASSUMED_COLUMN(name=name, reason=reason))
         return column
 
     def assume_default(self, name: str, value: float | str, unit: str | None) -> None:
         shown = value if isinstance(value, str) else with_unit(f"{value:g}", unit if value else None)
-        if (text := f"{name} = {shown}, as the data does not give it.") not in self.assumed:
-            self.assumed.append(text)
+        self.notices.append(of_specimens.DEFAULT_VALUE(name=name, value=shown))
 
     def _assume(self, name: str, value: str) -> None:
         if name not in self.used and self.dataset.columns:
-            replaced = ", in place of the column" if self.dataset.find(name) else ""
-            self.assumed.append(f"{name} = {value}, set for every row{replaced}.")
+            replaces = self.dataset.find(name) is not None
+            self.notices.append(of_specimens.SET_VALUE(name=name, value=value, replaces_column=replaces))
         self.used.add(name)
 
     def _constant(self, name: str) -> tuple[float, str | None]:
@@ -199,11 +204,9 @@ class Resolver:
         if problems := column.numbers.problems:
             index, problem = next(iter(problems.items()))
             more = f" {len(problems) - 1} more cells of the column cannot be read." if len(problems) > 1 else ""
-            raise InputError(f"{self._place(name)}, row {self.dataset.rows[index]}: {problem}{more}")
+            raise InputError(f"{problem.at(self._place(name), self.dataset.rows[index])}{more}")
         if marked := list(column.numbers.marked):
-            self.notes.append(
-                f"{self._place(name)}: footnote marks are ignored in {row_list(self.dataset.rows[marked])}."
-            )
+            self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows[marked], place=self._place(name)))
         return column.numbers.values, column.unit
 
     def _converted(self, name: str, values: Array, source: str, target: str) -> Array:
@@ -211,7 +214,11 @@ class Resolver:
             offset = convert(0.0, source, target) if name in GLOSSARY and GLOSSARY[name].difference else 0
             return convert(values, source, target) - offset
         except InputError as error:
-            remedy = "" if name in self.dataset.set_values else f" Correct the header, or pass --unit {name}=UNIT."
+            remedy = (
+                ""
+                if name in self.dataset.set_values
+                else f" Correct the header, or pass {option('unit', 'UNIT', of=name)}."
+            )
             raise InputError(f"{self._place(name)}: {error}{remedy}") from None
 
     def _in_glossary_unit(self, name: str) -> Array:
@@ -226,10 +233,8 @@ class Resolver:
                 and self.dataset.find(name)
                 and any(c.unit == "cm" for c in self.dataset.columns)
             ):
-                self.warnings.append(
-                    f"{self._place(name)} has no unit and is taken in mm, though other columns are in cm."
-                )
-            self.warnings += check_plausible(
+                self.notices.append(of_specimens.MM_AMONG_CM(place=self._place(name)))
+            self.notices += check_plausible(
                 written, values, quantity, stated is not None, self._place(name), self.dataset.rows
             )
         gaps = np.isnan(values)
@@ -238,12 +243,11 @@ class Resolver:
         if route and not (route.assumption and self.given(name)):
             values = values.copy()
             values[gaps] = self._derive(route, gaps)
-            where = " where its cell is empty" if self.given(name) else ""
             if route.assumption:
-                self.assumed.append(f"{name}: {route.assumption}")
+                self.notices.append(of_specimens.ESTIMATED(name=name, how=route.assumption))
             else:
-                self.notes.append(
-                    f"{name} is derived from {listing(route.needs)}{where}{f', {route.remark}' * bool(route.remark)}."
+                self.notices.append(
+                    of_specimens.DERIVED(name=name, needs=route.needs, in_gaps=self.given(name), remark=route.remark)
                 )
         return values
 

@@ -1,7 +1,7 @@
 """Published statistics of measured/calculated (n, mean, CoV) as data."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from calib.data.dataset import Dataset
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, unknown
+from calib.measurand import Measurand
+from calib.notices import of_specimens
 
 OVERALL = "all"
 _COLUMNS = ("n", "mean", "cov")
@@ -67,12 +69,11 @@ def overall(dataset: Dataset, formula_id: str) -> Summary:
     return Summary(formula_id, " + ".join(part.subset for part in parts), n, mean, math.sqrt(squares / (n - 1)))
 
 
-def carrier_sample(summary: Summary, dataset: Dataset, lognormal: bool) -> Sample:
+def carrier_sample(summary: Summary, dataset: Dataset, measurand: Measurand, lognormal: bool) -> Sample:
     """Ratios with exactly the summary's mean and sd. These are sufficient, so any such set gives the same fit."""
     pattern = np.linspace(-1, 1, summary.n)
     centre, spread = summary.moments(lognormal)
     ratios = centre + spread * pattern / pattern.std(ddof=1)
-    matching = " Their logarithmic moments are approximate, by matching those of a lognormal." * lognormal
     return Sample(
         inputs={},
         response=np.exp(ratios) if lognormal else ratios,
@@ -82,11 +83,11 @@ def carrier_sample(summary: Summary, dataset: Dataset, lognormal: bool) -> Sampl
         groups=None,
         group_column=None,
         units={},
+        measurand=replace(measurand, unit=None),
         source=dataset.provenance,
         from_summary=True,
-        notes=(f"Fitted to the published n, mean and CoV of measured/calculated ({summary.subset}).{matching}",),
-        warnings=(
-            "A summary cannot show whether specimens of one laboratory resemble each other. They are taken as "
-            "independent, so the interval may be too narrow; nor can residuals be checked.",
+        notices=(
+            of_specimens.FITTED_TO_SUMMARY(subset=summary.subset, lognormal=lognormal),
+            of_specimens.SUMMARY_HIDES_GROUPS(),
         ),
     )

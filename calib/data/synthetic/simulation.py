@@ -10,8 +10,9 @@ from calib.arrays import DEFAULT_SEED, Array
 from calib.data.dataset import Dataset
 from calib.data.reading.tables import read_frame
 from calib.data.specimens.load_history import RATIOS
+from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import calculated, prepare
+from calib.data.specimens.sample import calculated
 from calib.data.synthetic.beams import buildable_beams
 from calib.errors import InputError, require_between, require_choice
 from calib.formulas.error_models import ERROR_MODELS
@@ -21,6 +22,7 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.glossary import GLOSSARY
+from calib.notices import option
 from calib.phrasing import labelled
 from calib.units import amount, convert
 
@@ -65,10 +67,10 @@ def simulate(
     range of validity or the glossary's usual range; sections are buildable beams.
     """
     declared = find_formula(formula, true)
-    require_between("--n", n, 1, MAX_ROWS // (4 * READINGS_PER_BRANCH) if history else MAX_ROWS)
-    require_between("--group-sigma", group_sigma, 0, 1e12)
-    require_between("--sigma", sigma or 0, 0, 1e12)
-    require_between("--groups", 1 if groups is None else groups, 1, n)
+    require_between(option("n"), n, 1, MAX_ROWS // (4 * READINGS_PER_BRANCH) if history else MAX_ROWS)
+    require_between(option("group_sigma"), group_sigma, 0, 1e12)
+    require_between(option("sigma"), sigma or 0, 0, 1e12)
+    require_between(option("groups"), 1 if groups is None else groups, 1, n)
     for name in true or {}:
         require_choice("coefficient", name, declared.coefficients)
     values = declared.published | {
@@ -145,7 +147,9 @@ def _specimens(
                 redraw |= evaluate(parse(condition), members.inputs) == 0
         if not redraw.any():
             return frame, curve
-    raise InputError(f"{formula.id} is undefined or not positive for most of these inputs. Narrow them with --range.")
+    raise InputError(
+        f"{formula.id} is undefined or not positive for most of these inputs. Narrow them with {option('range')}."
+    )
 
 
 def _span(formula: Formula, name: str) -> tuple[float, float]:
@@ -153,7 +157,9 @@ def _span(formula: Formula, name: str) -> tuple[float, float]:
     if spec.range:
         return spec.range
     if quantity is None or quantity.usual is None or name in formula.text_inputs:
-        raise InputError(f"No range is known to draw {name} from. Give one with --range {name}=LOW:HIGH.")
+        raise InputError(
+            f"No range is known to draw {name} from. Give one with {option('range', ('LOW', 'HIGH'), of=name)}."
+        )
     low, high = convert(np.array(quantity.usual, float), quantity.unit, spec.unit or quantity.unit)
     return low, high
 
@@ -163,7 +169,9 @@ def _history(
 ) -> pd.DataFrame:
     closing = find_formula(formula.history_form or formula)
     if (*closing.inputs, closing.output.name) != RATIOS:
-        raise InputError(f"{formula.id} is no unloading curve, so it has no --history. Use shear-crack.unloading.")
+        raise InputError(
+            f"{formula.id} is no unloading curve, so it has no {option('history', True)}. Use shear-crack.unloading."
+        )
     steps = np.linspace(0, 1, READINGS_PER_BRANCH + 1)[1:]
     closure = closing.evaluate({**values, "load_ratio": 1 - steps})
     records = []

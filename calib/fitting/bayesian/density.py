@@ -13,6 +13,7 @@ from calib.fitting.classical.least_squares import Solution
 from calib.fitting.likelihood import NUMPY, Backend, log_likelihood
 from calib.fitting.model import Model
 from calib.formulas.priors import Prior, parse_prior
+from calib.notices import option
 from calib.progress import track
 
 
@@ -34,7 +35,7 @@ def choose_priors(solution: Solution, given: Mapping[str, str]) -> tuple[dict[st
         defaults["group_sigma"] = f"halfcauchy({total / 2:.1g})"
     for name in given:
         if name in model.formula.coefficients and name not in model.free:
-            raise InputError(f"{name} is held fixed, so it takes no prior. Free it with --free {name}.")
+            raise InputError(f"{name} is held fixed, so it takes no prior. Free it with {option('free', name)}.")
         require_choice("unknown for a prior", name, defaults)
     priors, origins = {}, {}
     for name, default in defaults.items():
@@ -136,6 +137,7 @@ class Density:
         return self._climb(*self._unbounded(middle, (upper - lower) / 2))
 
     def _climb(self, start: Array, scale: Array) -> Mode | None:
+        """The nearest mode. With H the Hessian there, Laplace's approximation of its log mass is ln p - ln|H|/2."""
         size = len(start)
         steps = 1e-3 * np.vstack([np.eye(size), -np.eye(size)])
 

@@ -44,6 +44,7 @@ def _refitted(proposal: Proposal, points: Array, log_weights: Array) -> tuple[Pr
     if not np.isfinite(log_weights).any():
         return proposal, 0.0
     weights = np.exp(log_weights - log_weights.max())
+    # Ionides's truncation, at sqrt(n) times the mean weight; then Kish's effective size, 1/sum(w^2).
     weights = np.minimum(weights, weights.mean() * np.sqrt(len(weights)))
     weights /= weights.sum()
     ess = 1 / (weights @ weights)
@@ -65,7 +66,10 @@ def importance_sample(density: Density, mode: Mode, draws: int, rng: np.random.G
     # Systematic resampling gives equally weighted draws and adds the least noise.
     picks = np.minimum(np.searchsorted(np.cumsum(weights), (rng.random() + np.arange(draws)) / draws), len(weights) - 1)
     ess = draws**2 / float(np.sum(np.bincount(picks) ** 2))
-    failures = [f"its Pareto-k is {pareto_k:.2f}, over {MAX_PARETO_K}"] * (pareto_k > MAX_PARETO_K)
-    failures += [f"it gave only {ess:.0f} effective draws"] * (ess < min(LEAST_ESS, draws / 2))
+    failures = []
+    if pareto_k > MAX_PARETO_K:
+        failures.append(f"its Pareto-k is {pareto_k:.2f}, over {MAX_PARETO_K}")
+    if ess < min(LEAST_ESS, draws / 2):
+        failures.append(f"it gave only {ess:.0f} effective draws")
     diagnostics = {"engine": "importance", "ess": ess, "pareto_k": pareto_k}
     return Run(points[rng.permutation(picks)][None], diagnostics, tuple(failures))

@@ -135,9 +135,11 @@ def _judged(engine: str, mode: Mode, standard: Array, divergences: int) -> Run:
     r_hat = float(np.max(array_stats.rhat(by_unknown)))
     bulk, tail = array_stats.ess(by_unknown), array_stats.ess(by_unknown, method="tail", prob=(0.05, 0.95))
     ess = float(min(bulk.min(), tail.min()))
-    failures = [f"its {CHAINS} independent runs disagree (R-hat {r_hat:.3f}, over {MAX_R_HAT})"] * (
-        not r_hat <= MAX_R_HAT
-    )
-    failures += [f"it gave only {ess:.0f} effective draws, under {LEAST_ESS}"] * (not ess >= LEAST_ESS)
-    failures += [f"{divergences} of its steps diverged, so part of the posterior was missed"] * (divergences > 0)
+    failures = []
+    if not r_hat <= MAX_R_HAT:
+        failures.append(f"its {CHAINS} independent runs disagree (R-hat {r_hat:.3f}, over {MAX_R_HAT})")
+    if not ess >= LEAST_ESS:
+        failures.append(f"it gave only {ess:.0f} effective draws, under {LEAST_ESS}")
+    if divergences:
+        failures.append(f"{divergences} of its steps diverged, so part of the posterior was missed")
     return Run(points, {"engine": engine, "ess": ess, "r_hat": r_hat, "divergences": divergences}, tuple(failures))

@@ -40,7 +40,11 @@ class Proposal:
         return top + np.log(np.exp(parts - top).sum(axis=0))
 
     def refitted(self, points: Array, weights: Array) -> "Proposal":
-        """One component if the draws are worth few; else several, to follow a skewed or funnel-shaped posterior."""
+        """One component if the draws are worth few; else several, to follow a skewed or funnel-shaped posterior.
+
+        Several are fitted by three weighted EM steps, as in Cappé and others' adaptive importance sampling, starting
+        from a split along the most skewed coordinate.
+        """
         size = points.shape[1]
         # Moments are taken in this proposal's own coordinates, where a small ridge is small in every direction.
         frame = self.roots[0]

@@ -14,7 +14,8 @@ from calib.fitting.bayesian.mcmc import run_pymc
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.model import Model
-from calib.phrasing import listing, number, percent
+from calib.notices import Notice, of_fits
+from calib.phrasing import listing, number
 
 ENGINES = ("auto", "nuts")
 IMPORTANCE_DRAWS, PYMC_DRAWS = 10_000, 4000
@@ -27,9 +28,8 @@ HEAVY_TAIL = 0.5
 @dataclass(frozen=True)
 class Sampled:
     posterior: Posterior
-    failures: list[str]
-    warnings: list[str]
-    notes: list[str]
+    converged: bool
+    notices: list[Notice]
 
 
 def sample_posterior(
@@ -49,23 +49,29 @@ def sample_posterior(
         count = draws or (IMPORTANCE_DRAWS if len(model.sample) < MANY_ROWS else PYMC_DRAWS)
         run = importance_sample(density, modes[0], count, np.random.default_rng(seed))
         if run.failures:
-            notes.append(f"Importance sampling was not accepted, as {listing(run.failures)}; PyMC ran in its place.")
+            notes.append(of_fits.IMPORTANCE_REJECTED(reasons=run.failures))
     if run is None or run.failures:
         run = run_pymc(density, modes[0], draws or PYMC_DRAWS, seed)
     values = {name: read_only(draws) for name, draws in density.natural(run.points)[0].items()}
     posterior = Posterior(values, priors, origins, run.diagnostics | {"draws": run.points[..., 0].size})
-    failures = [
-        f"The sampler did not settle: {listing(run.failures)}. Free fewer coefficients, give tighter priors, or "
-        "raise --draws."
-    ] * bool(run.failures)
-    decided, warnings = _prior_influence(posterior, model.free)
-    arbitrary = [name for name in decided if origins[name] == "automatic"]
-    failures += [
-        f"The data leaves {listing(arbitrary)} open, and only the automatic prior closes the posterior's tail. "
-        "Give a --prior that you can defend, or hold a coefficient with --fix."
-    ] * bool(arbitrary)
+    failures = [of_fits.SAMPLER_FAILED(reasons=run.failures)] if run.failures else []
+    influence = _prior_influence(posterior, model.free)
+    decided = [notice.facts["name"] for notice in influence if notice.code == of_fits.PRIOR_DECIDES.code]
+    if arbitrary := [name for name in decided if name in model.free and origins[name] == "automatic"]:
+        failures.append(of_fits.CLOSED_BY_PRIOR(names=arbitrary))
     failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free)
-    return Sampled(posterior, failures, warnings, notes)
+    return Sampled(posterior, not failures, [*failures, *influence, *notes, _how_drawn(posterior)])
+
+
+def _how_drawn(posterior: Posterior) -> Notice:
+    found = posterior.diagnostics
+    # The standard error of a normal's median is 1.25 sd/sqrt(n).
+    ess, shift = found["ess"], 125 / found["ess"] ** 0.5
+    if found["engine"] == "importance":
+        return of_fits.DRAWN_BY_IMPORTANCE(pareto_k=found["pareto_k"], ess=ess, shift=shift)
+    return of_fits.DRAWN_BY_PYMC(
+        sampler=found["engine"].upper(), r_hat=found["r_hat"], divergences=found["divergences"], ess=ess, shift=shift
+    )
 
 
 def refit_posterior(model: Model, like: Posterior, draws: int, seed: Sequence[int]) -> Posterior | None:
@@ -78,21 +84,18 @@ def refit_posterior(model: Model, like: Posterior, draws: int, seed: Sequence[in
     return replace(like, draws=density.natural(run.points)[0], diagnostics=run.diagnostics)
 
 
-def _second_mode(density: Density, modes: list[Mode]) -> list[str]:
+def _second_mode(density: Density, modes: list[Mode]) -> list[Notice]:
     masses = np.exp([mode.log_mass - modes[0].log_mass for mode in modes])
     share = 1 - 1 / masses.sum()
     if share < LEAST_MODE_SHARE:
         return []
     first, second = (density.natural(mode.centre)[0] for mode in modes[:2])
     differing = [name for name in density.model.free if not np.isclose(first[name], second[name], rtol=0.05, atol=0)]
-    places = listing(f"{name} near {number(first[name])} or {number(second[name])}" for name in differing)
-    return [
-        f"The posterior has more than one mode ({places}), with about {percent(share)} of it away from the main one. "
-        "No single interval describes that. Choose between them with a --prior such as uniform(LOW, HIGH)."
-    ]
+    places = [f"{name} near {number(first[name])} or {number(second[name])}" for name in differing]
+    return [of_fits.SECOND_MODE(places=places, share=float(share))]
 
 
-def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[str]:
+def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
     from arviz_stats.base import array_stats
 
     def heavy(draws: Array) -> bool:
@@ -105,18 +108,16 @@ def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[str]:
             return bool(array_stats.pareto_khat(draws, r_eff=1) > HEAVY_TAIL)
 
     names = [name for name in free if heavy(posterior.draws[name])]
-    return [
-        f"The posterior of {listing(names)} has so heavy a tail that its sd means nothing and its interval is "
-        "unsteady. Add data, or give a tighter --prior."
-    ] * bool(names)
+    return [of_fits.HEAVY_TAIL(names=names)] if names else []
 
 
-def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    """The coefficients whose width the prior decides, and warnings about every prior that counts.
+def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
+    """A warning about every prior that counts.
 
-    Raising a prior to a power moves any posterior mean at the rate of its covariance with the log prior.
+    Raising a prior to a power moves any posterior mean at the rate of its covariance with the log prior (the
+    power-scaling of Kallioinen, Paananen, Bürkner and Vehtari).
     """
-    decided, warnings = [], []
+    notices = []
     for name, prior in posterior.priors.items():
         draws = posterior.draws[name].ravel()
         standard = (draws - draws.mean()) / (draws.std() or 1)
@@ -125,11 +126,7 @@ def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> tuple[list[
         shift, narrowing = np.mean(standard * log_prior), -np.mean(standard**2 * log_prior)
         kept = np.ptp(np.quantile(draws, [0.1, 0.9])) / np.ptp(prior.quantile([0.1, 0.9]))
         if kept > 0.7 or (name in free and narrowing > 0.4 and kept > 0.1):
-            decided += [name] * (name in free)
-            warnings.append(f"The prior, not the data, decides {name}: its interval owes much to {prior}.")
+            notices.append(of_fits.PRIOR_DECIDES(name=name, prior=str(prior)))
         elif abs(shift) > 1 and (name in free or posterior.prior_origins[name] == "given"):
-            warnings.append(
-                f"The prior {prior} pulls {name} {'up' if shift > 0 else 'down'} from where the data would put it. "
-                "Compare with a fit without --bayes."
-            )
-    return decided, warnings
+            notices.append(of_fits.PRIOR_PULLS(name=name, prior=str(prior), direction="up" if shift > 0 else "down"))
+    return notices

@@ -60,7 +60,11 @@ class CensoredObjective(Objective):
 
 
 def _laplace(model: Model, theta: Array, axes: Array, variances: Array) -> tuple[Array, Array, Array]:
-    """For each pair of variances: the integrated log-likelihood, and the coefficients' best shift and covariance."""
+    """For each pair of variances: the integrated log-likelihood, and the coefficients' best shift and covariance.
+
+    With the log-likelihood l, its gradient g and its information H by central differences along `axes`, Laplace's
+    approximation is l + g'H^-1 g/2 - ln|H|/2, the shift H^-1 g and the covariance H^-1.
+    """
     size = axes.shape[1]
     unit, pairs = np.eye(size), list(itertools.combinations(range(size), 2))
     half = np.array([*unit, *(unit[i] + unit[j] for i, j in pairs)]).reshape(size + len(pairs), size)
@@ -76,7 +80,8 @@ def _laplace(model: Model, theta: Array, axes: Array, variances: Array) -> tuple
     sizes = np.maximum(sizes, 1e-8)
     covariance = directions / sizes[:, None, :] @ directions.transpose(0, 2, 1)
     # A coefficient at its bound cannot follow its gradient.
-    shift = np.einsum("vpq,vq->vp", covariance, gradient) * (not np.isin(theta, model.bounds).any())
+    at_bound = np.isin(theta, model.bounds).any()
+    shift = np.zeros_like(gradient) if at_bound else np.einsum("vpq,vq->vp", covariance, gradient)
     integrated = logs[:, 0] + (gradient * shift).sum(axis=1) / 2 - np.log(sizes).sum(axis=1) / 2
     return integrated, shift @ axes.T, axes @ covariance @ axes.T
 

@@ -1,49 +1,22 @@
-"""Do the residuals look as the error model says? By statsmodels, or by replicating the data from a posterior."""
+"""Do the residuals look as the error model says? Which rows and groups move the fit? By statsmodels."""
 
 import warnings as python_warnings
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from calib.arrays import Array, blocks
+from calib.arrays import Array
+from calib.fitting.checks import ALARM, EVEN_SCATTER, LEAST_ROWS, NO_OUTLIER, NO_TREND, NORMAL, Check, size_scores
+from calib.fitting.classical.intervals import jackknife_covariance
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.classical.objective import Objective
-from calib.fitting.model import Model
-from calib.phrasing import row_list
+from calib.notices import Notice, of_fits
 
-# Several checks run on every fit, so each must be strict for a warning to mean something.
-ALARM = 0.01
-LEAST_ROWS = 8
-REPLICATES = 1000
 # Just under inches against centimetres, the smallest usual slip.
 STRAY_FACTOR = 2.2
-
-
-@dataclass(frozen=True)
-class Check:
-    name: str
-    method: str
-    p_value: float
-    failure: str
-    """What it means, and what to do, if the check fails."""
-    alarm: float = ALARM
-
-    @property
-    def passed(self) -> bool:
-        return not self.p_value < self.alarm
-
-
-_NOT_NORMAL = "The residuals are not normal, so small exceedance probabilities are doubtful. Try another --error."
-_UNEVEN = "The scatter changes with the calculated value, so the bands are too wide at one end. Try another --error."
-TREND = "The residuals follow a trend in the calculated value: the formula's shape is off. Free more coefficients."
-
-
-def _outlier(row: object) -> str:
-    return f"Row {row} lies further from the formula than chance explains. It is kept; check it against its source."
 
 
 def _regression(objective: Objective, theta: Array) -> Any:
@@ -70,7 +43,7 @@ def influence(objective: Objective, theta: Array) -> pd.DataFrame:
         )
 
 
-def residual_checks(solution: Solution) -> tuple[list[Check], list[str]]:
+def residual_checks(solution: Solution) -> tuple[list[Check], list[Notice]]:
     """The checks, and a warning about rows that move the fit on their own."""
     model = solution.model
     if len(model.sample) < LEAST_ROWS or solution.linearisation.df < 4 or solution.exact or not model.has_residuals:
@@ -80,18 +53,18 @@ def residual_checks(solution: Solution) -> tuple[list[Check], list[str]]:
 
     regression = _regression(solution.objective, solution.theta)
     rows = influence(solution.objective, solution.theta)
-    size = _size_scores(model.curve(solution.theta))
+    size = size_scores(model.curve(solution.theta))
     worst = int(rows["studentized"].abs().fillna(0).argmax())
     outlier = 2 * len(rows) * special.stdtr(regression.df_resid - 1, -abs(rows["studentized"].iloc[worst]))
     with python_warnings.catch_warnings():
         python_warnings.simplefilter("ignore")
         checks = [
-            Check("normal residuals", "Anderson-Darling", float(normal_ad(regression.resid)[1]), _NOT_NORMAL),
+            Check(NORMAL, "Anderson-Darling", float(normal_ad(regression.resid)[1])),
             Check(
-                "no outlier",
+                NO_OUTLIER,
                 "studentized residual, Bonferroni",
                 min(float(outlier), 1),
-                _outlier(model.sample.rows[worst]),
+                row=int(model.sample.rows[worst]),
             ),
         ]
         if np.ptp(size):
@@ -99,20 +72,14 @@ def residual_checks(solution: Solution) -> tuple[list[Check], list[str]]:
             extra = solution.objective.whitened(np.vstack([size, size**2])).T
             wider = OLS(regression.model.endog, np.column_stack([regression.model.exog, extra])).fit()
             checks += [
-                Check("even scatter", "Breusch-Pagan", float(even), _UNEVEN),
-                Check(
-                    "no trend with the calculated value",
-                    "F test of added terms",
-                    float(wider.compare_f_test(regression)[1]),
-                    TREND,
-                ),
+                Check(EVEN_SCATTER, "Breusch-Pagan", float(even)),
+                Check(NO_TREND, "F test of added terms", float(wider.compare_f_test(regression)[1])),
             ]
     heavy = ((rows["cooks_distance"] > 1) | (rows["leverage"] > 0.999)).to_numpy()
-    warning = f"The fit leans on {row_list(model.sample.rows[heavy])} (Cook's distance over 1). Check those values."
-    return checks, [warning] * bool(heavy.any())
+    return checks, [of_fits.INFLUENTIAL_ROWS(model.sample.rows[heavy])] if heavy.any() else []
 
 
-def stray_groups(solution: Solution) -> list[str]:
+def stray_groups(solution: Solution) -> list[Notice]:
     """A group's level absorbs a slip in its units, so no check of the residuals would find one."""
     model, sample = solution.model, solution.model.sample
     if sample.groups is None or not model.error.relative:
@@ -125,61 +92,35 @@ def stray_groups(solution: Solution) -> list[str]:
     gap = levels[name] - others.median()
     if not abs(gap) > max(np.log(STRAY_FACTOR), 6 * (others - others.median()).abs().median()):
         return []
-    return [
-        f"Against the formula, {name} ({sample.group_column}) measures {np.exp(gap):.2g} times what the rest do. That moves "
-        "the estimates and widens every interval. Check that group's units, or leave it out with --where."
-    ]
+    rows = sample.rows[sample.groups == name]
+    return [of_fits.STRAY_GROUP(rows, group=name, column=sample.group_column, factor=float(np.exp(gap)))]
 
 
-def _size_scores(curve: Array) -> Array:
-    """The calculated values as centred ranks, so that a few large ones do not decide a test."""
-    return pd.Series(curve).rank().to_numpy() / (len(curve) + 1) - 0.5
+def _slopes_differ(solution: Solution) -> bool:
+    """The F test of coefficients of their own for each group, beyond a level of its own."""
+    model, linear = solution.model, solution.linearisation
+    columns = np.vstack([linear.basis, linear.residuals])
+    columns = columns - (model.group_sums(columns) / model.group_sizes)[:, model.sample.group_codes]
+    products = np.stack([model.group_sums(columns * column) for column in columns]).T
+
+    def explained(moments: Array) -> tuple[float, int]:
+        sizes, axes = np.linalg.eigh(moments[:, :-1, :-1])
+        along = np.einsum("gpq,gp->gq", axes, moments[:, :-1, -1])
+        return float(np.sum(along[sizes > 1e-10] ** 2 / sizes[sizes > 1e-10])), int(np.sum(sizes > 1e-10))
+
+    (apart, spent), (together, shared) = explained(products), explained(products.sum(axis=0)[None])
+    left, df = products[:, -1, -1].sum() - apart, len(model.sample) - len(products) - spent
+    if spent <= shared or df < 1 or left <= 0:
+        return False
+    return bool(special.fdtrc(spent - shared, df, (apart - together) / (spent - shared) / (left / df)) < ALARM)
 
 
-def replicated_residuals(model: Model, sigma: Array, group_sigma: Array, rng: np.random.Generator) -> Array:
-    """For each draw, the residuals of a repeat of all the tests in new groups."""
-    sample = model.sample
-    effects = group_sigma[:, None] * rng.standard_normal((len(sigma), sample.group_count))
-    return sigma[:, None] * rng.standard_normal((len(sigma), len(sample))) + effects[:, sample.group_codes]
-
-
-def predictive_checks(
-    model: Model, theta: Array, sigma: Array, group_sigma: Array, rng: np.random.Generator
-) -> list[Check]:
-    """How often data replicated from the posterior is as extreme as the real data, on either side."""
-    if not model.has_residuals or len(model.sample) < LEAST_ROWS:
+def unlike_groups(solution: Solution) -> list[Notice]:
+    """A warning where the coefficients vary more between groups than a shift in level can explain."""
+    model = solution.model
+    if not model.grouped or model.censored or solution.exact or not _slopes_differ(solution):
         return []
-    middle = np.median(theta, axis=0)
-    size = _size_scores(model.curve(middle))
-
-    def statistics(residuals: Array) -> Array:
-        centred = residuals - residuals.mean(axis=1, keepdims=True)
-        squares = centred * centred
-        variance = squares.mean(axis=1)
-        skew = np.einsum("dn,dn->d", squares, centred) / variance**1.5
-        return np.array(
-            [skew, squares.max(axis=1) / variance, squares @ size / variance, centred @ size / variance**0.5]
-        )
-
-    chosen = np.linspace(0, len(theta) - 1, int(np.clip(2e7 / len(size), 250, REPLICATES))).astype(int)
-    above = np.zeros(4)
-    for part in blocks(len(chosen), len(size)):
-        draws = chosen[part]
-        replicas = replicated_residuals(model, sigma[draws], group_sigma[draws], rng)
-        above += (statistics(replicas) >= statistics(model.residuals(theta[draws]))).sum(axis=1)
-    p_values = np.minimum(2 * (np.minimum(above, len(chosen) - above) + 1) / (len(chosen) + 1), 1)
-    residuals = model.residuals(middle)
-    worst = model.sample.rows[np.abs(residuals - residuals.mean()).argmax()]
-    # Only a residual larger than expected marks an outlier.
-    p_values[1] = (above[1] + 1) / (len(chosen) + 1)
-    failures = {
-        "symmetric residuals": _NOT_NORMAL,
-        "no outlier": _outlier(worst),
-        "even scatter": _UNEVEN,
-        "no trend with the calculated value": TREND,
-    }
-    checks = [
-        Check(name, "posterior predictive", float(p_value), failure)
-        for (name, failure), p_value in zip(failures.items(), p_values, strict=True)
-    ]
-    return checks if np.ptp(size) else checks[:2]
+    covariance, _ = jackknife_covariance(solution)
+    se, _ = solution.uncertainty.spread(np.eye(len(model.free)))
+    names = [name for name, ratio in zip(model.free, np.diag(covariance) / se**2, strict=True) if ratio > 2]
+    return [of_fits.GROUPS_DIFFER_IN_SHAPE(column=model.sample.group_column, names=names)] if names else []

@@ -3,11 +3,9 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import special
 
 from calib.arrays import Array
 from calib.errors import InputError
-from calib.fitting.classical.diagnostics import ALARM
 from calib.fitting.classical.intervals import bootstrap_refits, expanded_tails, jackknife_covariance, profile_limits
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.linearisation import Linearisation, Uncertainty
@@ -16,6 +14,7 @@ from calib.fitting.model import Model
 from calib.fitting.scale_factor import cluster_mean, scale_coefficient
 from calib.formulas.expression.evaluation import differentiate, evaluate
 from calib.formulas.expression.parsing import parse
+from calib.notices import Notice, of_fits, option
 from calib.phrasing import listing
 
 INTERVALS = ("profile", "wald", "bootstrap", "jackknife")
@@ -27,7 +26,7 @@ class Classical:
     uncertainty: Uncertainty
     coefficients: dict[str, Estimate]
     outcomes: dict[str, Estimate]
-    warnings: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
 
 def least_squares_estimates(solution: Solution, interval: str, resamples: int, seed: int) -> Classical:
@@ -38,48 +37,50 @@ def least_squares_estimates(solution: Solution, interval: str, resamples: int, s
         return Classical(
             uncertainty, bare, {name: Estimate(x.estimate) for name, x in _outcomes(model, uncertainty).items()}
         )
-    warnings, refits, limits = [], None, None
-    groups = model.sample.group_count
     if interval == "bootstrap":
-        refits = bootstrap_refits(solution, resamples, np.random.default_rng(seed))
-        failed = np.isnan(refits).any(axis=1)
-        if failed.any():
-            _jackknifed(solution)
-        if failed.mean() > 0.5:
-            raise InputError("Most bootstrap refits did not converge. Use --interval profile.")
-        warnings += [f"{failed.sum()} of {resamples} bootstrap refits failed and are not counted."] * bool(failed.any())
-        warnings += [
-            f"A bootstrap of only {groups} {'groups' if model.grouped else 'rows'} tends to be too narrow. "
-            "Prefer --interval profile."
-        ] * (groups < FEW_GROUPS)
-        refits = refits[~failed]
-        uncertainty = uncertainty.with_covariance(np.atleast_2d(np.cov(refits.T)), groups - 1)
-        limits = np.quantile(refits, expanded_tails(groups), axis=0).T
-    elif interval == "jackknife":
+        return _bootstrapped(solution, resamples, seed)
+    if interval == "jackknife":
         uncertainty = _jackknifed(solution)
-    elif interval == "profile":
-        limits = profile_limits(solution)
+    return _with_intervals(model, uncertainty, profile_limits(solution) if interval == "profile" else None)
 
-    coefficients = {}
+
+def _with_intervals(model: Model, uncertainty: Uncertainty, limits: Array | None) -> Classical:
+    """`limits` are the ends of each coefficient's interval; without them it is Wald's, cut at the bounds."""
+    theta, coefficients, notices = uncertainty.theta, {}, []
     for index, (name, se, df) in enumerate(zip(model.free, *uncertainty.spread(np.eye(len(theta))), strict=True)):
         found = Estimate.student(theta[index], se, df)
         lower, upper = np.clip((found.lower, found.upper), model.bounds[0][index], model.bounds[1][index])
         if limits is not None and not np.isnan(se):
             lower, upper = limits[index]
         if se == 0:
-            warnings.append(f"{name} stays at one value in every refit, so this method gives it no interval.")
+            notices.append(of_fits.SAME_IN_EVERY_REFIT(name=name))
             found, lower, upper = Estimate(theta[index]), np.nan, np.nan
         coefficients[name] = replace(found, lower=lower, upper=upper)
         if np.isinf([lower, upper]).any():
-            warnings.append(f"The data does not limit {name} on one side: its interval is open, and its se misleads.")
-    outcomes = _outcomes(model, uncertainty)
-    for name, outcome in model.formula.outcomes.items() if refits is not None else ():
-        assert refits is not None
+            notices.append(of_fits.OPEN_INTERVAL(name=name))
+    return Classical(uncertainty, coefficients, _outcomes(model, uncertainty), notices)
+
+
+def _bootstrapped(solution: Solution, resamples: int, seed: int) -> Classical:
+    model, groups = solution.model, solution.model.sample.group_count
+    refits = bootstrap_refits(solution, resamples, np.random.default_rng(seed))
+    failed, notices = np.isnan(refits).any(axis=1), []
+    if failed.any():
+        # This refuses where one group alone determines a coefficient.
+        _jackknifed(solution)
+        notices.append(of_fits.BOOTSTRAP_FAILURES(failed=int(failed.sum()), resamples=resamples))
+    if failed.mean() > 0.5:
+        raise InputError(f"Most bootstrap refits did not converge. Use {option('interval', 'profile')}.")
+    if groups < FEW_GROUPS:
+        notices.append(of_fits.SMALL_BOOTSTRAP(count=groups, units="groups" if model.grouped else "rows"))
+    refits, tails = refits[~failed], expanded_tails(groups)
+    uncertainty = solution.uncertainty.with_covariance(np.atleast_2d(np.cov(refits.T)), groups - 1)
+    found = _with_intervals(model, uncertainty, np.quantile(refits, tails, axis=0).T)
+    for name, outcome in model.formula.outcomes.items():
         with np.errstate(all="ignore"):
-            values = evaluate(parse(outcome.expression), model.named(refits))
-        lower, upper = np.quantile(values, expanded_tails(groups))
-        outcomes[name] = replace(outcomes[name], lower=lower, upper=upper)
-    return Classical(uncertainty, coefficients, outcomes, warnings)
+            lower, upper = np.quantile(evaluate(parse(outcome.expression), model.named(refits)), tails)
+        found.outcomes[name] = replace(found.outcomes[name], lower=lower, upper=upper)
+    return replace(found, notices=notices + found.notices)
 
 
 def _jackknifed(solution: Solution) -> Uncertainty:
@@ -88,7 +89,7 @@ def _jackknifed(solution: Solution) -> Uncertainty:
         unit = solution.model.sample.group_column or "row"
         raise InputError(
             f"Without one {unit}, {listing(solution.model.free)} cannot all be refitted, so resampling would give too narrow "
-            "an interval. Use --interval profile."
+            f"an interval. Use {option('interval', 'profile')}."
         )
     return solution.uncertainty.with_covariance(covariance, df)
 
@@ -135,36 +136,3 @@ def scatter_estimates(model: Model, uncertainty: Uncertainty) -> dict[str, Estim
         between = uncertainty.variances[1]
         scatter["group_sigma"] = as_sd(between, between + margins * [-1, 1], errors[1])
     return scatter
-
-
-def _slopes_differ(solution: Solution) -> bool:
-    """The F test of coefficients of their own for each group, beyond a level of its own."""
-    model, linear = solution.model, solution.linearisation
-    columns = np.vstack([linear.basis, linear.residuals])
-    columns = columns - (model.group_sums(columns) / model.group_sizes)[:, model.sample.group_codes]
-    products = np.stack([model.group_sums(columns * column) for column in columns]).T
-
-    def explained(moments: Array) -> tuple[float, int]:
-        sizes, axes = np.linalg.eigh(moments[:, :-1, :-1])
-        along = np.einsum("gpq,gp->gq", axes, moments[:, :-1, -1])
-        return float(np.sum(along[sizes > 1e-10] ** 2 / sizes[sizes > 1e-10])), int(np.sum(sizes > 1e-10))
-
-    (apart, spent), (together, shared) = explained(products), explained(products.sum(axis=0)[None])
-    left, df = products[:, -1, -1].sum() - apart, len(model.sample) - len(products) - spent
-    if spent <= shared or df < 1 or left <= 0:
-        return False
-    return bool(special.fdtrc(spent - shared, df, (apart - together) / (spent - shared) / (left / df)) < ALARM)
-
-
-def unlike_groups(solution: Solution) -> list[str]:
-    """A warning where the coefficients vary more between groups than a shift in level can explain."""
-    model = solution.model
-    if not model.grouped or model.censored or solution.exact or not _slopes_differ(solution):
-        return []
-    covariance, _ = jackknife_covariance(solution)
-    se, _ = solution.uncertainty.spread(np.eye(len(model.free)))
-    names = [name for name, ratio in zip(model.free, np.diag(covariance) / se**2, strict=True) if ratio > 2]
-    return [
-        f"The groups ({model.sample.group_column}) differ in {listing(names)} by more than a shift in level explains, "
-        "so these intervals are too narrow. A fit without --bayes and with --interval jackknife allows for that."
-    ] * bool(names)

@@ -9,6 +9,7 @@ from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.model import Model
 from calib.formulas.error_models import LOGNORMAL
+from calib.notices import Notice, of_fits, option
 from calib.phrasing import counted, listing, number, row_list
 
 # Another minimum within this many sigma^2 would lie inside a 95 % region.
@@ -25,18 +26,23 @@ def require_fittable(model: Model) -> None:
         raise InputError(
             f"{name}: {counted(exact, 'uncensored row' if model.censored else 'usable row')} cannot determine "
             f"{free} and the scatter. "
-            "Add rows, or hold coefficients with --fix NAME=VALUE."
+            f"Add rows, or hold coefficients with {option('fix', 'VALUE', of='NAME')}."
         )
     if np.ptp(sample.response) == 0:
         raise InputError(
             f"{name}: {output} is constant, {sample.response[0]:g} on every row, so {free} cannot be estimated. "
-            f"Check that this is the measured column (--map {output}=COLUMN)."
+            f"Check that this is the measured column ({option('map', 'COLUMN', of=output)})."
         )
     if model.error is LOGNORMAL and (sample.response <= 0).any():
         raise InputError(
             f"{name}, {row_list(sample.rows[sample.response <= 0])}: {output} is zero or negative, which lognormal "
-            "error cannot give. Write a reading below the gauge's limit as <0.05, or use --error normal."
+            f"error cannot give. Write a reading below the gauge's limit as <0.05, or use {option('error', 'normal')}."
         )
+    _require_usable_start(model)
+
+
+def _require_usable_start(model: Model) -> None:
+    sample, name, output = model.sample, model.sample.source.name, model.formula.output.name
     curve = model.curve(model.start)
     if (
         not model.error.has_scatter
@@ -57,78 +63,55 @@ def require_fittable(model: Model) -> None:
         (
             (curve <= 0) & model.error.relative,
             f"is not positive, as {model.error.name} error needs,",
-            " use --error normal,",
+            f" use {option('error', 'normal')},",
         ),
     ):
         if wrong.any():
             inputs = listing(f"{key} = {values[wrong][0]}" for key, values in sample.inputs.items())
             raise InputError(
                 f"{name}, {row_list(sample.rows[wrong])}: the formula {problem}{at}; the first has {inputs}. "
-                f"Try other --start values,{remedy} or leave the rows out with --where."
+                f"Try other {option('start')} values,{remedy} or leave the rows out with {option('where')}."
             )
 
 
-def undetermined(solution: Solution) -> list[str]:
+def undetermined(solution: Solution) -> list[Notice]:
     model, linearisation = solution.model, solution.linearisation
-    free = np.array(model.free)
+    free = np.array(model.free, object)
     if not model.error.has_scatter and (np.abs(model.curve(solution.theta) - model.sample.response) < 0.5).all():
-        return [
-            f"The curve can part every yes from every no, so the records set no limit to its steepness and {listing(free)} "
-            "are poorly determined. Add records near the divide, or use --bayes."
-        ]
-    warnings = []
+        return [of_fits.SEPARATED(names=model.free)]
+    notices = []
     if model.censored:
         exact = Linearisation(replace(model, sample=model.sample.take(model.sample.censoring == 0)), solution.theta)
         if (bounded := exact.blind.any(axis=0) & ~linearisation.blind.any(axis=0)).any():
-            warnings.append(
-                f"Only censored rows determine {listing(free[bounded])}. Bounds on one side give a limit, not a value: "
-                "use the closed end of the interval, and not the estimate."
-            )
+            notices.append(of_fits.ONLY_CENSORED_ROWS(names=list(free[bounded])))
     for name in free[linearisation.idle]:
-        constant = [key for key, values in model.sample.inputs.items() if values.dtype != object and not values.any()]
-        clue = f" ({listing(constant)}: 0 on every row)" if constant else ""
-        warnings.append(f"{name} is undetermined: no row depends on it{clue}. Add rows that do, or hold it with --fix.")
+        zero = [key for key, values in model.sample.inputs.items() if values.dtype != object and not values.any()]
+        notices.append(of_fits.NO_ROW_DEPENDS(name=name, zero_inputs=zero))
     traded = (linearisation.blind != 0).any(axis=0) & ~linearisation.idle
     if traded.any():
         surplus = len(linearisation.blind) - int(linearisation.idle.sum())
-        warnings.append(
-            f"{listing(free[traded], 20)} are undetermined: they trade off exactly against each other, so the data "
-            f"fixes only a combination of them, such as a ratio or product. Hold {surplus} of them with --fix."
-        )
+        notices.append(of_fits.TRADED_OFF(names=list(free[traded]), surplus=surplus))
     se = solution.uncertainty.spread(np.eye(len(free)))[0]
     with np.errstate(all="ignore"):
         tied = np.abs(solution.uncertainty.covariance / np.outer(se, se) - np.eye(len(free))) > NEARLY_TRADED
     loose = (tied & (se > LOOSE * np.abs(solution.theta))).any(axis=0)
     if loose.sum() > 1 and not solution.exact:
-        warnings.append(
-            f"{listing(free[loose], 20)} nearly trade off against each other: the data fixes a combination of them, such as "
-            "their ratio, far better than any one. Quote that, or hold one with --fix."
-        )
-    return warnings
+        notices.append(of_fits.NEARLY_TRADED_OFF(names=list(free[loose])))
+    return notices
 
 
-def doubts(solution: Solution) -> list[str]:
+def doubts(solution: Solution) -> list[Notice]:
     """What weakens a least-squares answer without undoing it."""
     model, theta = solution.model, solution.theta
-    warnings = [
-        f"{name} is at its bound of {value:g}: the data pulls it further, so its interval is one-sided and its "
-        "standard error only a guide."
+    notices = [
+        of_fits.AT_BOUND(name=name, value=float(value))
         for name, value, lower, upper in zip(model.free, theta, *model.bounds, strict=True)
         if value in (lower, upper)
     ]
     for point, excess in solution.rivals:
         if excess < RIVAL_OF_NOTE:
-            differing = ~np.isclose(point, theta, rtol=0.02, atol=0)
-            values = listing(
-                f"{name} = {number(x)}" for name, x, d in zip(model.free, point, differing, strict=True) if d
-            )
-            warnings.append(
-                f"A second solution fits about as well: {values}. The intervals describe only the one shown; "
-                "bound the coefficients to choose between them."
-            )
+            differing = np.flatnonzero(~np.isclose(point, theta, rtol=0.02, atol=0))
+            notices.append(of_fits.SECOND_SOLUTION(values=[f"{model.free[i]} = {number(point[i])}" for i in differing]))
     if solution.exact:
-        warnings.append(
-            f"The formula meets every row exactly, so there is no scatter from which to give {listing(model.free)} "
-            "an error. Were the values calculated and not measured?"
-        )
-    return warnings
+        notices.append(of_fits.EXACT_FIT(names=model.free))
+    return notices

@@ -14,7 +14,11 @@ MAX_JACKKNIFE_PARTS = 200
 
 
 def profile_limits(solution: Solution) -> Array:
-    """For each coefficient, where the sum of squares, minimised over the others, has risen by t^2 sigma^2."""
+    """For each coefficient, where the sum of squares, minimised over the others, has risen by t^2 sigma^2.
+
+    This is Bates and Watts's profile t function, sqrt(S - S_min)/sigma. Both ends of every interval are sought at once:
+    outwards until the height is passed, then by false position.
+    """
     theta, objective = solution.theta, solution.objective
     size = len(theta)
     se, df = solution.uncertainty.spread(np.eye(size))
@@ -90,7 +94,10 @@ def expanded_tails(groups: int) -> Array:
 
 
 def jackknife_covariance(solution: Solution) -> tuple[Array, int]:
-    """From leaving out one group at a time (a batch of them where there are many), with its degrees of freedom."""
+    """From leaving out one group at a time (a batch of them where there are many), with its degrees of freedom.
+
+    (G - 1)/G sum((theta_g - theta)(theta_g - theta)'), centred on the full fit: MacKinnon, Nielsen and Webb's CV3.
+    """
     groups = solution.model.sample.group_count
     parts = min(groups, MAX_JACKKNIFE_PARTS)
     owner = np.arange(groups) % parts

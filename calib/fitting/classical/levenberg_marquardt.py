@@ -30,7 +30,10 @@ def solve_many(
     held: Array | None = None,
     max_steps: int = MAX_STEPS,
 ) -> Solutions:
-    """One problem for each row of `starts`, with its own row weights and its own coefficients held still."""
+    """One problem for each row of `starts`, with its own row weights and its own coefficients held still.
+
+    Each step solves (J'J + damping diag(J'J)) step = -J'r, with Marquardt's scaling, and is cut at the bounds.
+    """
     lower, upper = objective.model.bounds
     theta = starts.copy()
     count, size = theta.shape

@@ -32,6 +32,7 @@ class Uncertainty:
     def spread(self, slopes: Array, scatter: tuple[float, float] = (0, 0)) -> tuple[Array, Array]:
         """The sd and Satterthwaite's degrees of freedom of `slopes.T @ theta`, plus those shares of the variances.
 
+        With v that variance, g its gradient by the two variances and A their covariance, df = 2 v^2/(g'Ag).
         NaN for a combination that the data does not determine.
         """
         with np.errstate(all="ignore"):
@@ -85,6 +86,7 @@ class Linearisation:
         return centred @ centred.T, means * np.sqrt(self.model.group_sizes)
 
     def _restricted_deviances(self, ratios: Array) -> Array:
+        """df ln(r'Pr) + ln|V| + ln|X'V^-1 X| for each variance ratio, with sigma profiled out (Patterson and Thompson)."""
         within, between = self._moments
         inflation = 1 + self.model.group_sizes * ratios[:, None]
         products = within + (between / inflation[:, None, :]) @ between.T
@@ -101,6 +103,11 @@ class Linearisation:
         return float(ratio)
 
     def uncertainty(self, ratio: float) -> Uncertainty:
+        """C = (X'V^-1 X)^-1 and its slopes C X'V^-1 V_i V^-1 X C, where V_i is V's derivative by the ith variance.
+
+        The variances have the information tr(P V_i P V_j)/2, with P = V^-1 - V^-1 X C X'V^-1 (Harville). V has the
+        eigenvalue 1 within a group and 1 + n ratio along its mean, so each product is one weighted sum of the two parts.
+        """
         whitened = Objective(self.model, ratio).whitened(self.residuals)
         variance = float(whitened @ whitened) / self.df if self.model.error.has_scatter else 1.0
         rank, sizes = len(self.basis), self.model.group_sizes

@@ -22,7 +22,10 @@ class Objective:
         return (1 - 1 / np.sqrt(1 + sizes * self.variance_ratio)) / sizes
 
     def whitened(self, values: Array) -> Array:
-        """Less the share of each group's mean that leaves the residuals of a group uncorrelated."""
+        """Less the share of each group's mean that leaves the residuals of a group uncorrelated.
+
+        That share is 1 - 1/sqrt(1 + n ratio): Fuller and Battese's transformation.
+        """
         if not self.variance_ratio:
             return values
         return values - (self.model.group_sums(values) * self._shrinkage)[..., self.model.sample.group_codes]

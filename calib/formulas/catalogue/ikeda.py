@@ -154,7 +154,7 @@ def _tie(shape: str, name: str, compute: Callable[..., Array], title: str, gives
         f"ikeda-{shape}.{name}",
         compute,
         ["k_shear", "k_crack"] if cracked else ["k_G"],
-        also=["thickness"] * (shape == "plate"),
+        also=["thickness"] if shape == "plate" else [],
         title=f"{title} along a {shape} pulled by its bar, {'with internal cracks' if cracked else 'by axial elements'}",
         equation="7 to 9" if cracked else "3, 5, 6",
         output=output(gives),

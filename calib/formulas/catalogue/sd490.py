@@ -101,7 +101,7 @@ def _allowable(name: str, equation: int, title: str, concrete: str, threshold: s
         if equation == 1
         else {},
         output=output("Q_allow", computed_in="N", unsafe="low", statistic="characteristic"),
-        remarks="The standard caps the short-term w_f at 390 MPa; the paper lifts that to 490." * (equation > 1),
+        remarks="The standard caps the short-term w_f at 390 MPa; the paper lifts that to 490." if equation > 1 else "",
     )
 
 

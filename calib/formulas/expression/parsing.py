@@ -10,6 +10,7 @@ from functools import lru_cache, reduce
 from typing import Any
 
 from calib.errors import InputError, unknown
+from calib.phrasing import counted
 
 MAX_LENGTH = 5000
 MAX_DEPTH = 100
@@ -90,16 +91,6 @@ def _shortened(text: str) -> str:
 def _convert(node: ast.expr, depth: int, text_allowed: bool = False) -> Node:
     if depth > MAX_DEPTH:
         raise InputError(f"It is nested over {MAX_DEPTH} deep. Split it into named terms.")
-
-    def call(operation: str, *arguments: ast.expr) -> Call:
-        compares = operation in ("==", "!=")
-        return Call(operation, tuple(_convert(argument, depth + 1, compares) for argument in arguments))
-
-    def chain(operation: str, parts: list[Node]) -> Node:
-        if depth + len(parts) > MAX_DEPTH:
-            raise InputError(f"It has over {MAX_DEPTH} parts in a row. Split it into named terms.")
-        return reduce(lambda left, right: Call(operation, (left, right)), parts)
-
     match node:
         case ast.Constant(value=int() | float() as value) if not isinstance(value, bool) and math.isfinite(value):
             return Constant(float(value))
@@ -111,29 +102,49 @@ def _convert(node: ast.expr, depth: int, text_allowed: bool = False) -> Node:
             return _convert(node.operand, depth + 1)
         case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=int() | float() as value)):
             return _convert(ast.Constant(-value), depth)
+        case ast.Call(func=ast.Name(id=name), keywords=[]):
+            return _function(_SYNONYMS.get(name, name), node.args, depth)
+    return _operator(node, depth)
+
+
+def _operator(node: ast.expr, depth: int) -> Node:
+    match node:
         case ast.UnaryOp() if type(node.op) in _OPERATORS:
-            return call(_OPERATORS[type(node.op)], node.operand)
+            return _call(_OPERATORS[type(node.op)], [node.operand], depth)
         case ast.BinOp() if type(node.op) in _OPERATORS:
-            return call(_OPERATORS[type(node.op)], node.left, node.right)
+            return _call(_OPERATORS[type(node.op)], [node.left, node.right], depth)
         case ast.BoolOp():
-            return chain(_OPERATORS[type(node.op)], [_convert(value, depth + 1) for value in node.values])
+            return _chain(_OPERATORS[type(node.op)], [_convert(value, depth + 1) for value in node.values], depth)
         case ast.Compare() if all(type(operator) in _OPERATORS for operator in node.ops):
             sides = [node.left, *node.comparators]
-            return chain("and", [call(_OPERATORS[type(op)], *sides[i : i + 2]) for i, op in enumerate(node.ops)])
-        case ast.Call(func=ast.Name(id=name), keywords=[]):
-            name = _SYNONYMS.get(name, name)
-            if name not in _FUNCTIONS:
-                raise unknown("function", name, _FUNCTIONS)
-            if name in ("min", "max") and len(node.args) >= 2:
-                return chain(name, [_convert(argument, depth + 1) for argument in node.args])
-            needed = {"where": 3, "min": 2, "max": 2}.get(name, 1)
-            if len(node.args) != needed:
-                raise InputError(f"{name} takes {needed} argument{'s' * (needed > 1)}, not {len(node.args)}.")
-            return call(name, *node.args)
+            pairs: list[Node] = [_call(_OPERATORS[type(op)], sides[i : i + 2], depth) for i, op in enumerate(node.ops)]
+            return _chain("and", pairs, depth)
     raise InputError(
         f"'{_shortened(ast.unparse(node))}' is not part of the language. "
         "Use numbers, names, + - * / ^, comparisons and functions such as sqrt, log, min and where."
     )
+
+
+def _function(name: str, arguments: list[ast.expr], depth: int) -> Node:
+    if name not in _FUNCTIONS:
+        raise unknown("function", name, _FUNCTIONS)
+    if name in ("min", "max") and len(arguments) >= 2:
+        return _chain(name, [_convert(argument, depth + 1) for argument in arguments], depth)
+    needed = {"where": 3, "min": 2, "max": 2}.get(name, 1)
+    if len(arguments) != needed:
+        raise InputError(f"{name} takes {counted(needed, 'argument')}, not {len(arguments)}.")
+    return _call(name, arguments, depth)
+
+
+def _call(operation: str, arguments: list[ast.expr], depth: int) -> Call:
+    compares = operation in ("==", "!=")
+    return Call(operation, tuple(_convert(argument, depth + 1, compares) for argument in arguments))
+
+
+def _chain(operation: str, parts: list[Node], depth: int) -> Node:
+    if depth + len(parts) > MAX_DEPTH:
+        raise InputError(f"It has over {MAX_DEPTH} parts in a row. Split it into named terms.")
+    return reduce(lambda left, right: Call(operation, (left, right)), parts)
 
 
 def walk(node: Node) -> Iterator[Node]:

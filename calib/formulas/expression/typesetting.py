@@ -64,20 +64,16 @@ def _typeset(node: Node, symbols: Mapping[str, str]) -> tuple[str, int]:
 
 
 def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
-    def bound(index: int, tightness: int) -> str:
-        text, own = parts[index]
-        return text if own >= tightness else f"\\left({text}\\right)"
-
     texts = [text for text, _ in parts]
     match node.operation:
         case "/":
             return f"\\frac{{{texts[0]}}}{{{texts[1]}}}", _FRACTION
         case "**":
-            return f"{{{bound(0, _ATOM)}}}^{{{texts[1]}}}", _FRACTION
+            return f"{{{_bracketed(parts[0], _ATOM)}}}^{{{texts[1]}}}", _FRACTION
         case "neg":
-            return f"-{bound(0, _PRODUCT)}", _SUM
+            return f"-{_bracketed(parts[0], _PRODUCT)}", _SUM
         case "not":
-            return f"\\neg {bound(0, _ATOM)}", _SUM
+            return f"\\neg {_bracketed(parts[0], _ATOM)}", _SUM
         case "sqrt":
             return f"\\sqrt{{{texts[0]}}}", _ATOM
         case "abs":
@@ -86,10 +82,20 @@ def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
             rows = f"{texts[1]} & \\mathrm{{if}}\\; {texts[0]} \\\\ {texts[2]} & \\mathrm{{otherwise}}"
             return f"\\begin{{cases}} {rows} \\end{{cases}}", 0
         case operation if operation in _INFIX:
-            tightness, sign = _INFIX[operation]
-            right = bound(1, tightness + (operation == "-" or texts[1].startswith("-")))
-            if operation == "*" and not re.match(r"[{\d]|\\frac", right):
-                sign = r"\,"
-            return f"{bound(0, tightness)} {sign} {right}", tightness
+            return _infix(operation, *parts)
     name = "ln" if node.operation == "log" else node.operation
     return f"\\mathrm{{{name}}}\\left({', '.join(texts)}\\right)", _FRACTION
+
+
+def _infix(operation: str, left: tuple[str, int], right: tuple[str, int]) -> tuple[str, int]:
+    tightness, sign = _INFIX[operation]
+    after = _bracketed(right, tightness + (operation == "-" or right[0].startswith("-")))
+    if operation == "*" and not re.match(r"[{\d]|\\frac", after):
+        sign = r"\,"
+    return f"{_bracketed(left, tightness)} {sign} {after}", tightness
+
+
+def _bracketed(part: tuple[str, int], tightness: int) -> str:
+    """In brackets, unless it binds at least this tightly."""
+    text, own = part
+    return text if own >= tightness else f"\\left({text}\\right)"

@@ -50,7 +50,8 @@ class PlaneTie:
         mesh = MeshQuad.init_tensor(length / 2 * np.sin(np.linspace(0, np.pi / 2, 14 * scale + 1)), across)
         basis = Basis(mesh, ElementVector(ElementQuad2()))
         # The bar's strip holds the bar and the concrete above and below it.
-        strip = self.E_c + (self.E_s - self.E_c) * BAR.area / (BAR.diameter * THICKNESS) * (self.case != "uniform")
+        steel = 0 if self.case == "uniform" else (self.E_s - self.E_c) * BAR.area / (BAR.diameter * THICKNESS)
+        strip = self.E_c + steel
         beside, poisson = self.E_c / (10 if self.case == "softened" else 1), self.poisson
 
         def modulus(y: np.ndarray) -> np.ndarray:

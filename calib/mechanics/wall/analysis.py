@@ -10,7 +10,7 @@ from calib.arrays import Array
 from calib.mechanics.wall.description import INNER_DEPTHS, Wall
 from calib.mechanics.wall.grid import AIR, FIRST_LIFT, FOOTING, GROUND, Section, graded, middles
 from calib.mechanics.wall.heat import Responses, temperatures, time_points
-from calib.mechanics.wall.solid import Bar, Material, Solid
+from calib.mechanics.wall.solid import Bar, Material, Solid, Steel
 
 # Fresh or absent concrete keeps this modulus, in MPa, so that the stiffness stays regular.
 LEAST_MODULUS = 1.0
@@ -83,7 +83,14 @@ def _quarter_model(wall: Wall, section: Section, bars: list[Bar]) -> tuple[Solid
 
     poisson = np.where(parts == GROUND, wall.ground_poisson, wall.poisson)
     return Solid(
-        (x, section.y, section.z), parts != AIR, poisson, parts == FIRST_LIFT, held, bars, (wall.E_s, wall.f_y), True
+        (x, section.y, section.z),
+        parts != AIR,
+        poisson,
+        parts == FIRST_LIFT,
+        held,
+        bars,
+        Steel(wall.E_s, wall.f_y),
+        True,
     ), parts
 
 
@@ -103,11 +110,12 @@ def _cell_histories(wall: Wall, section: Section, heat: Responses) -> tuple[Arra
     return mean, ages, np.interp(since, [peak, peak + 1], [wall.creep_rising, wall.creep_falling])
 
 
-def analyse(wall: Wall, laws: Laws) -> Analysis:
+def _ageing(
+    wall: Wall, laws: Laws, section: Section, heat: Responses, bars: list[Bar], shape: tuple[int, ...]
+) -> Callable[[float, float], Material]:
+    """The material of the solid's cells over an increment from one time to the next."""
     from scipy.interpolate import make_interp_spline
 
-    heat, section, bars = temperatures(wall), Section(wall, wall.fineness), _bars(wall)
-    solid, parts = _quarter_model(wall, section, bars)
     temperature, age, creep = (
         make_interp_spline(heat.times, values, k=1) for values in _cell_histories(wall, section, heat)
     )
@@ -118,6 +126,29 @@ def analyse(wall: Wall, laws: Laws) -> Analysis:
         np.searchsorted(edges, [getattr(bar, axis) for bar in bars]) - 1
         for edges, axis in ((section.y, "y"), (section.z, "z"))
     )
+
+    def material(start: float, end: float) -> Material:
+        halfway, warming = (start + end) / 2, temperature(end) - temperature(start)
+        modulus = np.where(young, creep(halfway) * laws.modulus(laws.strength(age(halfway), wall.f_28)), old_modulus)
+        grown = laws.tensile_strength(laws.strength(age(end), wall.f_28))
+        shrinking = wall.shrinkage * (
+            np.exp(-age(start) / wall.shrinkage_time) - np.exp(-age(end) / wall.shrinkage_time)
+        )
+        return Material(
+            modulus=np.broadcast_to(np.maximum(modulus, LEAST_MODULUS), shape),
+            free_strain=np.broadcast_to(expansion * warming - shrinking * young, shape),
+            strength=np.broadcast_to(wall.tensile_factor * grown, shape),
+            fracture_energy=np.broadcast_to(wall.fracture_energy * grown / laws.tensile_strength(mature), shape),
+            bar_free_strain=wall.steel_expansion * warming[bar_cells],
+        )
+
+    return material
+
+
+def analyse(wall: Wall, laws: Laws) -> Analysis:
+    heat, section, bars = temperatures(wall), Section(wall, wall.fineness), _bars(wall)
+    solid, parts = _quarter_model(wall, section, bars)
+    material_over = _ageing(wall, laws, section, heat, bars, parts.shape)
     times = time_points(wall, 0.25 / wall.fineness, 0.5, 4 / wall.fineness)
 
     middle = solid.point_cells[0] == 0
@@ -126,22 +157,10 @@ def analyse(wall: Wall, laws: Laws) -> Analysis:
     lift = slice(shape[0]), slice(up.min(), up.max() + 1)
     stresses, strengths = [np.zeros(shape)], [np.zeros(shape)]
     for start, end in pairwise(times):
-        halfway, warming = (start + end) / 2, temperature(end) - temperature(start)
-        modulus = np.where(young, creep(halfway) * laws.modulus(laws.strength(age(halfway), wall.f_28)), old_modulus)
-        grown = laws.tensile_strength(laws.strength(age(end), wall.f_28))
-        shrinking = wall.shrinkage * (
-            np.exp(-age(start) / wall.shrinkage_time) - np.exp(-age(end) / wall.shrinkage_time)
-        )
-        by_cell = (
-            np.maximum(modulus, LEAST_MODULUS),
-            expansion * warming - shrinking * young,
-            wall.tensile_factor * grown,
-            wall.fracture_energy * grown / laws.tensile_strength(mature),
-        )
-        fields = [np.broadcast_to(values, parts.shape) for values in by_cell]
-        solid.advance(Material(*fields[:4], bar_free_strain=wall.steel_expansion * warming[bar_cells]))  # type: ignore[misc]
+        material = material_over(start, end)
+        solid.advance(material)
         stresses.append((np.bincount(cell, solid.uncracked_stress[middle]) / np.bincount(cell)).reshape(shape))
-        strengths.append(by_cell[2][lift])
+        strengths.append(material.strength[0][lift])
 
     outermost = solid.point_places[:, 0] > solid.point_places[:, 0].max() - 1e-3
     heights = np.unique(solid.point_places[outermost, 1])

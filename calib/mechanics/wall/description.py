@@ -100,4 +100,4 @@ class Wall(Declaration):
     @property
     def castings(self) -> list[float]:
         """The age of the first lift at which each lift is cast."""
-        return [0.0, *[self.second_lift_age] * (self.second_lift > 0 and self.second_lift_age < self.end)]
+        return [0.0, self.second_lift_age] if self.second_lift > 0 and self.second_lift_age < self.end else [0.0]

@@ -3,6 +3,7 @@
 The problem is linear, so one run gives the response to each cause, and to several rates of hydration at once.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -72,27 +73,25 @@ def _surface_transfer(section: Section, solid: Array, sides: Array) -> Array:
     return WATT * transfer.ravel()
 
 
-def conduct(wall: Wall, rates: Array) -> Responses:
-    """By Crank and Nicolson's steps, with the heat of hydration released exactly over each."""
+def _stepper(
+    wall: Wall, section: Section, capacities: Array
+) -> Callable[[int, tuple[bool, ...], float], tuple[Any, Any]]:
+    """For a stage of building and a time step dt: C + K dt/2 factorised, and C - K dt/2.
+
+    C holds the lumped heat capacities, and K conduction and the transfer through the surfaces.
+    """
     from scipy import sparse
     from scipy.sparse.linalg import splu
     from skfem import Basis, BilinearForm, ElementQuad1, MeshQuad
     from skfem.helpers import dot, grad
 
-    section, times = Section(wall, FINENESS), time_points(wall, 1 / 16, 0.4, 1)
     parts, mesh = section.parts, MeshQuad.init_tensor(section.y / 1000, section.z / 1000)
     basis, order = Basis(mesh, ElementQuad1()), np.lexsort(mesh.p[::-1])
     cell_of = tuple(
         np.searchsorted(edges, 1000 * centres) - 1
         for edges, centres in zip((section.y, section.z), mesh.p[:, mesh.t].mean(axis=1), strict=True)
     )
-    capacities = (
-        np.where(parts == GROUND, wall.ground_heat_capacity, wall.heat_capacity)
-        * np.outer(np.diff(section.y), np.diff(section.z))
-        / 1e6
-    )
     conductivities = WATT * np.where(parts == GROUND, wall.ground_conductivity, wall.conductivity)
-    lifts = {cast: _to_nodes(capacities * (parts == FIRST_LIFT + index)) for index, cast in enumerate(wall.castings)}
 
     @lru_cache
     def stepper(cast_count: int, stripped: tuple[bool, ...], step: float) -> tuple[Any, Any]:
@@ -105,6 +104,21 @@ def conduct(wall: Wall, rates: Array) -> Responses:
         stored = sparse.diags(_to_nodes(capacities * solid) + 1e-12)
         return splu((stored + step / 2 * losses).tocsc()), (stored - step / 2 * losses).tocsr()
 
+    return stepper
+
+
+def conduct(wall: Wall, rates: Array) -> Responses:
+    """By Crank and Nicolson's steps, with the heat of hydration released exactly over each."""
+    section, times = Section(wall, FINENESS), time_points(wall, 1 / 16, 0.4, 1)
+    parts = section.parts
+    capacities = (
+        np.where(parts == GROUND, wall.ground_heat_capacity, wall.heat_capacity)
+        * np.outer(np.diff(section.y), np.diff(section.z))
+        / 1e6
+    )
+    lifts = {cast: _to_nodes(capacities * (parts == FIRST_LIFT + index)) for index, cast in enumerate(wall.castings)}
+
+    stepper = _stepper(wall, section, capacities)
     held = _to_nodes(capacities * ((parts != AIR) & (parts < FIRST_LIFT)))
     state = np.zeros((len(held), 2 + len(rates)))
     state[:, 1] = held > 0
@@ -114,7 +128,8 @@ def conduct(wall: Wall, rates: Array) -> Responses:
             # Where fresh concrete meets old, the node takes the mean that keeps their heat.
             share = (lifts[start] / np.maximum(held + lifts[start], 1e-300))[:, None]
             state, held = state * (1 - share) + share * np.eye(state.shape[1])[0], held + lifts[start]
-        values += [] if values else [state]
+        if not values:
+            values.append(state)
         cast_so_far = [cast for cast in lifts if cast <= start]
         solver, explicit = stepper(
             len(cast_so_far), tuple(start >= cast + wall.form_removal for cast in cast_so_far), round(end - start, 9)

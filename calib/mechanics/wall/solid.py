@@ -7,7 +7,7 @@ as they do in a real member, and the softening needs no tangent matrix.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import linalg, optimize, sparse
@@ -38,6 +38,14 @@ class Material:
     bar_free_strain: Array
 
 
+class Steel(NamedTuple):
+    modulus: float = 0.0
+    yield_stress: float = 0.0
+
+
+NO_STEEL = Steel()
+
+
 class Solid:
     def __init__(
         self,
@@ -47,15 +55,14 @@ class Solid:
         cracking: Array,
         held: Callable[[Array], Array],
         bars: Sequence[Bar] = (),
-        steel: tuple[float, float] = (0, 0),
+        steel: Steel = NO_STEEL,
         mirrored: bool = False,
     ) -> None:
-        """`held` gives the fixed directions of the nodes, and `steel` is the bars' modulus and yield stress.
+        """`held` gives the fixed directions of the nodes.
 
         With `mirrored`, x = 0 is a plane of symmetry, so the first cells are half of a crack band.
         """
-        from skfem import Basis, BilinearForm, ElementHex1, ElementVector, MeshHex
-        from skfem.helpers import ddot, sym_grad, trace
+        from skfem import Basis, ElementHex1, ElementVector, MeshHex
 
         self.edges, self.steel = edges, steel
         mesh = MeshHex.init_tensor(*edges)
@@ -70,10 +77,6 @@ class Solid:
 
         nu = poisson[self.cells][:, None]
         lame, shear = nu / ((1 + nu) * (1 - 2 * nu)), 1 / (2 * (1 + nu))
-        form = BilinearForm(
-            lambda u, v, _: lame * trace(sym_grad(u)) * trace(sym_grad(v)) + 2 * shear * ddot(sym_grad(u), sym_grad(v))
-        )
-        entries = form.elemental(basis)
         dofs = number[basis.element_dofs]
 
         def operator(strain: Callable[[Array], Array]) -> Any:
@@ -87,18 +90,7 @@ class Solid:
 
         self._swelling = operator(lambda g: (g[0, 0] + g[1, 1] + g[2, 2]) * basis.dx / (1 - 2 * nu)).T.tocsr()
         self._per_element = basis.dx.shape[1]
-        # A trilinear brick cannot stretch unevenly along x, so its two points on each line along x crack as one.
-        places = np.round(np.asarray(basis.global_coordinates()).reshape(3, -1), 4)
-        element = np.repeat(np.arange(mesh.nelements), self._per_element)
-        kept = np.flatnonzero(cracking[self.cells][element])
-        lines, line_of = np.unique(
-            np.column_stack([self.cells[0][element], *places[1:], element])[kept], axis=0, return_inverse=True
-        )
-        pairs = sparse.csr_array((np.full(len(kept), 0.5), (line_of.ravel(), kept)), (len(lines), basis.dx.size))
-        self.point_cells = tuple(index[lines[:, 3].astype(int)] for index in self.cells)
-        self.point_places = lines[:, 1:3]
-        self.volumes = 2 * pairs @ basis.dx.ravel()
-        self.bands = np.diff(edges[0])[self.point_cells[0]] * np.where(mirrored & (self.point_cells[0] == 0), 2, 1)
+        pairs = self._place_points(basis, cracking, mirrored)
         self._stressing = pairs @ operator(lambda g: lame * (g[0, 0] + g[1, 1] + g[2, 2]) + 2 * shear * g[0, 0])
         nu = poisson[self.point_cells]
         self._axial, self._bulk = (1 - nu) / ((1 + nu) * (1 - 2 * nu)), 1 / (1 - 2 * nu)
@@ -110,7 +102,45 @@ class Solid:
         self._stretching, self._bar_volumes, self._bar_of = self._embedded(
             bars, along_x, int(self.point_cells[0].max()) + 1
         )
-        steel_part = (self._stretching.T @ sparse.diags_array(steel[0] * self._bar_volumes) @ self._stretching).tocoo()
+        self._prepare_assembly(basis, number, lame, shear)
+
+        self.uncracked_stress, self.stress, self.crack_strain, self._widest = np.zeros((4, len(self.volumes)))
+        self.bar_stress = np.zeros(len(self._bar_volumes))
+        self.misfit = 0.0
+        """The most by which any increment's stresses missed their laws."""
+
+    def _place_points(self, basis: Any, cracking: Array, mirrored: bool) -> Any:
+        """Sets the points that may crack. Returns the matrix that averages integration points onto them."""
+        # A trilinear brick cannot stretch unevenly along x, so its two points on each line along x crack as one.
+        places = np.round(np.asarray(basis.global_coordinates()).reshape(3, -1), 4)
+        element = np.repeat(np.arange(basis.mesh.nelements), self._per_element)
+        kept = np.flatnonzero(cracking[self.cells][element])
+        lines, line_of = np.unique(
+            np.column_stack([self.cells[0][element], *places[1:], element])[kept], axis=0, return_inverse=True
+        )
+        pairs = sparse.csr_array((np.full(len(kept), 0.5), (line_of.ravel(), kept)), (len(lines), basis.dx.size))
+        self.point_cells = tuple(index[lines[:, 3].astype(int)] for index in self.cells)
+        self.point_places = lines[:, 1:3]
+        self.volumes = 2 * pairs @ basis.dx.ravel()
+        self.bands = np.diff(self.edges[0])[self.point_cells[0]] * np.where(mirrored & (self.point_cells[0] == 0), 2, 1)
+        return pairs
+
+    def _prepare_assembly(self, basis: Any, number: Array, lame: Array, shear: Array) -> None:
+        """The stiffness is linear in the cells' moduli, so one matrix takes them to its lower band.
+
+        The steel's part is a last column, with the factor 1.
+        """
+        from skfem import BilinearForm
+        from skfem.helpers import ddot, sym_grad, trace
+
+        mesh = basis.mesh
+        form = BilinearForm(
+            lambda u, v, _: lame * trace(sym_grad(u)) * trace(sym_grad(v)) + 2 * shear * ddot(sym_grad(u), sym_grad(v))
+        )
+        entries = form.elemental(basis)
+        steel_part = (
+            self._stretching.T @ sparse.diags_array(self.steel.modulus * self._bar_volumes) @ self._stretching
+        ).tocoo()
         rows, columns = (
             np.r_[number[index], own] for index, own in zip(entries.indices, steel_part.coords, strict=True)
         )
@@ -126,11 +156,6 @@ class Solid:
             (np.r_[entries.data, steel_part.data][lower], (slot_of, owners[lower])),
             (len(self._slots), mesh.nelements + 1),
         )
-
-        self.uncracked_stress, self.stress, self.crack_strain, self._widest = np.zeros((4, len(lines)))
-        self.bar_stress = np.zeros(len(self._bar_volumes))
-        self.misfit = 0.0
-        """The most by which any increment's stresses missed their laws."""
 
     def _cells(self, points: Array) -> tuple[Array, ...]:
         return tuple(np.searchsorted(axis, place) - 1 for axis, place in zip(self.edges, points, strict=True))
@@ -162,7 +187,7 @@ class Solid:
         factor = linalg.cholesky_banded(
             band.reshape(self.size, -1).T, lower=True, overwrite_ab=True, check_finite=False
         )
-        modulus, E_s = material.modulus[self.point_cells], self.steel[0]
+        modulus, E_s = material.modulus[self.point_cells], self.steel.modulus
 
         def stresses(load: Array) -> tuple[Array, Array]:
             moved = linalg.cho_solve_banded((factor, True), load, check_finite=False)
@@ -198,7 +223,7 @@ class Solid:
         count, closable = len(modulus), np.flatnonzero(self._widest)
         sizes = np.r_[self.volumes, self.volumes[closable], self._bar_volumes]
         # In these scaled unknowns every point is equally stiff.
-        scale = np.sqrt(sizes * np.r_[modulus, modulus[closable], np.full(len(self._bar_volumes), self.steel[0])])
+        scale = np.sqrt(sizes * np.r_[modulus, modulus[closable], np.full(len(self._bar_volumes), self.steel.modulus)])
         lower, upper = np.zeros(len(sizes)), np.full(len(sizes), np.inf)
         reopening = slice(count, count + len(closable))
         lower[reopening], upper[reopening] = (
@@ -217,9 +242,11 @@ class Solid:
                 strength * spent * (after - before) * (1 - (after + before) / 2)
                 - (self.stress + concrete / 2) * opening
             )
-            work += self._bar_volumes @ ((self.steel[1] - self.bar_stress - steel / 2) * yielding)
+            work += self._bar_volumes @ ((self.steel.yield_stress - self.bar_stress - steel / 2) * yielding)
             stress = self.stress + concrete
-            misfit = np.r_[strength * (1 - after) - stress, -stress[closable], self.steel[1] - self.bar_stress - steel]
+            misfit = np.r_[
+                strength * (1 - after) - stress, -stress[closable], self.steel.yield_stress - self.bar_stress - steel
+            ]
             last.update(opening=opening, stress=stress, bars=self.bar_stress + steel, misfit=misfit)
             return float(work), misfit * sizes / scale
 

@@ -1,7 +1,7 @@
 """A document's tables as LaTeX, to be input into a paper."""
 
 from calib.report.document import Document
-from calib.result import Table, printable
+from calib.report.table import Table, printable
 
 PREAMBLE = "% Needs \\usepackage{booktabs,longtable}. Text beyond Latin and Greek needs LuaLaTeX or XeLaTeX.\n"
 # Characters that a line of this width holds in \small.

@@ -2,9 +2,10 @@
 
 import re
 
-from calib.report.document import Block, Bullets, Document, Equations, Heading, Listing, Paragraph
+from calib.report.document import Block, Bullets, Document, Heading, Listing
 from calib.report.pictures import small_png
-from calib.result import Table, printable
+from calib.report.table import Table, printable
+from calib.report.view import Equations, Paragraph
 
 _MARKUP = re.compile(r"[\\`*_\[\]|~$#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=\w):(?=//)")
 
@@ -25,8 +26,11 @@ def _block(block: Block) -> str:
         case Paragraph():
             return f"> **{_text(block.text)}**" if block.tone == "stamp" else _text(block.text)
         case Bullets():
-            items = [f"- {f'**{_text(lead)}** ' * bool(lead)}{_text(text)}" for lead, text in block.entries]
-            return "\n".join([*[f"**{_text(block.label)}**\n"] * bool(block.label), *items])
+            items = [
+                f"- **{_text(lead)}** {_text(text)}" if lead else f"- {_text(text)}" for lead, text in block.entries
+            ]
+            label = [f"**{_text(block.label)}**\n"] if block.label else []
+            return "\n".join(label + items)
         case Equations():
             body = [_fenced(line, "math") for line in block.latex] or [_fenced("\n".join(block.text), "text")]
             return "\n\n".join([f"{_text(block.label)}:", *body])

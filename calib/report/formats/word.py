@@ -5,9 +5,10 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from calib.report.document import Block, Bullets, Document, Equations, Heading, Listing, Paragraph
+from calib.report.document import Block, Bullets, Document, Heading, Listing
 from calib.report.pictures import figure_bytes
-from calib.result import Table, printable
+from calib.report.table import Table, printable
+from calib.report.view import Equations, Paragraph
 
 _MATH = "http://schemas.openxmlformats.org/officeDocument/2006/math"
 # MathML's layouts, each with Word's and the names of its parts in the same order.
@@ -46,9 +47,8 @@ def _office_math(node: ElementTree.Element) -> str:
         return f"<m:d><m:dPr><m:begChr m:val={signs[0]}/><m:endChr m:val={signs[1]}/></m:dPr><m:e>{inner}</m:e></m:d>"
     if children:
         return "".join(parts)
-    upright = "<m:rPr><m:nor/></m:rPr>" * (
-        node.get("mathvariant") == "normal" or tag == "mspace" or node.text in ("<", ">", "=")
-    )
+    is_upright = node.get("mathvariant") == "normal" or tag == "mspace" or node.text in ("<", ">", "=")
+    upright = "<m:rPr><m:nor/></m:rPr>" if is_upright else ""
     return f'<m:r>{upright}<m:t xml:space="preserve">{escape(" " if tag == "mspace" else node.text or "")}</m:t></m:r>'
 
 
@@ -64,10 +64,23 @@ def _add_table(file: Any, table: Table) -> None:
     file.add_paragraph()
 
 
-def _add(file: Any, block: Block) -> None:
+def _add_equations(file: Any, block: Equations) -> None:
     from docx.oxml import parse_xml
-    from docx.shared import Mm, Pt
     from latex2mathml.converter import convert
+
+    file.add_paragraph(f"{block.label}:").paragraph_format.keep_with_next = True
+    for latex in block.latex:
+        markup = _office_math(ElementTree.fromstring(convert(latex)))
+        file.add_paragraph()._p.append(
+            parse_xml(f'<m:oMathPara xmlns:m="{_MATH}"><m:oMath>{markup}</m:oMath></m:oMathPara>')
+        )
+    if not block.latex:
+        for line in block.text:
+            file.add_paragraph(printable(line))
+
+
+def _add(file: Any, block: Block) -> None:
+    from docx.shared import Mm, Pt
 
     match block:
         case Heading():
@@ -82,14 +95,7 @@ def _add(file: Any, block: Block) -> None:
                 paragraph.add_run(printable(f"{lead} ".lstrip())).bold = True
                 paragraph.add_run(printable(text))
         case Equations():
-            file.add_paragraph(f"{block.label}:").paragraph_format.keep_with_next = True
-            for latex in block.latex:
-                markup = _office_math(ElementTree.fromstring(convert(latex)))
-                file.add_paragraph()._p.append(
-                    parse_xml(f'<m:oMathPara xmlns:m="{_MATH}"><m:oMath>{markup}</m:oMath></m:oMathPara>')
-                )
-            for line in () if block.latex else block.text:
-                file.add_paragraph(printable(line))
+            _add_equations(file, block)
         case Listing():
             font = file.add_paragraph().add_run("\n".join(map(printable, block.text.splitlines()))).font
             font.name, font.size = "Courier New", Pt(8)

@@ -1,31 +1,89 @@
-"""Figures of restrained walls."""
+"""One restrained wall."""
 
 import numpy as np
 
-from calib.arrays import TAILS
-from calib.assess.wall.cases import WallCases
-from calib.assess.wall.heat import WallHeat
+from calib.assess.wall.analyses import inputs
 from calib.assess.wall.single import WallResult
-from calib.report.canvas import ACCENT, BAND, INK, MARKERS, Drawing, drawings, lines, panels, points
-from calib.report.figures.tails import probability_axis
+from calib.fitting.estimate import Estimate
+from calib.phrasing import counted, number, percent
+from calib.report.canvas import ACCENT, INK, Drawing, lines, panels, points
+from calib.report.plots import probability_axis
+from calib.report.table import Table
+from calib.report.view import View
+
+LABELS = {
+    "peak_temperature": "peak temperature at the centre [°C]",
+    "peak_age": "its age [day]",
+    "peak_surface_temperature": "peak temperature at the surface [°C]",
+    "largest_stress": "largest stress in the core, if uncracked [MPa]",
+    "least_index": "least crack index in the core",
+    "least_index_age": "its age [day]",
+    "cracks": "cracks at the surface",
+    "largest_width": "largest width [mm]",
+    "total_width": "total width [mm]",
+    "width_per_crack": "width per crack, at one every 0.75 H [mm]",
+    "bar_stress": "largest bar stress [MPa]",
+}
 
 
-@drawings.register
-def _(result: WallHeat) -> list[Drawing]:
-    figure, (axes,) = panels()
-    for ((thickness, place), history), style in zip(result.histories.items(), lines(), strict=False):
-        lower, middle, upper = np.quantile(history.temperatures, (TAILS[0], 0.5, TAILS[1]), axis=0)
-        axes.fill_between(history.times, lower, upper, color=BAND, alpha=0.6, linewidth=0)
-        axes.plot(history.times, middle, label=f"{thickness:g} mm, {place}", **style)
-    timed = np.array([(peak.age, peak.temperature) for peak in result.reported if peak.age is not None]).reshape(-1, 2)
-    points(axes, timed[:, 0], timed[:, 1], label="reported and fitted", s=40)
-    axes.set(xlabel="age [day]", ylabel="temperature [°C]")
-    axes.legend()
-    return [Drawing("temperatures", "Temperatures at mid-height, with the 95 % bands of the curves.", figure)]
+def title(result: WallResult) -> str:
+    wall = result.case.wall
+    return f"A restrained wall {wall.thickness:g} mm thick, {wall.length:g} mm long and {wall.height:g} mm high"
 
 
-@drawings.register
-def _(result: WallResult) -> list[Drawing]:
+def findings(result: WallResult) -> list[str]:
+    x = result.case.summary()
+    findings = [
+        f"The least crack index is {x['least_index']:.2f}, a cracking probability of {percent(x['cracking_probability'])}. "
+        f"The surface shows {counted(int(x['cracks']), 'crack')} of {x['total_width']:.2f} mm in all, the largest "
+        f"{x['largest_width']:.2f} mm; at one crack every 0.75 H that is {x['width_per_crack']:.2f} mm each."
+    ]
+    if result.spread:
+        beyond = (
+            f", and exceeds {result.limit:g} mm with a probability of {percent(result.exceedance)}"
+            if result.limit
+            else ""
+        )
+        findings.append(
+            f"With the uncertain inputs, the width per crack is {Estimate.of_draws(result.width_samples)} mm{beyond}."
+        )
+    if len(result.meshes) > 1:
+        totals = ", ".join(f"{case.summary()['total_width']:.2f} mm ({name})" for name, case in result.meshes.items())
+        findings.append(f"The total width depends on the mesh: {totals}. No band here includes that.")
+    return findings
+
+
+def tables(result: WallResult) -> list[Table]:
+    summaries = [case.summary() for case in result.meshes.values()]
+    rows = [[label, *(f"{x[key]:.3g}" for x in summaries)] for key, label in LABELS.items()]
+    tables = [Table("The analysis, by mesh", ["", *result.meshes], rows)]
+    if result.spread:
+        rows = [
+            [LABELS[name], x.band.brief(), number(x.error, x.error), "quadratic" if x.quadratic else "linear"]
+            for name, x in result.spread.surfaces.items()
+        ]
+        caption = (
+            f"95 % bands from a response surface over {len(result.spread.cases)} designed analyses. A quarter of them is "
+            "held out; the surface's root-mean-square error on those is included in the bands."
+        )
+        tables.append(Table(caption, ["", "median and band", "hold-out error", "surface"], rows))
+    rows = [
+        [
+            x.name,
+            f"{x.value:g}" if isinstance(x.value, float) else str(x.value),
+            x.unit,
+            x.origin,
+            x.meaning,
+        ]
+        for x in inputs(result.case.wall, result.fitted)
+    ]
+    return [
+        *tables,
+        Table("Every input, and where it comes from", ["input", "value", "unit", "from", "meaning"], rows, detail=True),
+    ]
+
+
+def figures(result: WallResult) -> list[Drawing]:
     found, history = result.case.analysis, result.frame()
     figure, (heat, stress, index) = panels(3, 2.5)
     for (place, temperatures), style in zip(
@@ -101,32 +159,4 @@ def _uncertainty(result: WallResult) -> list[Drawing]:
     return [Drawing("exceedance", "Left: the held-out analyses. Right: the probability of exceeding a width.", figure)]
 
 
-@drawings.register
-def _(result: WallCases) -> list[Drawing]:
-    table = result.frame()
-    along = max(result.names, key=lambda name: table[name].nunique())
-    others = [name for name in result.names if name != along]
-    by_line, by_panel = others[-1:], others[:-1]
-    groups = list(table.groupby(by_panel, sort=False)) if by_panel else [((), table)]
-    figure, axes = panels(len(groups), 2.2)
-    styles = dict(zip(table[by_line[0]].unique() if by_line else [0], lines(), strict=False))
-    for panel, (key, own) in zip(axes, groups, strict=True):
-        for index, (value, style) in enumerate(styles.items()):
-            rows = own[own[by_line[0]] == value] if by_line else own
-            panel.plot(
-                rows[along],
-                rows["total_width"],
-                marker=MARKERS[index % len(MARKERS)],
-                markersize=3.5,
-                label=str(value),
-                **style,
-            )
-        panel.set_title(
-            ", ".join(f"{name} {str(value).removesuffix('.0')}" for name, value in zip(by_panel, key, strict=True)),
-            fontsize=8,
-        )
-        panel.set(xlabel=along, ylim=(0, 1.05 * table["total_width"].max() or 1))
-    figure.supylabel("total width [mm]", fontsize=9.6)
-    if by_line:
-        figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, title=by_line[0])
-    return [Drawing("widths", f"The total crack width against {along}.", figure)]
+VIEW = View(title, findings, tables, figures, headline=findings)

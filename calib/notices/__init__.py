@@ -1,0 +1,6 @@
+"""Every warning, assumption and note, declared with its text. `python docs/make_notices.py` lists them in the manual."""
+
+from calib.notices.notice import Notice, distinct
+from calib.notices.wording import Wording, option
+
+__all__ = ["Notice", "Wording", "distinct", "option"]

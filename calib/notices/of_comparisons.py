@@ -1,0 +1,47 @@
+"""Comparing formulas."""
+
+from calib.notices.notice import note, warning
+from calib.notices.wording import Wording
+
+UNLIKE_STATISTICS = warning(
+    "unlike-statistics",
+    "Some formulas give a characteristic value and others a largest or a mean one, so their published ratios need not "
+    "centre on the same level. The refitted ranking is free of that.",
+)
+RATIOS_OMIT_CENSORED = warning(
+    "ratios-omit-censored",
+    "The ratio statistics omit the censored {rows}, which biases them. The trends, refits and rankings count those rows.",
+)
+SUBSETS_DIFFER = warning(
+    "subsets-differ",
+    "Measured/calculated differs clearly by {by} for {formulas:list 4}. One factor for all hides that.",
+)
+TOO_FEW_TO_RANK = note("too-few-to-rank", "With under {least} rows, nothing is refitted or ranked.")
+NOT_REFITTED = warning("not-refitted", "{formula} is not refitted or ranked.", Wording("{error}", "{error}", "{cause}"))
+DIFFERENT_MEASUREMENTS = note(
+    "different-measurements", "The formulas predict different measurements ({names:list}), so they are not ranked."
+)
+UNRELIABLE_SCORES = warning(
+    "unreliable-scores", "{formula}: the score of {count} left-out {units} is unreliable, as {state}."
+)
+REFITTED_FOR_SCORES = note(
+    "refitted-for-scores",
+    "For {count:count left-out part} the quick approximation was not reliable, so the model was refitted.",
+)
+
+# From published summaries.
+NO_PAIRED_RANKING = warning(
+    "no-paired-ranking",
+    "Summaries cannot give a paired ranking. The formulas were scored on the same specimens, so their errors go "
+    "together by an unknown amount: overlapping intervals do not show a tie, nor does the smallest CoV show a winner.",
+)
+SUMMARIES_HIDE_DETAIL = warning(
+    "summaries-hide-detail",
+    "Nor can summaries show trends, outliers, the shape of the scatter or laboratory effects. Specimens are taken as "
+    "independent, so the intervals may be too narrow, and a formula calibrated on them looks better than it is.",
+)
+RATIO_DISTRIBUTION = note(
+    "ratio-distribution",
+    "The ratio is taken as {lognormal:if lognormal, by matching moments}"
+    "{lognormal:unless normal, for which n, mean and CoV are all that matters}, with a flat prior on its mean and on ln(sd).",
+)

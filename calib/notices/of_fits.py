@@ -1,0 +1,201 @@
+"""Fitting."""
+
+from calib.notices.notice import assumed, note, warning
+from calib.notices.wording import Wording
+
+# The model.
+SOLVED_FOR_WIDTH = note(
+    "solved-for-width", "A record's noise is in its widths, so the curve is fitted solved for the width, as {formula}."
+)
+RECORD_NOISE = note(
+    "record-noise",
+    "The ratios of small cycles are noisier than those of large ones, so the residuals are checked for a trend only. "
+    "sigma includes the gauge's noise, and the band of a new specimen is that of a reading.",
+)
+NOISY_WIDTH_RATIOS = warning(
+    "noisy-width-ratios", "Width ratios above 1 show noise in the widths, which biases this form.", "Fit {formula} too."
+)
+BINARY_WITHOUT_GROUPS = warning(
+    "binary-without-groups", "Yes-or-no records are fitted without group effects, so the intervals may be too narrow."
+)
+CENSORED = note(
+    "censored",
+    "Censored, and counted in the likelihood as bounds: {rows}. The residual checks do not apply, and are not run.",
+)
+
+# What the data does not determine.
+NO_ROW_DEPENDS = warning(
+    "no-row-depends",
+    "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row)}.",
+    Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix=."),
+)
+TRADED_OFF = warning(
+    "traded-off",
+    "{names:list 20} are undetermined: they trade off exactly against each other, so the data fixes only a combination "
+    "of them, such as a ratio or product.",
+    Wording("Hold {surplus} of them with --fix.", "Hold {surplus} of them with fix=."),
+)
+NEARLY_TRADED_OFF = warning(
+    "nearly-traded-off",
+    "{names:list 20} nearly trade off against each other: the data fixes a combination of them, such as their ratio, far "
+    "better than any one.",
+    Wording("Quote that, or hold one with --fix.", "Quote that, or hold one with fix=."),
+)
+SEPARATED = warning(
+    "separated",
+    "The curve can part every yes from every no, so the records set no limit to its steepness and {names:list} are "
+    "poorly determined.",
+    Wording("Add records near the divide, or use --bayes.", "Add records near the divide, or use bayes=True."),
+)
+ONLY_CENSORED_ROWS = warning(
+    "only-censored-rows",
+    "Only censored rows determine {names:list}. Bounds on one side give a limit, not a value: use the closed end of the "
+    "interval, and not the estimate.",
+)
+AT_BOUND = warning(
+    "at-bound",
+    "{name} is at its bound of {value:g}: the data pulls it further, so its interval is one-sided and its standard error "
+    "only a guide.",
+)
+SECOND_SOLUTION = warning(
+    "second-solution",
+    "A second solution fits about as well: {values:list}. The intervals describe only the one shown; bound the "
+    "coefficients to choose between them.",
+)
+EXACT_FIT = warning(
+    "exact-fit",
+    "The formula meets every row exactly, so there is no scatter from which to give {names:list} an error. Were the "
+    "values calculated and not measured?",
+)
+
+# Least squares and its intervals.
+SEARCH_FAILED = warning(
+    "search-failed",
+    "The search for {names:list} did not converge.",
+    Wording(
+        "Try other --start values, bounds, or fewer free coefficients.",
+        "Try other start= values, bounds, or fewer free coefficients.",
+    ),
+)
+BOOTSTRAP_FAILURES = warning(
+    "bootstrap-failures", "{failed} of {resamples} bootstrap refits failed and are not counted."
+)
+SMALL_BOOTSTRAP = warning(
+    "small-bootstrap",
+    "A bootstrap of only {count} {units} tends to be too narrow.",
+    Wording("Prefer --interval profile.", "Prefer interval='profile'."),
+)
+SAME_IN_EVERY_REFIT = warning(
+    "same-in-every-refit", "{name} stays at one value in every refit, so this method gives it no interval."
+)
+OPEN_INTERVAL = warning(
+    "open-interval", "The data does not limit {name} on one side: its interval is open, and its se misleads."
+)
+
+# Diagnostics.
+_OTHER_ERROR = Wording("Try another --error.", "Try another error= model.")
+NOT_NORMAL = warning(
+    "not-normal", "The residuals are not normal, so small exceedance probabilities are doubtful.", _OTHER_ERROR
+)
+UNEVEN_SCATTER = warning(
+    "uneven-scatter",
+    "The scatter changes with the calculated value, so the bands are too wide at one end.",
+    _OTHER_ERROR,
+)
+RESIDUAL_TREND = warning(
+    "residual-trend",
+    "The residuals follow a trend in the calculated value: the formula's shape is off.",
+    "Free more coefficients.",
+)
+OUTLIER = warning(
+    "outlier", "Row {row} lies further from the formula than chance explains. It is kept; check it against its source."
+)
+INFLUENTIAL_ROWS = warning(
+    "influential-rows", "The fit leans on {rows} (Cook's distance over 1).", "Check those values."
+)
+STRAY_GROUP = warning(
+    "stray-group",
+    "Against the formula, {group} ({column}) measures {factor:.2g} times what the rest do. That moves the estimates and "
+    "widens every interval.",
+    Wording(
+        "Check that group's units, or leave it out with --where.",
+        "Check that group's units, or leave it out with load(where=...).",
+        "Check that group's units.",
+    ),
+)
+GROUPS_DIFFER_IN_SHAPE = warning(
+    "groups-differ-in-shape",
+    "The groups ({column}) differ in {names:list} by more than a shift in level explains, so these intervals are too narrow.",
+    Wording(
+        "A fit without --bayes and with --interval jackknife allows for that.",
+        "A fit with bayes=False and interval='jackknife' allows for that.",
+    ),
+)
+
+# The posterior.
+_WORTH = (
+    "Its draws are worth {ess:.0f} independent ones, so another seed would move an estimate by about {shift:.0f} % of "
+    "its sd."
+)
+DRAWN_BY_IMPORTANCE = note(
+    "drawn-by-importance",
+    "The posterior was drawn by importance sampling (Pareto-k {pareto_k:.2f}, which must be under 0.7). " + _WORTH,
+)
+DRAWN_BY_PYMC = note(
+    "drawn-by-pymc",
+    "The posterior was drawn by PyMC's {sampler} (R-hat {r_hat:.3f}, which must be under 1.01, and {divergences} "
+    "divergences). " + _WORTH,
+)
+IMPORTANCE_REJECTED = note(
+    "importance-rejected", "Importance sampling was not accepted, as {reasons:list}; PyMC ran in its place."
+)
+SAMPLER_FAILED = warning(
+    "sampler-failed",
+    "The sampler did not settle: {reasons:list}.",
+    Wording(
+        "Free fewer coefficients, give tighter priors, or raise --draws.",
+        "Free fewer coefficients, give tighter priors, or raise draws=.",
+    ),
+)
+CLOSED_BY_PRIOR = warning(
+    "closed-by-prior",
+    "The data leaves {names:list} open, and only the automatic prior closes the posterior's tail.",
+    Wording(
+        "Give a --prior that you can defend, or hold a coefficient with --fix.",
+        "Give a prior= that you can defend, or hold a coefficient with fix=.",
+    ),
+)
+SECOND_MODE = warning(
+    "second-mode",
+    "The posterior has more than one mode ({places:list}), with about {share:percent} of it away from the main one. No "
+    "single interval describes that.",
+    Wording(
+        "Choose between them with a --prior such as uniform(LOW, HIGH).",
+        "Choose between them with a prior= such as uniform(LOW, HIGH).",
+    ),
+)
+HEAVY_TAIL = warning(
+    "heavy-tail",
+    "The posterior of {names:list} has so heavy a tail that its sd means nothing and its interval is unsteady.",
+    Wording("Add data, or give a tighter --prior.", "Add data, or give a tighter prior=."),
+)
+PRIOR_DECIDES = warning("prior-decides", "The prior, not the data, decides {name}: its interval owes much to {prior}.")
+PRIOR_PULLS = warning(
+    "prior-pulls",
+    "The prior {prior} pulls {name} {direction} from where the data would put it.",
+    Wording("Compare with a fit without --bayes.", "Compare with a fit with bayes=False."),
+)
+RE_ESTIMATED = note(
+    "re-estimated",
+    Wording(
+        "The fit was classical, so its model is re-estimated here as with --bayes.",
+        "The fit was classical, so its model is re-estimated here as with bayes=True.",
+        "The fit was classical, so its model is re-estimated here as a Bayesian one.",
+    ),
+)
+
+
+# A fit saved in format version 1 has only the text of its notices.
+SAVED_WARNING = warning("saved-warning", "{text}")
+SAVED_ASSUMPTION = assumed("saved-assumption", "{text}")
+SAVED_NOTE = note("saved-note", "{text}")

@@ -1,0 +1,89 @@
+"""Predictions, factors, η and designs."""
+
+from calib.notices.notice import assumed, note, warning
+from calib.notices.wording import Wording
+
+# The member.
+LIKE_FITTED_ROWS = note(
+    "like-fitted-rows", "No member was given, so these are new members with the inputs of the fitted rows."
+)
+MEDIAN_MEMBER = note(
+    "median-member", "No member was given, so each input is at its median over the fitted rows: {values:list 30}."
+)
+EXTRAPOLATED = warning(
+    "extrapolated",
+    "{name} lies outside the fitted data ({span}){several:if  in {rows}}: the bands do not cover that risk.",
+)
+UNCRACKED = note("uncracked", "The formula leaves {rows} uncracked: a width of 0, an infinite spacing.")
+NO_PREDICTION = warning(
+    "no-prediction",
+    "No prediction for {rows}: the formula is undefined there"
+    "{fitted:if , or needs a coefficient that the fit left undetermined}.",
+)
+
+# Probabilities.
+DISTANT_LIMIT = warning(
+    "distant-limit",
+    "The limit is taken as {value:g} {unit}, far from the predicted values.",
+    "If that is wrong, give its unit.",
+)
+FEW_TAIL_DRAWS = warning(
+    "few-tail-draws",
+    "The probability in {rows} rests on a few draws: its Monte Carlo error is over {share:.0%} of it.",
+    Wording("Fit with more --draws.", "Fit with more draws=."),
+)
+FAR_TAIL = warning(
+    "far-tail",
+    "A probability under {probability:percent} comes from the assumed shape of the scatter; tests cannot confirm it.",
+)
+ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
+UNCERTAIN_INPUT = assumed("uncertain-input", "{name} is {family}, with mean {mean} and sd {sd}.")
+VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
+SINGLE_CRACKS = assumed(
+    "single-cracks", "Single cracks are {distribution} about their member's mean, with σ = {sigma:g}."
+)
+
+# η.
+FROM_CRACKS = note(
+    "from-cracks",
+    "From the {name} of {cracks:count crack} of {specimens:count specimen}, allowing for each mean being estimated.",
+)
+MODEL_ERROR_KNOWN = note("model-error-known", "The formula's error is taken as unbiased and known exactly.")
+MEAN_KNOWN = note(
+    "mean-known",
+    "This takes the member's mean as known.",
+    Wording(
+        "If a formula gives it, pass its CoV with --model-cov.", "If a formula gives it, pass its CoV as model_cov=."
+    ),
+)
+NEGATIVE_CRACKS = warning(
+    "negative-cracks",
+    "With so much scatter a normal distribution gives over 1 % of cracks a negative size.",
+    "Prefer lognormal.",
+)
+OTHER_DISTRIBUTION_FITS = warning(
+    "other-distribution-fits",
+    "The {distribution} distribution fits better.",
+    Wording("Pass --distribution {distribution}.", "Pass distribution={distribution!r}."),
+)
+DISTRIBUTION_REJECTED = warning(
+    "distribution-rejected", "The cracks depart from the {distributions:list} distribution, so η is doubtful."
+)
+UNEVEN_CRACK_SCATTER = warning(
+    "uneven-crack-scatter", "The scatter differs between specimens (Levene's test), so the interval on η is too narrow."
+)
+
+# Damage control of shear cracks.
+PART_TAKEN_AS_EXACT = warning(
+    "part-taken-as-exact",
+    "The {part} part is taken as exact, so the probability is too low.",
+    Wording("Give it a fit or a --model-cov.", "Give it a fit or a model_cov=."),
+)
+PART_SCATTER = assumed("part-scatter", "The {part} part has an assumed CoV of {cov:g} about {formula}.")
+STIRRUPS_YIELD = warning("stirrups-yield", "At the allowable force: {requirement} See {rows}.")
+CRACKING_FORCE_UNUSED = warning(
+    "cracking-force-unused", "The member's own Q_crack is not used: the cracking force comes from the fit."
+)
+PARTS_INDEPENDENT = note(
+    "parts-independent", "The three parts are taken as independent. The model comes from beams of about half full size."
+)

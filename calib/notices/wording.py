@@ -1,0 +1,63 @@
+"""Text that depends on where it is read: a flag in the terminal, an argument in Python, and neither in a report."""
+
+import contextlib
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Literal
+
+Reader = Literal["terminal", "python", "report"]
+READERS: tuple[Reader, ...] = ("terminal", "python", "report")
+_reader: ContextVar[Reader] = ContextVar("reader", default="python")
+
+# Where Python's argument is not the flag's name.
+_ARGUMENTS = {"range": "ranges", "rival": "rivals"}
+# These are options of every command, but in Python of one function.
+_OF_LOAD = ("map", "set", "where", "unit", "na", "sheet", "header_row", "decimal", "encoding")
+
+
+@contextlib.contextmanager
+def read_in(reader: Reader) -> Iterator[None]:
+    token = _reader.set(reader)
+    try:
+        yield
+    finally:
+        _reader.reset(token)
+
+
+@dataclass(frozen=True)
+class Wording:
+    terminal: str
+    python: str
+    report: str = ""
+
+    @classmethod
+    def of(cls, text: "str | Wording") -> "Wording":
+        return text if isinstance(text, Wording) else cls(text, text, text)
+
+    def to(self, reader: Reader | None = None) -> str:
+        """By default, for whoever is using calib now."""
+        return getattr(self, reader or _reader.get())
+
+    def __str__(self) -> str:
+        return self.to()
+
+
+def option(name: str, value: object = None, of: str | None = None) -> str:
+    """An option as this user would type it: `--fix a=1` in the terminal, and `fix={'a': 1}` in Python.
+
+    The value True stands for a flag that takes none; `of` is the NAME in NAME=VALUE.
+    """
+    if _reader.get() == "python":
+        argument = _ARGUMENTS.get(name, name)
+        if value is not None:
+            argument += f"={value if of is None else {of: value}!r}"
+        return f"load({argument})" if name in _OF_LOAD else argument
+    flag = "--" + name.replace("_", "-")
+    if value is None or value is True:
+        return flag
+    text = ":".join(map(str, value)) if isinstance(value, tuple) else str(value)
+    if of is not None:
+        text = f"{of}={text}"
+    needs_quotes = any(letter in text for letter in " ()<>|&;*$#")
+    return f"{flag} '{text}'" if needs_quotes else f"{flag} {text}"

@@ -1,0 +1,1 @@
+"""Pull-out tests and the limit spacing in words and pictures."""

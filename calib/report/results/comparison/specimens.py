@@ -1,0 +1,298 @@
+"""A comparison of formulas on specimens."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from calib.assess.comparison.ranking import Place
+from calib.assess.comparison.result import Comparison
+from calib.fitting.estimate import Estimate
+from calib.phrasing import MISSING, counted, labelled, listing, number
+from calib.report.canvas import ACCENT, INK, Drawing, panels, points, shortened
+from calib.report.plots import MOST_GROUPS, agreement_panel, forest, forest_height, strip
+from calib.report.table import Table
+from calib.report.view import View
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+CANNOT_TELL = "this data cannot tell them apart"
+
+
+def title(result: Comparison) -> str:
+    return f"Comparison of {listing(result.formulas, 3)} on {result.sources[0].name}"
+
+
+def _left_out(result: Comparison, scheme: str) -> str:
+    return f"one {result.sample.group_column}" if scheme == "groups" else "one row"
+
+
+def findings(result: Comparison) -> list[str]:
+    findings = [
+        f"{label}, {verdict(places)}"
+        for state, label in (("refitted", "After refitting"), ("published", "As published"))
+        if (places := result.deciding(state))
+    ]
+    means = {name: entrant.published.mean for name, entrant in result.formulas.items()}
+    if len(means) <= 2:
+        findings += [f"As published, measured/calculated by {name} averages {mean}." for name, mean in means.items()]
+    else:
+        low = listing((name for name, mean in means.items() if mean.lower > 1), 12)
+        high = listing((name for name, mean in means.items() if mean.upper < 1), 12)
+        findings += [
+            f"Too {side} on average, as published: {names}." for side, names in (("low", low), ("high", high)) if names
+        ]
+        if not low and not high:
+            findings.append("No formula is clearly biased on average.")
+    drifting = [
+        f"{name} with {min(entrant.trends, key=lambda trend: trend.p_value).input}"
+        for name, entrant in result.formulas.items()
+        if any(trend.clear for trend in entrant.trends)
+    ]
+    if drifting:
+        findings.append(f"The bias changes along an input: {listing(drifting, 12)}.")
+    return findings
+
+
+def headline(result: Comparison) -> list[str]:
+    found, verdicts = findings(result), len(result.rankings)
+    return found[:1] + found[verdicts : verdicts + 2] if verdicts else found
+
+
+def tables(result: Comparison) -> list[Table]:
+    sample = result.sample
+    groups = f" in {counted(sample.group_count, 'group')} by {sample.group_column}" if sample.groups is not None else ""
+    unsafe = "above" if sample.measurand.unsafe_above else "below"
+    rows = [
+        [
+            name,
+            x.mean.brief(),
+            number(x.sd, 0.01),
+            x.cov.brief(),
+            number(x.min, 0.1),
+            number(x.max, 0.1),
+            _share(x.unsafe_share),
+        ]
+        for name, x in ((name, entrant.published) for name, entrant in result.formulas.items())
+    ]
+    caption = (
+        f"Measured/calculated as published, on {counted(len(sample), 'row')}{groups}, with 95 % intervals. "
+        f"A row is unsafe if its measurement is {unsafe} the calculated value."
+    )
+    tables = [Table(caption, ["formula", "mean", "sd", "CoV", "min", "max", "unsafe"], rows)]
+    tables += _split_tables(result) + _refit_tables(result)
+    for state, schemes in result.rankings.items():
+        for scheme, places in schemes.items():
+            decides = places is result.deciding(state)
+            caption = f"Ranking as {state}, leaving out {_left_out(result, scheme)} at a time"
+            if decides and len(schemes) > 1:
+                caption += f"; this gives the verdict as {state}"
+            caption += ". A higher score predicts better."
+            tables.append(_ranking_table(caption, places, detail=not decides))
+    return tables + _trend_tables(result)
+
+
+def _split_tables(result: Comparison) -> list[Table]:
+    levels = next(iter(result.formulas.values())).by
+    if not levels:
+        return []
+    wide = [
+        [
+            name,
+            *(
+                number(x, 0.01)
+                for s in (entrant.published, *entrant.by.values())
+                for x in (s.mean.estimate, s.cov.estimate)
+            ),
+        ]
+        for name, entrant in result.formulas.items()
+    ]
+    headers = [
+        x
+        for label, s in {"all": None, **levels}.items()
+        for x in (f"{label}{f' (n = {s.n})' if s else ''}: mean", "CoV")
+    ]
+    long = [
+        [name, label, str(s.n), s.mean.brief(), s.cov.brief(), _share(s.unsafe_share)]
+        for name, entrant in result.formulas.items()
+        for label, s in entrant.by.items()
+    ]
+    narrow = len(levels) <= 3
+    caption = f"Measured/calculated by {result.by}"
+    tables = [Table(caption, ["formula", *headers], wide)] if narrow else []
+    caption += ", with 95 % intervals where a subset has enough independent groups"
+    return [*tables, Table(caption, ["formula", "subset", "n", "mean", "CoV", "unsafe"], long, detail=narrow)]
+
+
+def _refit_tables(result: Comparison) -> list[Table]:
+    refits = [
+        [
+            name,
+            "; ".join(f"{key} = {x.brief()}" for key, x in fit.coefficients.items()) or MISSING,
+            ratios.mean.brief(),
+            ratios.cov.brief(),
+        ]
+        for name, entrant in result.formulas.items()
+        if (fit := entrant.refitted) and fit.converged and (ratios := entrant.refitted_ratios)
+    ]
+    scatter = [
+        [
+            name,
+            number(x.classical_between, 0.01),
+            x.between.brief(),
+            number(x.classical_within, 0.01),
+            x.within.brief(),
+        ]
+        for name, entrant in result.formulas.items()
+        if (x := entrant.scatter)
+    ]
+    columns = ["formula", "between, classical", "between, Bayesian", "within, classical", "within, Bayesian"]
+    tables = [
+        Table(
+            "As refitted: the coefficients, and measured/calculated",
+            ["formula", "coefficients", "mean", "CoV"],
+            refits,
+        ),
+        Table(
+            f"The sd of ln(measured/calculated) between groups ({result.sample.group_column}) and within them",
+            columns,
+            scatter,
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _trend_tables(result: Comparison) -> list[Table]:
+    rows = [
+        [name, x.input, f"{number(x.low)} to {number(x.high)}", x.factor.brief(), "yes" if x.clear else "no"]
+        for name, entrant in result.formulas.items()
+        for place, x in enumerate(
+            sorted(entrant.trends, key=lambda trend: (trend.p_value, -abs(trend.factor.estimate - 1)))
+        )
+        if len(result.formulas) <= 2 or place == 0 or (x.clear and place < 3)
+    ]
+    caption = "Bias trends: the factor by which measured/calculated changes across the middle 80 % of an input."
+    if len(result.formulas) > 2:
+        caption += " The strongest of each formula are shown; results.json has all."
+    return [Table(caption, ["formula", "input", "from, to", "factor", "clear"], rows, detail=True)] if rows else []
+
+
+def specimens(result: Comparison) -> pd.DataFrame:
+    columns = {"row": result.sample.rows, "specimen": result.sample.labels}
+    for name, entrant in result.formulas.items():
+        columns |= {f"{name}: measured": entrant.sample.response, f"{name}: published": entrant.calculated}
+        columns |= {f"{name}: refitted": fit.model.curve(fit.theta)} if (fit := entrant.refitted) else {}
+    return result._stamped(pd.DataFrame(columns))
+
+
+def verdict(places: tuple[Place, ...]) -> str:
+    first, *others = places
+    tied, worse = [x.formula for x in others if x.tied], [x.formula for x in others if not x.tied]
+    behind = (
+        f"the other {len(worse)} are" if len(worse) > 3 else f"{listing(worse)} {'are' if len(worse) > 1 else 'is'}"
+    )
+    if not tied:
+        return f"{first.formula} predicts best; {behind} clearly worse."
+    tie = f"{first.formula} comes first, with {listing(tied, 12)} within the noise: {CANNOT_TELL}"
+    return f"{tie}; {behind} clearly worse." if worse else f"{tie}."
+
+
+def _ranking_table(caption: str, places: tuple[Place, ...], detail: bool) -> Table:
+    rows = [
+        [x.formula, number(x.elpd, 1), number(x.difference, 1), number(x.se, 1), "tied" if x.tied else "worse"]
+        for x in places
+    ]
+    rows[0][2:] = ["0", "", "first"]
+    return Table(caption, ["formula", "score (elpd)", "difference", "se", "verdict"], rows, detail=detail)
+
+
+def _share(found: Estimate) -> str:
+    span = f" ({100 * found.lower:.0f} to {100 * found.upper:.0f})" if found.upper >= 0 else ""
+    return f"{100 * found.estimate:.0f} %{span}"
+
+
+def worded_keys(result: Comparison) -> dict[str, Any]:
+    return {"verdict": {state: verdict(result.deciding(state)) for state in result.rankings}}
+
+
+def figures(result: Comparison) -> list[Drawing]:
+    found = [_ranking(result, state) for state in result.rankings]
+    figure, axes = panels(len(result.formulas), 3 if len(result.formulas) < 3 else 2.2)
+    for panel, (name, entrant) in zip(axes, result.formulas.items(), strict=True):
+        points(panel, entrant.calculated, entrant.sample.response)
+        unit = entrant.sample.units.get(entrant.formula.output.name)
+        agreement_panel(panel, entrant.sample.response, entrant.calculated, labelled("", unit).strip())
+        panel.set_title(shortened(name, 30))
+    found.append(Drawing("agreement", "Measured against calculated, as published. On the line they agree.", figure))
+    for name, label, labels in (
+        ("subsets", result.by, result.labels),
+        ("groups", result.sample.group_column, result.sample.groups),
+    ):
+        if labels is not None and len(set(labels)) <= MOST_GROUPS:
+            found.append(
+                Drawing(name, f"Measured/calculated by {label}. A bar marks the mean.", _strips(result, labels))
+            )
+    return found + _trends(result)
+
+
+def _strips(result: Comparison, labels: np.ndarray) -> Figure:
+    figure, axes = panels(len(result.formulas), 0.7 + 0.16 * max(len(set(labels)), 4))
+    for index, (panel, (name, entrant)) in enumerate(zip(axes, result.formulas.items(), strict=True)):
+        strip(panel, labels, entrant.ratios, 1)
+        panel.set_title(shortened(name, 26))
+        panel.tick_params(labelleft=index % 3 == 0)
+    figure.supxlabel("measured/calculated", fontsize=9.6)
+    return figure
+
+
+def _trends(result: Comparison) -> list[Drawing]:
+    strongest = {
+        name: max(
+            entrant.trends, key=lambda x: abs(np.log(x.factor.estimate)) / np.log(x.factor.upper / x.factor.lower)
+        )
+        for name, entrant in result.formulas.items()
+        if entrant.trends
+    }
+    if not strongest:
+        return []
+    figure, axes = panels(len(strongest), 2.4 if len(strongest) < 3 else 1.9)
+    for panel, (name, trend) in zip(axes, strongest.items(), strict=True):
+        values, ratios = result.inputs[trend.input], result.formulas[name].ratios
+        points(panel, values, ratios)
+        grid = np.linspace(values.min(), values.max(), 40)
+        line = np.exp(np.log(ratios).mean()) * trend.factor.estimate ** (
+            (grid - values.mean()) / (trend.high - trend.low)
+        )
+        panel.plot(grid, line, color=ACCENT, linestyle="-" if trend.clear else ":")
+        panel.axhline(1, color=INK, linewidth=0.6)
+        unit = next(
+            (
+                x.sample.units[trend.input]
+                for x in reversed(list(result.formulas.values()))
+                if trend.input in x.sample.inputs
+            ),
+            None,
+        )
+        panel.set(title=shortened(name, 26), xlabel=labelled(trend.input, unit))
+    figure.supylabel("measured/calculated", fontsize=9.6)
+    caption = "Each formula against the input along which its bias changes most. A dotted trend could be chance."
+    return [Drawing("trends", caption, figure)]
+
+
+def _ranking(result: Comparison, state: str) -> Drawing:
+    places = result.deciding(state)
+    figure, (axes,) = panels(height=forest_height(len(places)))
+    estimates = [Estimate(x.difference, x.se, x.difference - x.margin, x.difference + x.margin) for x in places]
+    forest(axes, [x.formula for x in places], estimates, markerfacecolor="white")
+    tied = [index for index, place in enumerate(places) if place.tied]
+    axes.plot([places[index].difference for index in tied], tied, "o", color=ACCENT, markersize=5, zorder=4)
+    axes.axvline(0, color=INK, linewidth=0.6)
+    axes.set_xlabel("score less that of the first")
+    caption = f"The ranking as {state}, with 95 % intervals. A filled point cannot be told from the first."
+    return Drawing(f"ranking-{state}", caption, figure)
+
+
+VIEW = View(title, findings, tables, figures, headline, specimens=specimens, worded_keys=worded_keys)

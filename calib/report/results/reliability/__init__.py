@@ -1,0 +1,1 @@
+"""Predictions, factors, η and designs in words and pictures."""

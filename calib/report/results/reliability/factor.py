@@ -1,0 +1,128 @@
+"""A factor, and what lies behind it."""
+
+import math
+
+import numpy as np
+from scipy import special
+
+from calib.assess.reliability.annex_d import FRACTILES, AnnexD
+from calib.assess.reliability.factor_result import Factor, Sweep
+from calib.phrasing import labelled, number, percent, percent_with_interval, with_unit
+from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
+from calib.report.plots import probability_axis
+from calib.report.table import Table
+from calib.report.view import View, passes
+
+SOURCES = {
+    "coefficients": "the coefficients, known only so well",
+    "laboratory": "differences between groups",
+    "model": "the formula's error on one specimen",
+    "inputs": "uncertain inputs",
+    "cracks": "crack to crack",
+}
+
+
+def title(result: Factor) -> str:
+    return f"Factor and exceedance for {result.subject.formula.id}"
+
+
+def _event(result: Factor) -> str:
+    """What passes a limit, and on which side."""
+    if result.cracks:
+        return (
+            "a crack exceeds" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks exceeds"
+        )
+    return f"a new member's {result.subject.formula.output.name} {passes(result.subject.measurand)}"
+
+
+def _swept_limit(result: Factor) -> str:
+    return with_unit(
+        number(result.value.estimate if result.limit is None else result.limit.value), result.subject.measurand.unit
+    )
+
+
+def findings(result: Factor) -> list[str]:
+    unit = result.subject.measurand.unit
+    base = "refitted" if math.isnan(result.published) else "published"
+    findings = [
+        f"A factor of {result.factor} on the {base} formula meets the target: {_event(result)} "
+        f"{with_unit(result.value.cells()[0], unit)} with a probability of {percent(result.target)}."
+    ]
+    if result.limit and (tail := result.at_limit):
+        error = f" Its Monte Carlo error is {percent(tail.se)}." if tail.se > 0 else ""
+        findings.append(
+            f"The probability that {_event(result)} {with_unit(number(result.limit.value), unit)} is "
+            f"{percent_with_interval(tail.estimate, tail.lower, tail.upper)}, a reliability index of "
+            f"{number(result.reliability_index, 0.1)}.{error}"
+        )
+    largest = max(result.shares, key=result.shares.__getitem__)
+    return [
+        *findings,
+        f"The largest share of the variance, {100 * result.shares[largest]:.0f} %, is from {SOURCES[largest]}.",
+    ]
+
+
+def tables(result: Factor) -> list[Table]:
+    name = labelled(result.subject.formula.output.name, result.subject.measurand.unit)
+    bases = {"as published": result.published, "as refitted": result.refitted}
+    rows = [[label, number(base), result.over(base).brief()] for label, base in bases.items() if not math.isnan(base)]
+    caption = (
+        f"The factor for a probability of {percent(result.target)}. It already allows for what is not known of the "
+        "formula; its 95 % interval shows where more tests could move it."
+    )
+    shares = [[SOURCES[source], f"{100 * share:.0f} %"] for source, share in result.shares.items() if share > 1e-12]
+    tables = [
+        Table(caption, ["formula", name, "factor"], rows),
+        Table("Shares of the variance", ["source", "share"], shares),
+    ]
+    if result.annex_d and result.published > 0:
+        tables.append(_annex_table(result, result.annex_d))
+    return tables + [_sweep_table(result, sweep) for sweep in result.sweeps[1:]]
+
+
+def _annex_table(result: Factor, annex: AnnexD) -> Table:
+    rows = [
+        [
+            kind,
+            percent(special.ndtr(-k)),
+            *(number(x, 0.1) for x in (annex.k[kind], annex.factors[kind], result.fractiles[kind] / result.published)),
+        ]
+        for kind, (_, k) in FRACTILES.items()
+    ]
+    caption = (
+        f"Factors on the published formula by EN 1990 Annex D (b = {annex.b:.3f}, V = {annex.v_delta:.3f}) beside "
+        f"ours, without crack-to-crack scatter. The Annex takes the {annex.n} rows as independent and refits only "
+        "b; its procedure is from secondary sources."
+    )
+    if result.subject.measurand.unsafe_above:
+        caption += " The upper fractile is our adaptation; the Annex treats resistances."
+    return Table(caption, ["value", "probability", "k_n", "Annex D", "Bayesian"], rows)
+
+
+def _sweep_table(result: Factor, sweep: Sweep) -> Table:
+    rows = [
+        [number(value), percent_with_interval(x.estimate, x.lower, x.upper), number(-special.ndtri(x.estimate), 0.1)]
+        for value, x in zip(sweep.values, sweep.probabilities, strict=True)
+    ]
+    caption = f"The probability that {_event(result)} {_swept_limit(result)}, along {sweep.name}"
+    return Table(caption, [labelled(sweep.name, sweep.unit), "probability", "reliability index"], rows)
+
+
+def figures(result: Factor) -> list[Drawing]:
+    found = []
+    for index, sweep in enumerate(result.sweeps):
+        figure, (axes,) = panels(height=2.8)
+        middle, lower, upper = np.array([(x.estimate, x.lower, x.upper) for x in sweep.probabilities]).T
+        if np.isfinite(lower).all():
+            axes.fill_between(sweep.values, lower, upper, color=BAND, label="95 % band")
+        axes.plot(sweep.values, middle, color=ACCENT, label="probability")
+        axes.axhline(result.target, color=INK, linestyle="--", linewidth=0.8, label="the target")
+        probability_axis(axes, "probability", min(1e-3, result.target / 10))
+        axes.set_xlabel(labelled(sweep.name, sweep.unit))
+        axes.legend()
+        what = f"{_swept_limit(result)}, along {sweep.name}" if index else "a limit"
+        found.append(Drawing(f"along-{sweep.name}", f"The probability that {_event(result)} {what}.", figure))
+    return found
+
+
+VIEW = View(title, findings, tables, figures)

@@ -1,0 +1,112 @@
+"""Predictions for members."""
+
+import numpy as np
+
+from calib.assess.reliability.prediction import Prediction, unsafe_column
+from calib.measurand import Limit
+from calib.phrasing import MISSING, interval, labelled, number, percent, with_unit
+from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
+from calib.report.plots import probability_axis
+from calib.report.table import Table
+from calib.report.view import View, passes
+
+
+def title(result: Prediction) -> str:
+    return f"Prediction by {result.subject.formula.id}, {'refitted' if result.subject.fit else 'as published'}"
+
+
+def _scatters(result: Prediction) -> bool:
+    return bool(result.subject.fit and result.subject.fit.scatter)
+
+
+def findings(result: Prediction) -> list[str]:
+    columns, name, members = result.columns, result.subject.formula.output.name, result.subject.members
+    values = columns["value"]
+    if "cracked" in columns and not columns["cracked"].any():
+        return ["By this formula there is no crack."]
+    if np.isnan(values).all():
+        return [f"{name} is undetermined."]
+    if len(members) > 1:
+        findings = [
+            f"{name} ranges from {with_unit(interval(np.nanmin(values), np.nanmax(values)), result.subject.measurand.unit)}."
+        ]
+    elif "lower" in columns:
+        span = with_unit(interval(columns["lower"][0], columns["upper"][0]), result.subject.measurand.unit)
+        value = with_unit(
+            number(values[0], (columns["upper"][0] - columns["lower"][0]) / 4), result.subject.measurand.unit
+        )
+        band = "95 % of such members lie within" if _scatters(result) else "its 95 % interval is"
+        findings = [f"{name} = {value}; {band} {span}."]
+    else:
+        findings = [f"{name} = {with_unit(number(values[0]), result.subject.measurand.unit)}."]
+    if result.limit and not np.isnan(result.unsafe_probabilities).all():
+        findings.append(_worst_probability(result, result.limit))
+    return findings
+
+
+def _worst_probability(result: Prediction, limit: Limit) -> str:
+    probabilities, members = result.unsafe_probabilities, result.subject.members
+    worst = int(np.nanargmax(probabilities))
+    sentence = (
+        f"A new member {passes(limit.measurand)} {with_unit(number(limit.value), limit.measurand.unit)} "
+        f"with a probability of {percent(probabilities[worst])}"
+    )
+    if (error := result.columns["monte_carlo_error"][worst]) > 0:
+        sentence += f" (Monte Carlo error {percent(error)})"
+    if len(members) > 1:
+        sentence += f" at the most, in row {members.rows[worst]}"
+    return f"{sentence}."
+
+
+def tables(result: Prediction) -> list[Table]:
+    columns, members = result.columns, result.subject.members
+    cells = {"row": [str(row) for row in members.rows]}
+    if any(members.labels):
+        cells["specimen"] = list(members.labels)
+    name = labelled(result.subject.formula.output.name, result.subject.measurand.unit)
+    spreads = (columns["curve_upper"] - columns["curve_lower"]) / 4 if "lower" in columns else [None] * len(members)
+    cells[name] = list(map(number, columns["value"], spreads))
+    if "lower" in columns:
+        cells["95 % band of the curve"] = list(map(interval, columns["curve_lower"], columns["curve_upper"]))
+    if _scatters(result):
+        cells["95 % band of a new specimen"] = list(map(interval, columns["lower"], columns["upper"]))
+    if result.limit:
+        key = unsafe_column(result.limit.measurand)
+        cells[f"P({'>' if key == 'exceedance' else '<'} {number(result.limit.value)})"] = list(
+            map(percent, columns[key])
+        )
+        if result.subject.fit and result.subject.fit.posterior:
+            ends = zip(columns[f"{key}_lower"], columns[f"{key}_upper"], strict=True)
+            cells["95 % interval"] = [MISSING if np.isnan(a) else f"{percent(a)} to {percent(b)}" for a, b in ends]
+            cells["Monte Carlo error"] = list(map(percent, columns["monte_carlo_error"]))
+    fit = result.subject.fit
+    caption = "Predictions"
+    if fit and fit.model.grouped:
+        caption += f", in the group {result.known_group}" if result.known_group else ", in a new group"
+    return [Table(caption, list(cells), list(zip(*cells.values(), strict=True)))]
+
+
+def figures(result: Prediction) -> list[Drawing]:
+    about, columns = result.subject, result.columns
+    if about.fit is None or not about.fit.scatter or np.isnan(columns["lower"]).all():
+        return []
+    above = about.measurand.unsafe_above
+    worst = int(np.nanargmax(columns["value"] if above else -columns["value"]))
+    one = about.fit.forecast(about.members.take(np.array([worst])), result.known_group)
+    ends = [*one.quantile(0.03 if above else 0.001), *one.quantile(0.999 if above else 0.97)]
+    limits = np.linspace(ends[0], ends[1], 80)
+    tail = about.fit.forecast(about.members.take(np.full(len(limits), worst)), result.known_group).tail(limits, above)
+    figure, (axes,) = panels()
+    if about.fit.posterior:
+        axes.fill_between(limits, tail.lower, tail.upper, color=BAND, label="95 % band")
+    axes.plot(limits, tail.probability, color=ACCENT, label="probability")
+    if result.limit is not None and ends[0] <= result.limit.value <= ends[1]:
+        axes.axvline(result.limit.value, color=INK, linestyle="--", linewidth=1, label="the limit")
+    probability_axis(axes, f"probability of lying {'above' if above else 'below'}")
+    axes.set_xlabel(f"limit on {labelled(about.formula.output.name, result.subject.measurand.unit)}")
+    axes.legend()
+    which = f" like row {about.members.rows[worst]}, the least safe," if len(about.members) > 1 else ""
+    return [Drawing("exceedance", f"The probability that a new member{which} lies beyond a limit.", figure)]
+
+
+VIEW = View(title, findings, tables, figures, specimens=Prediction.frame)

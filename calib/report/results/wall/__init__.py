@@ -1,0 +1,1 @@
+"""Restrained walls in words and pictures."""
