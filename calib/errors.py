@@ -1,7 +1,7 @@
 """The errors a user can meet. Each message names the cause and the remedy."""
 
 import difflib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 
 class CalibError(Exception):
@@ -23,9 +23,9 @@ class ConvergenceError(CalibError):
     exit_code = 3
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest(name: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1, cutoff=0.6)
+    matches = difflib.get_close_matches(name.casefold()[:100], folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
 
 
@@ -46,3 +46,10 @@ def require_choice(kind: str, name: str, known: Collection[str]) -> None:
 def require_between(label: str, value: float, low: float, high: float, hint: str = "") -> None:
     if not low <= value <= high:
         raise InputError(f"{label} is {value:g}, but must lie between {low:g} and {high:g}. {hint}".strip())
+
+
+def require_mappings(**arguments: object) -> None:
+    """For the arguments of a public function that give a value for each of several names."""
+    for name, given in arguments.items():
+        if given is not None and not isinstance(given, Mapping):
+            raise InputError(f"{name} is {given!r}, but takes a value for each name. Write {name}={{'NAME': VALUE}}.")

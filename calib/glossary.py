@@ -1,5 +1,6 @@
 """The glossary: each quantity's name, symbol, unit, meaning, aliases and plausible range."""
 
+import difflib
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,6 +9,13 @@ from typing import Literal
 from calib.units import normalised
 
 Span = tuple[float, float]
+
+_UNSAFE_HIGH = (
+    *("spacing", "spacing_max", "spacing_min", "width", "width_max", "width_residual", "width_total", "width_ratio"),
+    *("strain", "bar_strain", "surface_strain", "crack_strain", "shrinkage", "slip", "sigma_w", "bar_stress"),
+    *("temperature", "T_rise", "cracked"),
+)
+_UNSAFE_LOW = ("f_c", "f_t", "f_28", "f_wy", "Q_crack", "Q_allow", "M_cr", "sigma_sr", "load_ratio", "crack_index")
 
 
 @dataclass(frozen=True)
@@ -31,12 +39,23 @@ class Quantity:
     """What the catalogue assumes, and says so, where the data does not give it."""
 
     @property
+    def unsafe(self) -> Literal["high", "low"] | None:
+        """The side on which a measurement is worse than predicted, where the quantity alone settles that."""
+        return "high" if self.name in _UNSAFE_HIGH else "low" if self.name in _UNSAFE_LOW else None
+
+    @property
     def is_text(self) -> bool:
         return self.text or bool(self.choices)
 
     @property
     def other_names(self) -> list[str]:
         return [alias.strip() for alias in self.aliases.split(",") if alias.strip()]
+
+    def choice_spelt(self, text: str) -> str | None:
+        spellings = {
+            header_key(word): choice for choice, words in self.choices.items() for word in (choice, *words.split(","))
+        }
+        return spellings.get(header_key(text)) if header_key(text) else None
 
 
 def header_key(text: str, keep_case: bool = False) -> str:
@@ -261,3 +280,27 @@ _BY_KEY = {
 
 def quantity_named(header: str) -> Quantity | None:
     return _BY_KEY.get(header_key(header))
+
+
+# Words that say nothing of which quantity a header means.
+_FILLERS = frozenset(("of", "the", "a", "in", "at", "and", "measured", "test", "exp"))
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W\d_]+", text.casefold())) - _FILLERS
+
+
+def resemblance(header: str, name: str) -> float:
+    """From 0 to 1: how like a name, or any of its aliases, a header is spelt or worded."""
+    spellings = [name, *GLOSSARY[name].other_names] if name in GLOSSARY else [name]
+    key, words, best = header_key(header[:100]).casefold(), _words(header), 0.0
+    for spelling in spellings:
+        other = header_key(spelling).casefold()
+        if len(other) > 1 and len(key) > 1:
+            best = max(best, difflib.SequenceMatcher(None, key, other).ratio())
+        own = _words(spelling)
+        if len(other) > 1 and (
+            (own and own <= words and len(other) > 3) or other in words or header.startswith(f"{spelling}_")
+        ):
+            best = max(best, 0.9)
+    return best

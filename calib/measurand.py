@@ -1,7 +1,7 @@
 """What a number refers to. Formulas, measurements, rivals, fits and limits each carry one of these."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -13,7 +13,8 @@ Statistic = Literal["mean", "characteristic", "maximum"]
 Level = Literal["bars", "soffit"]
 Side = Literal["high", "low"]
 
-LEVELS = {"bars": "the level of the first layer", "soffit": "the soffit"}
+LEVELS = {"bars": "the level of the first layer", "soffit": "the soffit", "mixed": "each row's own level"}
+_STATISTICS = {"mean": "mean", "characteristic": "characteristic", "maximum": "largest"}
 COUNTERPARTS = LARGEST | {largest: mean for mean, largest in LARGEST.items()}
 
 
@@ -23,14 +24,36 @@ class Measurand:
     unit: str | None = None
     """None: not stated, so the numbers stand as they are."""
     statistic: Statistic = "mean"
-    level: Level | None = None
-    """Where on a beam a flexural crack width holds."""
-    unsafe: Side = "high"
+    level: Level | Literal["mixed"] | None = None
+    """Where on a beam a flexural crack width holds; mixed if each row has its own."""
+    unsafe: Side | None = None
     """The side on which a measurement is worse than predicted: high for widths, low for strengths."""
+    difference: bool = False
+    """A difference of temperatures."""
 
     @property
     def unsafe_above(self) -> bool:
-        return self.unsafe == "high"
+        """Also where the side is not known. Whoever relies on that must give the other side too."""
+        return self.unsafe != "low"
+
+    def as_measured(self) -> "Measurand":
+        """A measurement is no fractile, and so neither is a formula that was refitted to measurements."""
+        if self.statistic != "characteristic":
+            return self
+        return replace(self, statistic="maximum" if self.quantity in LARGEST.values() else "mean")
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("quantity", "unit", "statistic", "level", "unsafe")}
+
+    def __str__(self) -> str:
+        place = f" at {LEVELS[self.level]}" if self.level else ""
+        if self.quantity in COUNTERPARTS:
+            return f"the {_STATISTICS[self.statistic]} crack {self.quantity.removesuffix('_max')}{place}"
+        return (
+            f"{self.quantity}{place}"
+            if self.statistic == "mean"
+            else f"the {_STATISTICS[self.statistic]} {self.quantity}{place}"
+        )
 
     def counterpart(self) -> "Measurand":
         """The largest crack for the mean one, and the mean for the largest."""
@@ -47,6 +70,17 @@ class Measurand:
         return factor
 
 
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    """From a formula's own value to what was measured, or is asked for."""
+
+    to: Measurand
+    factors: Array
+    """By row."""
+    soffit_ratio: float | None = None
+    """The median of those used."""
+
+
 @dataclass(frozen=True)
 class Limit:
     """A value that a member should not pass."""
@@ -60,4 +94,4 @@ class Limit:
         """`given` may carry a unit, which is converted to the measurand's."""
         unit = measurand.unit if measurand.unit is not None and is_unit(measurand.unit) else None
         parts = split_amount(str(given))
-        return cls(amount(given, unit, label), measurand, bool(parts and parts[1]))
+        return cls(amount(given, unit, label, measurand.difference), measurand, bool(parts and parts[1]))

@@ -2,12 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from calib.files import PathLike, plain
+from calib.files import PathLike, as_path, plain
 from calib.notices import Notice, distinct
 from calib.notices.notice import LEVELS, Level
 
@@ -60,6 +60,9 @@ class Result(ABC):
     def notices_of(self, *levels: Level) -> list[Notice]:
         return [notice for notice in self.notices if notice.level in levels]
 
+    def noting(self, *notices: Notice) -> Self:
+        return replace(self, notices=(*self.notices, *notices))
+
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(notice.text for notice in self.notices_of("warning"))
@@ -107,7 +110,7 @@ class Result(ABC):
 
         formats: any of markdown, docx, xlsx, latex, svg and pdf, to be written as well.
         """
-        return _report().save(self, Path(folder), [formats] if isinstance(formats, str) else formats, force)
+        return _report().save(self, as_path(folder), [formats] if isinstance(formats, str) else formats, force)
 
     def _stamped(self, frame: "pd.DataFrame") -> "pd.DataFrame":
         return frame.assign(origin="synthetic") if self.synthetic else frame

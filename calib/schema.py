@@ -1,5 +1,6 @@
 """Stored declarations: versioned TOML, checked by pydantic, with errors a user can act on."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -34,7 +35,14 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         table = tomllib.loads(read_text(path))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Correct that line; text needs quotes.") from None
+        line = re.search(r"at line (\d+)", str(error))
+        escapes = line and "\\" in read_text(path).split("\n")[int(line[1]) - 1]
+        remedy = (
+            "Within double quotes a backslash begins an escape; write a path with /."
+            if escapes
+            else "Correct that line; text needs quotes."
+        )
+        raise InputError(f"{path} is not valid TOML: {error}. {remedy}") from None
     check_version(table.pop("version", 1), path)
     return table
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import cache
 from typing import Any
 
-from calib.errors import InputError, nearest
+from calib.errors import InputError
 
 Factors = tuple[tuple[str, int], ...]
 
@@ -17,6 +17,7 @@ _SPELLINGS = {
     "inch": 'in inch inches "',
     "foot": "ft foot feet",
     "newton": "N",
+    "decanewton": "daN",
     "kilonewton": "kN",
     "meganewton": "MN",
     "force_kilogram": "kgf kp",
@@ -49,23 +50,20 @@ _SPELLINGS = {
     "watt": "W",
     "joule": "J",
     "kilojoule": "kJ",
+    "kilocalorie": "kcal",
+    "thou": "mil mils",
 }
 _PINT_NAMES = {word.casefold(): name for name, words in _SPELLINGS.items() for word in words.split()}
-_PRODUCTS = {
-    "n/mm^2": "MPa",
-    "n/mm2": "MPa",
-    "nm": "N*m",
-    "knm": "kN*m",
-    "nmm": "N*mm",
-    "knmm": "kN*mm",
-    "tfm": "tf*m",
-    "kgfcm": "kgf*cm",
-}
+# Two units that engineers write with nothing between them: kNm, and the m2K of W/m2K.
+_RUN_TOGETHER = re.compile(r"(k?N|MN|daN|kgf?|tf?|kips?|lbf?)(mm|cm|m|in|ft)|(m\^?[23]?|kg)(K|°C|h)", re.IGNORECASE)
 _NO_UNIT = {"", "-", "–", "—", "1", "/", "fraction", "ratio", "count", "本", "段", "体"}
 # Engineers write a mass where they mean its weight: kg/cm2 is a stress.
 _WEIGHTS = {"kilogram": "force_kilogram", "metric_ton": "force_metric_ton", "pound": "force_pound"}
 _COMMON = ("mm", "cm", "m", "in", "MPa", "GPa", "N/mm2", "kgf/cm2", "ksi", "psi", "kN", "N", "kgf", "tf", "kN*m", "%")
-_MULTIPLIER = re.compile(r"[x×*]?\s*(?:10\s*\^\s*|1e)([-+]?\d{1,2})\s*", re.IGNORECASE)
+_MULTIPLIER = re.compile(
+    r"[x×*]?\s*(?:(?:10\s*\^\s*|1e)(?P<power>[-+]?\d{1,2})|1/1(?P<over>0+)|0\.(?P<zeros>0*)1)(?![\d.])\s*",
+    re.IGNORECASE,
+)
 _FACTOR = re.compile(r"(\D+?)\^?(-?[1-4])?")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
@@ -82,29 +80,44 @@ def normalised(text: str) -> str:
 
 @cache
 def _parse(text: str) -> tuple[float, Factors] | None:
-    text = normalised(text).replace("**", "^")
     if len(text) > MAX_UNIT_LENGTH:
         return None
-    scale = 1.0
-    if multiplier := _MULTIPLIER.match(text):
-        scale, text = 10.0 ** int(multiplier.group(1)), text[multiplier.end() :]
-    text = _PRODUCTS.get(text.casefold(), text)
+    scale, text = _without_multiplier(normalised(text).replace("**", "^"))
+    if text.casefold() in ("n/mm^2", "n/mm2"):
+        text = "MPa"
     if text.casefold() in _NO_UNIT:
         return scale, ()
     factors = []
     for position, part in enumerate(text.split("/")):
-        words = [word for word in re.split(r"[\s*·・⋅.()]+", part) if word]
-        if not words:
-            return None
-        for word in words:
-            if word == "1" and position == 0:
-                continue
-            match = _FACTOR.fullmatch(word)
+        words = _words(part)
+        if position == 0 and words in ([], ["1"]) and "/" in text:
+            continue
+        matches = [_FACTOR.fullmatch(word) for word in words]
+        for match in matches or [None]:
             if not match or match.group(1).casefold() not in _PINT_NAMES:
                 return None
             power = int(match.group(2) or 1)
             factors.append((_PINT_NAMES[match.group(1).casefold()], -power if position else power))
     return scale, tuple(factors)
+
+
+def _without_multiplier(text: str) -> tuple[float, str]:
+    """The power of ten before a unit, as in 10^-6, 1/100 mm and 0.01 mm; and the rest."""
+    found = _MULTIPLIER.match(text)
+    if not found:
+        return 1.0, text
+    power = (
+        int(found["power"]) if found["power"] else -len(found["over"]) if found["over"] else -len(found["zeros"]) - 1
+    )
+    return 10.0**power, text[found.end() :]
+
+
+def _words(product: str) -> list[str]:
+    words: list[str] = []
+    for word in filter(None, re.split(r"[\s*·・⋅.()]+|(?<=[^\W\d])-(?=[^\W\d])", product)):
+        joined = word.casefold() not in _PINT_NAMES and _RUN_TOGETHER.fullmatch(word)
+        words += filter(None, joined.groups()) if joined else [word]
+    return words
 
 
 def is_unit(text: str) -> bool:
@@ -116,7 +129,11 @@ def require_unit(text: str, like: str | None = None) -> tuple[float, Factors]:
     parsed = _parse(text)
     if parsed is None:
         fitting = [unit for unit in _COMMON if like is None or convertible(unit, like)] or [like or "-"]
-        match = nearest(text, fitting) or next((unit for unit in fitting if unit[0] == text[:1]), None)
+        # A guess among units of the right kind could be a power of ten off, so only a slip of the finger gets one.
+        match = next(
+            (x for x in fitting if len(x) == len(text) > 1 and sum(map(str.__ne__, x, text)) == 1 and x[0] == text[0]),
+            None,
+        )
         guess = f"Did you mean '{match}'? " if match else ""
         raise InputError(f"Unknown unit '{text}'. {guess}Known ones include {', '.join(fitting)}.")
     return parsed
@@ -160,11 +177,20 @@ def _line(source: str, target: str) -> tuple[float, float]:
     raise InputError(f"The unit '{source}' cannot be converted to {target or 'a pure number'}.")
 
 
-def convert(values: Any, source: str, target: str) -> Any:
+def convert(values: Any, source: str, target: str, difference: bool = False) -> Any:
+    """A `difference` of temperatures converts without the offset between their scales."""
     if source == target:
         return values
     slope, offset = _line(source, target)
-    return values * slope + offset if offset else values * slope
+    return values * slope + offset if offset and not difference else values * slope
+
+
+def has_offset(source: str, target: str) -> bool:
+    return bool(convert(0.0, source, target))
+
+
+def same_unit(one: str, other: str) -> bool:
+    return one == other or (convertible(one, other) and _line(one, other) == (1, 0))
 
 
 def split_amount(text: str) -> tuple[float, str | None] | None:
@@ -173,7 +199,7 @@ def split_amount(text: str) -> tuple[float, str | None] | None:
     return (float(match.group(1)), match.group(2) or None) if match else None
 
 
-def amount(value: float | str, unit: str | None, label: str) -> float:
+def amount(value: float | str, unit: str | None, label: str, difference: bool = False) -> float:
     """An option's number in `unit`. It may carry a unit of its own where `unit` is known."""
     parts = split_amount(str(value))
     if parts is None or abs(parts[0]) == float("inf"):
@@ -183,6 +209,6 @@ def amount(value: float | str, unit: str | None, label: str) -> float:
     if unit is None:
         raise InputError(f"{label} is '{value}', but no unit is known to convert it to. Give the bare number.")
     try:
-        return float(convert(parts[0], parts[1], unit))
+        return float(convert(parts[0], parts[1], unit, difference))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None

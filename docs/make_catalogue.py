@@ -39,10 +39,12 @@ def page() -> str:
         sorted(catalogue().values(), key=lambda x: (x.source, x.checked)), lambda x: (x.source, x.checked)
     ):
         lines += [f"## {source}\n", f"Checked: {checked}\n", *(line for formula in formulas for line in entry(formula))]
-    lines += ["## Quantities\n", "| name | unit | meaning | also read as |", "|---|---|---|---|"]
+    lines += ["## Quantities\n", "| name | unit | meaning | unsafe | also read as |", "|---|---|---|---|---|"]
     for x in GLOSSARY.values():
         choices = f": {', '.join(x.choices)}" if x.choices else ""
-        lines.append(f"| `{x.name}` | {x.unit} | {x.meaning}{choices} | {', '.join(x.other_names)} |")
+        lines.append(
+            f"| `{x.name}` | {x.unit} | {x.meaning}{choices} | {x.unsafe or ''} | {', '.join(x.other_names)} |"
+        )
     return "\n".join(lines) + "\n"
 
 

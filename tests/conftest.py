@@ -1,5 +1,7 @@
 import json
 import os
+import shlex
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,6 +28,22 @@ class Ran:
     def json(self):
         assert self.code == 0, self.err
         return json.loads(self.out)
+
+    def warned(self, code):
+        """The one warning of this code, from the JSON."""
+        (notice,) = [x for x in self.json["notices"] if x["code"] == code]
+        assert notice["level"] == "warning"
+        return notice
+
+    @property
+    def codes(self):
+        return {notice["code"] for notice in self.json["notices"]}
+
+    @property
+    def text(self):
+        """What was printed, without its line breaks."""
+        assert self.code == 0, self.err
+        return " ".join(self.out.split())
 
     def refused(self, *words):
         """Exit 2, and one line that holds every word."""
@@ -69,3 +87,12 @@ def reference():
     if not folder.is_dir():
         pytest.skip("the outside reference data (../shared/reference) is not here")
     return folder
+
+
+@pytest.fixture
+def run(cli):
+    """A command line, in a folder that holds the made-up files of tests/cases."""
+    for folder in (Path(__file__).parent / "cases").iterdir():
+        if folder.is_dir():
+            shutil.copytree(folder, ".", dirs_exist_ok=True)
+    return lambda line: cli(*shlex.split(line))

@@ -23,6 +23,11 @@ class CrackScatter:
     model_cov: float = 0.0
     cracks: int = 1
 
+    @property
+    def goes_negative(self) -> bool:
+        """Whether over 1 % of it lies below zero."""
+        return self.distribution == "normal" and max(self.sigma, self.model_cov) > 0.43
+
     def ratio_at(self, score: Array | float, sd: float) -> Array:
         if self.distribution == "normal":
             return np.asarray(1 + sd * score)

@@ -1,6 +1,6 @@
 """The formula, fit and members that a prediction is about, however the user named them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,8 +9,10 @@ from calib.arrays import Array
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.specimens.preparation import prepare
-from calib.data.specimens.sample import Sample
+from calib.data.specimens.measurements import completed
+from calib.data.specimens.preparation import prepare_members
+from calib.data.specimens.sample import Sample, known
+from calib.data.specimens.unused import unused
 from calib.errors import InputError
 from calib.files import PathLike
 from calib.fitting.result import Fit
@@ -19,11 +21,12 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.measurand import Limit, Measurand
-from calib.notices import Notice, of_predictions, option
+from calib.notices import Notice, of_options, of_predictions, option
 from calib.phrasing import interval, number
 from calib.result import Provenance, Result
 
 FitLike = Fit | PathLike
+FAR_TAIL = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +37,13 @@ class Subject:
 
     @property
     def measurand(self) -> Measurand:
-        return self.members.measurand
+        """What the answer refers to."""
+        asked = replace(self.members.refers_to, unsafe=self.formula.output.unsafe)
+        return asked.as_measured() if self.fit else asked
+
+    def prepared(self, dataset: Dataset) -> Sample:
+        """Other members, read as these were."""
+        return members_for(self.formula, dataset, self.fit)
 
     @property
     def notices(self) -> list[Notice]:
@@ -65,6 +74,10 @@ def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
     return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=limit.measurand.unit)]
 
 
+def far_tail(probabilities: Sequence[float] | Array) -> list[Notice]:
+    return [of_predictions.FAR_TAIL(probability=FAR_TAIL)] if (np.asarray(probabilities) < FAR_TAIL).any() else []
+
+
 def resolve_fit(formula: FormulaLike | None, fit: FitLike | None) -> tuple[Formula, Fit | None]:
     if fit is None:
         if formula is None:
@@ -82,49 +95,77 @@ def resolve_fit(formula: FormulaLike | None, fit: FitLike | None) -> tuple[Formu
     return fit.formula, fit
 
 
-def subject(formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None) -> Subject:
+def members_for(formula: Formula, dataset: Dataset, fit: Fit | None) -> Sample:
+    if fit is None:
+        return prepare_members(formula, dataset)
+    members = prepare_members(formula, dataset, fit.model.sample, fit.fixed)
+    return members.noting(*extrapolations(fit.model.sample, members))
+
+
+def subject(
+    formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None, unsafe: str | None = None
+) -> Subject:
     """With a fit and no data, the members are new ones like its own rows."""
     declared, fitted = resolve_fit(formula, fit)
-    dataset: Dataset = load(data)
-    if fitted is None:
-        return Subject(declared, None, prepare(declared, dataset, measured=False))
-    own = fitted.model.sample
-    if not dataset.columns and not dataset.constants and not own.from_summary:
-        return Subject(declared, fitted, replace(own, notices=(of_predictions.LIKE_FITTED_ROWS(),), left_out=()))
-    members = prepare(declared, dataset, measured=False, units=own.units)
-    return Subject(declared, fitted, members.noting(*extrapolations(own, members)))
+    dataset = load(data)
+    declared, notices = completed(declared, dataset, unsafe)
+    if fitted and formula is not None and _sets_other_values(named := find_formula(formula), fitted.formula):
+        notices.append(of_options.OTHER_FORMULA_NAMED(fitted=fitted.formula.id, named=named.id))
+    if fitted and not dataset.columns and not dataset.constants and not fitted.model.sample.from_summary:
+        notices += [*dataset.notices, of_predictions.LIKE_FITTED_ROWS()]
+        return Subject(declared, fitted, replace(fitted.model.sample, notices=tuple(notices), left_out=()))
+    members = members_for(declared, dataset, fitted)
+    # The measured column of a file is no input, and nobody expects it to be used.
+    read = {*members.used, *([declared.output.name] if declared.output.name not in dataset.constants else [])}
+    notices += unused(dataset, read, [(fitted.refitted if fitted else declared, members)])
+    return Subject(declared, fitted, members.noting(*notices))
 
 
-def one_member(formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None) -> tuple[Subject, Dataset]:
+def _sets_other_values(named: Formula, fitted: Formula) -> bool:
+    """Whether a formula that is named beside a fit holds a value, as a variant does, that the fit's does not."""
+    pinned = any(spec.pinned and spec != fitted.inputs.get(name) for name, spec in named.inputs.items())
+    return pinned or any(
+        x.published and x.value != fitted.published.get(name) for name, x in named.coefficients.items()
+    )
+
+
+def one_member(
+    formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None, unsafe: str | None
+) -> tuple[Subject, Dataset]:
     """With a fit and no data, the member has each input at its median over the fitted rows."""
-    declared, fitted = resolve_fit(formula, fit)
+    fitted = resolve_fit(formula, fit)[1]
     member = load(data)
     if fitted and not member.columns and not member.constants and not fitted.model.sample.from_summary:
         middle = fitted.model.sample.along()
         values = [f"{name} = {number(middle.inputs[name][0])}" for name in fitted.model.sample.varying]
         notices = (of_predictions.MEDIAN_MEMBER(values=values),) if values else ()
-        member = replace(as_dataset(middle), metadata=member.metadata, notices=notices)
+        member = replace(as_dataset(middle), metadata=member.metadata, notices=(*member.notices, *notices))
     if len(member) != 1:
         raise InputError(
             f"{member.name} has {len(member)} rows, but this is for one member. Choose it with {option('where')}."
         )
-    return subject(declared, member, fitted), member
+    return subject(formula, member, fitted, unsafe), member
 
 
 def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ()) -> list[Notice]:
     notices = []
-    for name, known in fitted.inputs.items():
-        if name in ignored:
+    for name, values in members.inputs.items():
+        seen = known(fitted.inputs.get(name, values[:0]))
+        if name in ignored or not len(seen):
             continue
-        values = members.inputs[name]
-        if known.dtype == object:
-            beyond, span = ~np.isin(values, list(set(known))), ", ".join(sorted(set(known)))
+        if seen.dtype == object:
+            beyond, span = ~np.isin(values, ["", *set(seen)]), ", ".join(sorted(set(seen)))
         else:
-            slack = 1e-9 * np.abs(known).max()
-            beyond = (values < known.min() - slack) | (values > known.max() + slack)
-            span = f"{known[0]:g}" if np.ptp(known) == 0 else interval(known.min(), known.max())
+            slack = 1e-9 * np.abs(seen).max()
+            beyond = (values < seen.min() - slack) | (values > seen.max() + slack)
+            span = f"{seen[0]:g}" if np.ptp(seen) == 0 else interval(seen.min(), seen.max())
         if beyond.any():
             notices.append(
                 of_predictions.EXTRAPOLATED(members.rows[beyond], name=name, span=span, several=len(members) > 1)
             )
     return notices
+
+
+def of_a_curve(notices: Iterable[Notice], called: str) -> list[Notice]:
+    """The notices of points that calib laid out itself, all of which have the row number of the one member."""
+    return [notice.with_rows_called(called) if notice.rows else notice for notice in notices]

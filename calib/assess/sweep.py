@@ -8,15 +8,19 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
+from calib.assess.defaults import with_same_defaults
+from calib.assess.members import of_a_curve
 from calib.assess.variation import unit_for, varied
 from calib.data.loading import DataLike, load
-from calib.data.specimens.preparation import prepare
-from calib.data.specimens.sample import calculated
-from calib.errors import InputError
+from calib.data.specimens.preparation import prepare_members
+from calib.data.specimens.sample import Sample, calculated
+from calib.data.specimens.unused import unused
+from calib.errors import InputError, require_mappings
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_specimens, option
+from calib.notices import of_comparisons, of_options, option
+from calib.notices.wording import worded_option
 from calib.result import Result
 
 POINTS = 121
@@ -59,6 +63,7 @@ def sweep(
 
     relative: also each formula's difference from the first one that gives the same quantity.
     """
+    require_mappings(along=along)
     member = load(data)
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     declared = {formula.id: formula for formula in map(find_formula, named)}
@@ -69,35 +74,37 @@ def sweep(
         )
     ((name, span),) = along.items()
     values, first = np.linspace(*span, POINTS), next(iter(declared.values()))
-    samples = {
-        id: prepare(formula, varied(member, {name: values}, first), measured=False) for id, formula in declared.items()
-    }
+    alike, notices = with_same_defaults(list(declared.values()), member)
+    declared, points = {formula.id: formula for formula in alike}, varied(member, {name: values}, first)
+    samples = {id: prepare_members(formula, points) for id, formula in declared.items()}
     if not any(sample.varying for sample in samples.values()):
         raise InputError(f"None of these formulas depends on {name}. {first.id} takes {', '.join(first.inputs)}.")
-    curves = {id: calculated(declared[id], sample) for id, sample in samples.items()}
+    curves = {id: calculated(declared[id], sample) * sample.factors for id, sample in samples.items()}
+    differences = _differences(samples, curves) if relative else {}
+    notices += of_a_curve((notice for sample in samples.values() for notice in sample.account), "part of the sweep")
+    # The member's own value of the swept input is replaced, and a bottom cover moves the bars from where they are.
+    notices += unused(member, {x for sample in samples.values() for x in sample.used} - ({name} - {"c_b"}))
+    if len({x.refers_to.level for x in samples.values()} - {None}) > 1:
+        notices.append(of_comparisons.LEVELS_DIFFER(option=worded_option("set", "bars", of="width_level")))
+    if relative and not differences:
+        notices.append(of_options.option_unused("relative", "no two formulas give the same quantity"))
     return Curves(
         name=name,
         unit=unit_for(name, first, member),
         values=values,
         formulas=declared,
         curves=curves,
-        differences=_differences(declared, curves) if relative else {},
-        notices=[_of_the_sweep(notice) for sample in samples.values() for notice in sample.account],
+        differences=differences,
+        notices=notices,
         sources=(member.provenance,) if member.columns else (),
     )
 
 
-def _differences(formulas: Mapping[str, Formula], curves: Mapping[str, Array]) -> dict[str, tuple[str, Array]]:
+def _differences(samples: Mapping[str, Sample], curves: Mapping[str, Array]) -> dict[str, tuple[str, Array]]:
     differences = {}
     references: dict[tuple[str, str | None], str] = {}
-    for id, formula in formulas.items():
-        if (other := references.setdefault((formula.output.name, formula.output.unit), id)) != id:
+    for id, sample in samples.items():
+        if (other := references.setdefault((sample.measurand.quantity, sample.measurand.unit), id)) != id:
             with np.errstate(all="ignore"):
                 differences[id] = other, curves[id] / curves[other] - 1
     return differences
-
-
-def _of_the_sweep(notice: Notice) -> Notice:
-    """Every point of a sweep has the row number of the one member."""
-    of_points = notice.code in (of_specimens.OUT_OF_RANGE.code, of_specimens.REQUIREMENT_UNMET.code)
-    return notice.with_rows_called("part of the sweep") if of_points else notice

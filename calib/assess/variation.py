@@ -66,7 +66,7 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
         member,
         columns=(*kept, *added),
         rows=np.repeat(member.rows, count),
-        mapping={name: header for name, header in member.mapping.items() if name not in names},
+        mapping={name: header for name, header in member.mapped.items() if name not in names},
         constants={
             name: value
             for name, value in member.set_values.items()
@@ -89,7 +89,9 @@ def scattered(
             raise InputError(f"{name} is no number, so it cannot be varied. To move the bars, vary c_b.")
         mean, unit = nominal(member, name, formula), unit_for(name, formula, member)
         relative = str(spread).strip().endswith("%")
-        sd = amount(spread, "" if relative else unit, f"{option('vary')} {name}") * (abs(mean) if relative else 1)
+        sd = amount(spread, "" if relative else unit, f"{option('vary')} {name}", difference=True) * (
+            abs(mean) if relative else 1
+        )
         require_between(
             f"The sd of {name}", sd, 1e-300, abs(mean) or np.inf, "Give an sd such as 5mm, or a CoV such as 10%."
         )

@@ -1,5 +1,6 @@
 """The commands that compute: each passes its options to the function of the same name."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +13,14 @@ from calib.cli.options import (
     Many,
     Reading,
     Reporting,
+    Unsafe,
     argument,
     names,
     option,
     pairs,
     spans,
 )
+from calib.notices import of_options
 
 FitFolder = Annotated[Path | None, option("A folder written by `calib fit --out`.", "DIR")]
 OptionalFormula = Annotated[str | None, argument("A formula; with --fit it may be left out.", "[FORMULA]")]
@@ -55,6 +58,7 @@ def fit(
     interval: Annotated[str | None, option("profile (the default), wald, bootstrap or jackknife.", "NAME")] = None,
     resamples: Annotated[int, option("Bootstrap refits. Default: 2000.", "N")] = 2000,
     draws: Annotated[int | None, option("Posterior draws to keep.", "N")] = None,
+    unsafe: Unsafe = None,
     *,
     reading: Reading,
     reporting: Reporting,
@@ -76,6 +80,7 @@ def fit(
         interval=interval,
         resamples=resamples,
         draws=draws,
+        unsafe=unsafe,
         seed=reporting.seed or 0,
     )
     reporting.deliver(result)
@@ -98,6 +103,7 @@ def compare(
         float | None, option("For summaries: the η whose exceedance is wanted. Default: 1.5.", "ETA")
     ] = None,
     crack_sigma: CrackSigma = None,
+    unsafe: Unsafe = None,
     *,
     reading: Reading,
     reporting: Reporting,
@@ -114,6 +120,7 @@ def compare(
         error=error,
         factor=factor,
         crack_sigma=crack_sigma,
+        unsafe=unsafe,
         seed=reporting.seed or 0,
     )
     reporting.deliver(result)
@@ -125,7 +132,11 @@ def formula_and_data(first: str | None, second: str | None, fit: Path | None) ->
     from calib.formulas.lookup import is_file_name, is_inline
 
     lone = fit and first and not second and not is_file_name(first) and not is_inline(first)
-    return (None, first) if lone and first and (first in registered() or Path(first).exists()) else (first, second)
+    return (
+        (None, first)
+        if lone and first and (first in registered() or os.path.exists(os.path.expanduser(first)))
+        else (first, second)
+    )
 
 
 def predict(
@@ -134,13 +145,16 @@ def predict(
     fit: FitFolder = None,
     limit: Annotated[str | None, option("Give the probability of exceeding this, such as 0.3mm.", "VALUE")] = None,
     known_group: Annotated[str | None, option("Predict for this fitted group, not for a new one.", "NAME")] = None,
+    unsafe: Unsafe = None,
     *,
     reading: Reading,
     reporting: Reporting,
 ) -> None:
     """Calculate members; with a fit, their bands and exceedance probabilities."""
     formula, data = formula_and_data(formula, data, fit)
-    reporting.deliver(calib.predict(formula, reading.load(data), fit=fit, limit=limit, known_group=known_group))
+    reporting.deliver(
+        calib.predict(formula, reading.load(data), fit=fit, limit=limit, known_group=known_group, unsafe=unsafe)
+    )
 
 
 def eta(
@@ -171,7 +185,8 @@ def eta(
         column=column,
         group=group,
     )
-    reporting.deliver(result)
+    idle = [name for name, value in vars(reading).items() if value and data is None]
+    reporting.deliver(result.noting(*(of_options.option_unused(name, "no data is read") for name in idle)))
 
 
 def factor(
@@ -186,6 +201,7 @@ def factor(
     crack_sigma: CrackSigma = None,
     cracks: Cracks = 1,
     distribution: Distribution = "normal",
+    unsafe: Unsafe = None,
     *,
     reading: Reading,
     reporting: Reporting,
@@ -204,6 +220,7 @@ def factor(
         crack_sigma=crack_sigma,
         cracks=cracks,
         distribution=distribution,
+        unsafe=unsafe,
         seed=reporting.seed or 0,
     )
     reporting.deliver(result)

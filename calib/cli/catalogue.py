@@ -59,7 +59,5 @@ def simulate(
     )
     write_new(out, frame_csv(dataset.frame()), force)
     source = dataset.metadata.source
-    printing.show(
-        f"Wrote {len(dataset)} SYNTHETIC rows to {out}. {source}.",
-        lambda: {"file": str(out), "n": len(dataset), "synthetic": True, "source": source},
-    )
+    values = {"file": str(out), "n": len(dataset), "synthetic": True, "source": source}
+    printing.show_with(list(dataset.notices), f"Wrote {len(dataset)} SYNTHETIC rows to {out}. {source}.", values)

@@ -87,10 +87,11 @@ def add(
     from calib.data.inspection import inspect
 
     dataset = reading.load(data)
-    if problems := inspect(dataset).problems:
-        raise InputError(problems[0])
+    found = inspect(dataset)
+    if found.problems:
+        raise InputError(found.problems[0])
     given = {"title": title, "source": source, "kind": kind, "group": group, "assumed": pairs(assumed, "--assumed")}
     id = id or Path(data).stem
     folder = registry.add(dataset, id, {key: value for key, value in given.items() if value}, force)
-    text = "\n".join([f"Added {id}, {len(dataset)} rows, in {folder}.", *map(str, dataset.left_out)])
-    printing.show(text, lambda: {"id": id, "n": len(dataset), "folder": str(folder)})
+    values = {"id": id, "n": len(dataset), "folder": str(folder)}
+    printing.show_with(list(found.notices), f"Added {id}, {len(dataset)} rows, in {folder}.", values)

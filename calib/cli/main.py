@@ -75,3 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
         print(f"Error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)
+    except OSError as error:
+        print(
+            f"Error: {error.filename or 'The system'}: {error.strerror}. Check the path and its permissions.",
+            file=sys.stderr,
+        )
+        sys.exit(CalibError.exit_code)

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import typing
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from calib.errors import ConvergenceError, InputError
+from calib.notices import Notice, of_options
+from calib.phrasing import listing
 
 if TYPE_CHECKING:
     from calib.data.dataset import Dataset
@@ -33,6 +36,9 @@ FormulaArgument = Annotated[
 DataArgument = Annotated[str, argument("A dataset id, or a CSV or spreadsheet file.", "DATA")]
 Group = Annotated[str | None, option("The column that marks dependent rows, such as laboratory; or none.", "COLUMN")]
 Error = Annotated[str | None, option("lognormal, normal or proportional. Default: the formula's own.", "MODEL")]
+Unsafe = Annotated[
+    str | None, option("high or low: the unsafe side, where neither the formula nor its quantity says.", "SIDE")
+]
 Force = Annotated[bool, option("Replace what exists.", None, "--force")]
 
 
@@ -42,11 +48,12 @@ class Reading:
     set: Annotated[Many, option("A constant for every row, such as c_b=3cm.", "NAME=VALUE")] = None
     where: Annotated[Many, option("Keep the rows that meet this, such as 'f_c > 30'.", "EXPRESSION")] = None
     unit: Annotated[Many, option("The unit of a column, where its header does not say.", "NAME=UNIT")] = None
-    na: Annotated[Many, option("A further mark for a missing value.", "TEXT")] = None
+    na: Annotated[Many, option("A further mark for a missing value, in all columns or in one.", "[COLUMN=]TEXT")] = None
     sheet: Annotated[str | None, option("The sheet of a workbook.", "NAME")] = None
     header_row: Annotated[int | None, option("The row at which the header begins.", "N")] = None
     decimal: Annotated[str | None, option("The decimal mark, . or , where 1,234 is ambiguous.", "MARK")] = None
     encoding: Annotated[str | None, option("The encoding of a text file, such as cp932.", "NAME")] = None
+    visible: Annotated[bool, option("Leave out what a workbook hides or strikes out.", None, "--visible")] = False
 
     def load(self, data: str | None) -> "Dataset":
         from calib.data.loading import load
@@ -68,6 +75,12 @@ class Printing:
 
         print(json_text(values()) if self.json else text)
 
+    def show_with(self, notices: list[Notice], text: str, values: dict[str, Any]) -> None:
+        """For a command that gives no result, but may have something to warn of."""
+        warnings = [notice.text for notice in notices if notice.level == "warning"]
+        lines = [*(f"Warning: {warning}" for warning in warnings), text]
+        self.show("\n".join(lines), lambda: values | {"warnings": warnings, "notices": [x.to_dict() for x in notices]})
+
 
 @dataclass(frozen=True)
 class Reporting(Printing):
@@ -83,11 +96,18 @@ class Reporting(Printing):
             known_formats(names(self.format))
 
     def deliver(self, result: "Result", default_folder: Path | None = None) -> None:
-        if self.format and not (self.out or default_folder):
+        folder = self.out or default_folder
+        if self.format and not folder:
             raise InputError("--format writes files. Say where, with --out DIR.")
-        self.show(result, result.to_dict)
-        if folder := self.out or default_folder:
-            typer.echo(f"\nReport: {result.save(folder, formats=names(self.format), force=self.force)}", err=self.json)
+        if self.seed is not None and self.seed != result.seed:
+            result = result.noting(of_options.option_unused("seed", "nothing is drawn at random here"))
+        # Saved first, since whatever reads the output may close it early; and shown even if it cannot be saved.
+        try:
+            report = folder and result.save(folder, formats=names(self.format), force=self.force)
+        finally:
+            self.show(result, result.to_dict)
+        if report:
+            typer.echo(f"\nReport: {report}", err=self.json)
         if not result.converged:
             raise ConvergenceError("A fit did not converge; see its warnings.")
 
@@ -101,8 +121,12 @@ def with_shared(command: Callable[..., None]) -> Callable[..., None]:
     parameters = [p for name, p in signature.parameters.items() if name not in bundles]
     parameters += [p for bundle in bundles.values() for p in inspect.signature(bundle).parameters.values()]
 
+    single = {p.name: p for p in parameters if _takes_one_value(p)}
+    parameters = [_repeatable(p) if p.name in single else p for p in parameters]
+
     @functools.wraps(command)
     def spread(**given: Any) -> None:
+        given |= {name: _only(parameter, given[name]) for name, parameter in single.items()}
         built = {
             name: bundle(**{key: given.pop(key) for key in bundle.__dataclass_fields__})
             for name, bundle in bundles.items()
@@ -112,6 +136,28 @@ def with_shared(command: Callable[..., None]) -> Callable[..., None]:
     spread.__signature__ = signature.replace(parameters=[p.replace(kind=p.KEYWORD_ONLY) for p in parameters])  # type: ignore[attr-defined]
     spread.__annotations__ = {p.name: p.annotation for p in parameters}
     return spread
+
+
+def _takes_one_value(parameter: inspect.Parameter) -> bool:
+    kind, details = typing.get_args(parameter.annotation)
+    return isinstance(details, typer.models.OptionInfo) and kind not in (bool, Many)
+
+
+def _repeatable(parameter: inspect.Parameter) -> inspect.Parameter:
+    """The parser keeps only the last of a repeated option, unless it is told to expect a list."""
+    kind, details = typing.get_args(parameter.annotation)
+    item = (typing.get_args(kind) or [kind])[0]
+    default = parameter.empty if parameter.default is parameter.empty else None
+    return parameter.replace(annotation=Annotated[list[item] | None, details], default=default)  # type: ignore[valid-type]
+
+
+def _only(parameter: inspect.Parameter, values: list[Any] | None) -> Any:
+    if not values:
+        return parameter.default
+    if len(set(values)) > 1:
+        flag = "--" + parameter.name.replace("_", "-")
+        raise InputError(f"{flag} is given as {listing(values)}, but takes one value. Keep one.")
+    return values[0]
 
 
 def pairs(texts: Many, flag: str) -> dict[str, str]:

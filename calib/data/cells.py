@@ -12,6 +12,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.notices import Notice, Wording, of_files
 from calib.notices.notice import Kind
+from calib.notices.wording import worded_option
 from calib.units import convert, convertible, is_unit, normalised
 
 # "n.d." is not among them: it may mean "not detected", which is a bound.
@@ -38,7 +39,10 @@ _READING = re.compile(
     r"(?P<before>[<>]=?|[≤≦≥≧])?\s*(?P<sign>[-+–‐])?\s?(?P<digits>\d[\d.,]*(?:[ '’]\d{3}[\d.,]*)*|[.,]\d+)"
     r"(?:[eE](?P<power>[-+]?\d{1,3})|\s*[x×*]\s*10\^(?P<ten>[-+]?\d{1,2}))?\s*(?P<rest>.{0,24}?)\s*(?P<after>未満|以下|以上|超)?"
 )
-_FOOTNOTE = re.compile(r"(?:[*†‡※§#]+\d?\)?|\^\d\)?|\(?[a-c]\)|\([1-9]\)|\[\w{1,2}\]|(?<![^\s])[a-c])$")
+# 2#5 is two bars, so no digit follows a # here.
+_FOOTNOTE = re.compile(
+    r"(?:\^?[*†‡※§]+\d?\)?|#+|\^[(\[]?\w{1,2}(?:,\w{1,2})*[)\]]?|\(?[a-c]\)|\([1-9]\)|\[\w{1,2}\]|(?<![^\s])[a-c])$"
+)
 _THOUSANDS = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,"}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
 _GUARDED = re.compile(r"'+[=+\-@]")
@@ -52,6 +56,20 @@ class Notation:
     """Settles 1,234 and 1.234; None where nothing in the file does."""
 
 
+@dataclass(frozen=True)
+class Shown:
+    """A workbook's number with the unit or bound that its format shows. Its decimal mark is always a point."""
+
+    text: str
+    stored_as_fraction: bool = False
+
+    def __str__(self) -> str:
+        return self.text
+
+
+UNCALCULATED = Shown("=")
+
+
 class Problem(NamedTuple):
     """Why a cell gives no number."""
 
@@ -59,7 +77,8 @@ class Problem(NamedTuple):
     facts: dict[str, Any]
 
     def at(self, place: str | Wording, row: int) -> Notice:
-        return self.kind([row], place=place, **self.facts)
+        remedy = {"option": worded_option("na", self.facts["cell"])} if self.kind is of_files.NOT_A_NUMBER else {}
+        return self.kind([row], place=place, **self.facts, **remedy)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,11 +115,14 @@ def reading(text: str) -> Reading | None:
     match = _READING.fullmatch(text)
     if not match:
         return None
-    unit, marked = _FOOTNOTE.subn("", match["rest"]) if match["rest"] else ("", 0)
+    rest = match["rest"]
+    unit, marked = (
+        (rest, 0) if not rest or (rest[0].isalpha() and "^" in rest and is_unit(rest)) else _FOOTNOTE.subn("", rest)
+    )
     unit = unit.strip()
     # 10^3 is a power, not a footnote; and a letter that could be a unit or a name makes the cell text.
     if (unit and (not is_unit(unit) or unit[0] in "-/x*0123456789")) or (
-        match["digits"] == "10" and match["rest"][:1] == "^"
+        match["digits"] == "10" and re.fullmatch(r"\^\d+", rest)
     ):
         return None
     by_decimal = {}
@@ -119,7 +141,13 @@ def reading(text: str) -> Reading | None:
 def is_number(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(_PLAIN.fullmatch(cell) or reading(cell_text(cell)))
-    return isinstance(cell, int | float) and not isinstance(cell, bool) and cell == cell
+    return isinstance(cell, int | float | Shown) and not isinstance(cell, bool) and cell == cell
+
+
+def is_ambiguous(cell: Any) -> bool:
+    """As 1,234 is."""
+    found = reading(cell_text(cell)) if isinstance(cell, str) else None
+    return bool(found and len(set(found.by_decimal.values())) > 1)
 
 
 def is_blank(cell: Any) -> bool:
@@ -154,6 +182,8 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
     for index, cell in enumerate(cells.tolist() if cells.dtype != float else ()):
         if isinstance(cell, float) or (notation.decimal == "." and isinstance(cell, str) and _PLAIN.fullmatch(cell)):
             values[index] = float(cell)
+        elif cell is UNCALCULATED:
+            problems[index] = Problem(of_files.NOT_CALCULATED, {})
         elif (text := cell_text(cell)).casefold() not in MISSING_MARKS and text.casefold() not in notation.missing:
             found = reading(text)
             value = _value(text, found, notation.decimal if isinstance(cell, str) else ".", unit)

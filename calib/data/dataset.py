@@ -12,12 +12,15 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.cells import Notation, Numbers, read_numbers, read_texts
 from calib.data.metadata import Metadata
+from calib.data.resemblance import contradiction
 from calib.errors import InputError, unknown
-from calib.glossary import GLOSSARY, header_key, quantity_named
+from calib.glossary import GLOSSARY, Quantity, header_key, quantity_named
 from calib.notices import Notice, of_specimens, option
 from calib.notices.notice import Kind
 from calib.phrasing import labelled, listing
 from calib.result import SYNTHETIC_STAMP, Provenance
+
+_UNMISTAKABLE = ("b", "h", "d", "bars", "laboratory", "specimen")
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +34,10 @@ class Column:
     notation: Notation = field(default_factory=Notation)
     other_names: tuple[str, ...] = ()
     """What else the header rows call it."""
+    hidden: bool = False
+    struck_rows: tuple[int, ...] = ()
+    merged_rows: tuple[int, ...] = ()
+    """Those whose cell is merged with another row's."""
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -49,17 +56,52 @@ class Column:
         return (self.header, self.name, *self.other_names)
 
     @cached_property
+    def namesake(self) -> Quantity | None:
+        """The glossary's quantity that its name suggests."""
+        return next((found for name in self.names if (found := quantity_named(name))), None)
+
+    @cached_property
+    def contradiction(self) -> str | None:
+        """Why it cannot be its namesake, as when a beam's width is named like a crack's."""
+        if self.namesake is None or self.named_exactly:
+            return None
+        return contradiction(self.namesake, self.numbers, self.texts, self.unit)
+
+    @property
+    def named_exactly(self) -> bool:
+        """By the glossary's own symbol, which unlike an alias or an everyday word is no accident."""
+        symbol = self.namesake.name if self.namesake else ""
+        return self.name == symbol and (not symbol.isalpha() or symbol in _UNMISTAKABLE)
+
+    @property
     def quantity(self) -> str | None:
-        return next((found.name for name in self.names if (found := quantity_named(name))), None)
+        return self.namesake.name if self.namesake and not self.contradiction else None
 
 
 @dataclass(frozen=True)
 class LeftOut:
     reason: str
     rows: tuple[int, ...]
+    routine: bool = False
+    """These rows are no specimens, so nothing is lost with them."""
 
-    def notice(self, kind: Kind = of_specimens.ROWS_LEFT_OUT) -> Notice:
+    def note(self, kind: Kind = of_specimens.NO_SPECIMENS) -> Notice:
         return kind(self.rows, reason=self.reason, count=len(self.rows), many=len(self.rows) > 8)
+
+    def to_dict(self) -> dict[str, object]:
+        return {"reason": self.reason, "rows": self.rows}
+
+
+def left_out_notices(entries: Sequence[LeftOut], kept: int) -> list[Notice]:
+    total = kept + sum(len(entry.rows) for entry in entries if not entry.routine)
+    return [
+        x.note()
+        if x.routine
+        else of_specimens.ROWS_LEFT_OUT(
+            x.rows, reason=x.reason, count=len(x.rows), total=total, share=len(x.rows) / total
+        )
+        for x in entries
+    ]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,6 +115,10 @@ class Dataset:
     constants: Mapping[str, float | str] = field(default_factory=dict)
     left_out: tuple[LeftOut, ...] = ()
     notices: tuple[Notice, ...] = ()
+    already_read: frozenset[str] = frozenset()
+    """The names that were used in choosing or reshaping its rows."""
+    adjustments: tuple[tuple[tuple[str, ...], Notice], ...] = ()
+    """For each option that changed some columns: their letters, and what to say if none of them is used."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -84,7 +130,7 @@ class Dataset:
     @property
     def account(self) -> tuple[Notice, ...]:
         """Its notices, and those of the rows left out."""
-        return (*self.notices, *(entry.notice() for entry in self.left_out))
+        return (*self.notices, *left_out_notices(self.left_out, len(self)))
 
     def place(self, column: Column) -> str:
         return f"{self.name}, column '{column.header}'"
@@ -100,10 +146,26 @@ class Dataset:
             self.constants
         )
 
+    @cached_property
+    def mapped(self) -> dict[str, str]:
+        """Likewise the mapping."""
+        return {found.name: x for name, x in self.mapping.items() if (found := quantity_named(name))} | dict(
+            self.mapping
+        )
+
     def find(self, name: str) -> Column | None:
         """The column for a name: the mapped one, else the one so headed, else one that means the same."""
-        if name in self.mapping:
-            return self.column(self.mapping[name])
+        if name not in self._found:
+            self._found[name] = self._search(name)
+        return self._found[name]
+
+    @cached_property
+    def _found(self) -> dict[str, Column | None]:
+        return {}
+
+    def _search(self, name: str) -> Column | None:
+        if name in self.mapped:
+            return self.column(self.mapped[name])
         taken = [self.column(header) for header in self.mapping.values()]
         return self._headed(name, self.columns) or self._alike(name, [c for c in self.columns if c not in taken])
 

@@ -1,15 +1,17 @@
 """What was understood of a dataset, and which formulas it can feed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from calib.data.dataset import Column, Dataset
+from calib.data.reading.labels import near_duplicates
 from calib.data.specimens.independence import repeated_rows
 from calib.data.specimens.load_history import is_history, unloading_points
-from calib.data.specimens.plausibility import suspected_sentinels
+from calib.data.specimens.missing import lacking_for
+from calib.data.specimens.plausibility import NoPlausibleUnit, Origin, suspected_sentinels
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP
@@ -18,9 +20,11 @@ from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
-from calib.notices import Notice, of_specimens
+from calib.notices import Notice, of_files, of_specimens
+from calib.notices.wording import worded_option
 from calib.phrasing import listing, number
 from calib.result import Result
+from calib.units import is_unit
 
 
 @dataclass(frozen=True)
@@ -60,18 +64,30 @@ class Inspection(Result):
             "columns": [vars(column) for column in self.columns],
             "formulas": self.feeds,
             "lacks": self.lacks,
-            "left_out": [vars(entry) for entry in self.dataset.left_out],
+            "left_out": [entry.to_dict() for entry in self.dataset.left_out],
             "problems": self.problems,
         }
 
 
 def inspect(dataset: Dataset) -> Inspection:
-    resolver = Resolver(dataset)
     mapped = {dataset.column(header): name for name, header in dataset.mapping.items()}
-    quantities = {column: mapped.get(column, column.quantity) for column in dataset.columns}
+    doubts = {
+        column: reason for column in dataset.columns if column not in mapped and (reason := _doubt(column, dataset))
+    }
+    quantities = {
+        column: None if column in doubts else mapped.get(column, column.quantity) for column in dataset.columns
+    }
+    resolver = Resolver(replace(dataset, columns=tuple(column for column in dataset.columns if column not in doubts)))
     problems = _unreadable(resolver, list(dict.fromkeys(filter(None, quantities.values()))))
     notices = [*dataset.account, *(notice for notice in resolver.notices if notice.level == "warning")]
     for column, quantity in quantities.items():
+        if column in doubts and (known := column.namesake):
+            remedy = worded_option("map", column.name, of=known.name)
+            notices.append(
+                of_files.DOUBTFUL_COLUMN(
+                    column=column.header, name=known.name, meaning=known.meaning, reason=doubts[column], option=remedy
+                )
+            )
         if quantity is None and column.is_numeric:
             notices += _doubts_about(column, dataset)
     notices += repeated_rows(dataset, dataset.rows)
@@ -98,14 +114,39 @@ def inspect(dataset: Dataset) -> Inspection:
     )
 
 
+def _doubt(column: Column, dataset: Dataset) -> str | None:
+    """Why a column that only resembles a quantity is left unassigned. It must not block a file that has other uses."""
+    quantity = column.namesake
+    if quantity is None or column.named_exactly or column.contradiction:
+        return column.contradiction
+    if quantity.name in ("specimen", "laboratory") or quantity.name in dataset.mapped:
+        return None
+    if rivals := [other.header for other in dataset.columns if other.quantity == quantity.name and other is not column]:
+        return f"'{rivals[0]}' could be it too"
+    if column.unit is not None and not is_unit(column.unit):
+        return f"'{column.unit}' is no known unit"
+    try:
+        if not quantity.is_text and quantity.name != "cracked":
+            Resolver(replace(dataset, columns=(column,), mapping={}, constants={})).numbers(
+                quantity.name, quantity.unit, bounds_allowed=True
+            )
+    except NoPlausibleUnit:
+        return f"its values are not plausible in {quantity.unit or 'fractions'}"
+    except InputError:
+        negative = (column.numbers.values < 0).sum() > (column.numbers.values > 0).sum()
+        return "its values are negative" if negative and quantity.name not in ("width", "width_max") else None
+    return None
+
+
 def _unreadable(resolver: Resolver, quantities: list[str]) -> list[str]:
     """The error of each quantity that cannot be read."""
     problems = []
     signed = is_history(catalogue()["shear-crack.closing"], resolver.dataset)
     for name in quantities:
         try:
-            if name == "laboratory":
-                resolver.labels(name, "group")
+            if name in ("laboratory", "specimen"):
+                for column in (x for x in resolver.dataset.columns if x.quantity == name == "laboratory"):
+                    resolver.notices += near_duplicates(name, column.texts)
             elif name == "cracked":
                 resolver.answers(name)
             elif name in GLOSSARY and GLOSSARY[name].is_text:
@@ -121,7 +162,7 @@ def _doubts_about(column: Column, dataset: Dataset) -> list[Notice]:
     """For a column of numbers whose meaning is not known."""
     place, numbers = dataset.place(column), column.numbers
     first = [problem.at(place, dataset.rows[index]) for index, problem in list(numbers.problems.items())[:1]]
-    return suspected_sentinels(numbers.values, place, dataset.rows) + first
+    return suspected_sentinels(numbers.values, Origin(place, dataset, column)) + first
 
 
 def _usable(formula: Formula, resolver: Resolver, skipped: list[Notice]) -> int | list[str]:
@@ -130,17 +171,21 @@ def _usable(formula: Formula, resolver: Resolver, skipped: list[Notice]) -> int 
     if is_summary(dataset):
         return sum(summary.formula == formula.id for summary in read_summaries(dataset)) or []
     if is_history(formula, dataset) and resolver.given("width"):
-        return len(unloading_points(dataset))
+        try:
+            return len(unloading_points(dataset))
+        except InputError:
+            # A table of widths and loads need not be a record of cycles.
+            return []
     if not resolver.given(formula.output.name):
         return []
     lacking = [name for name, spec in formula.inputs.items() if spec.default is None and not resolver.has(name)]
     if lacking:
         # Someone who gave the bars means the section's values to be derived.
-        roots = [(resolver.given("bars") and resolver.lacking_for(name)) or [name] for name in lacking]
+        roots = [lacking_for(name, resolver.has) if resolver.given("bars") else [name] for name in lacking]
         return list(dict.fromkeys(name for names in roots for name in names))
     sample = prepare(formula, dataset, NO_GROUP)
     skipped += [
-        entry.notice(of_specimens.LEFT_OUT_WHERE_NEEDED) for entry in sample.left_out if entry not in dataset.left_out
+        entry.note(of_specimens.LEFT_OUT_WHERE_NEEDED) for entry in sample.left_out if entry not in dataset.left_out
     ]
     return len(sample)
 

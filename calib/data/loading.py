@@ -3,23 +3,25 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from calib.data.dataset import Dataset
+from calib.data.cells import MISSING_MARKS
+from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import FileOptions, read_file, read_frame
 from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
 from calib.data.specimens.resolver import Resolver
-from calib.errors import InputError, unknown
-from calib.files import PathLike
+from calib.errors import InputError, require_mappings, unknown
+from calib.files import PathLike, as_path
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
-from calib.notices import of_specimens, option
-from calib.units import require_unit
+from calib.glossary import quantity_named
+from calib.notices import Notice, of_options, of_specimens, option
+from calib.notices.wording import worded_option
+from calib.units import is_unit, require_unit, same_unit
 
 DataLike: TypeAlias = Dataset | PathLike | pd.DataFrame
 
@@ -36,39 +38,101 @@ def load(
     header_row: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    visible: bool = False,
 ) -> Dataset:
     """Read a dataset. Without `data`, it is the one member that `set` describes.
 
     map: the column for a name. set: constants, which may carry a unit. where: conditions on the rows to keep,
-    on the numbers as they stand in the file. unit: the unit of a column. na: further marks for a missing value.
-    sheet, header_row, decimal, encoding: for a file that could be read in more than one way.
+    on the numbers as they stand in the file. unit: the unit of a column. na: further marks for a missing value,
+    each as TEXT or COLUMN=TEXT. sheet, header_row, decimal, encoding: for a file that could be read in more than one
+    way. visible: leave out what a workbook hides or strikes out.
     """
-    dataset = _open(data, FileOptions(sheet, header_row, decimal, encoding))
-    marks = frozenset(str(mark).strip().casefold() for mark in _each(na))
-    if marks:
-        columns = [
-            replace(c, notation=replace(c.notation, missing=c.notation.missing | marks)) for c in dataset.columns
-        ]
-        dataset = replace(dataset, columns=tuple(columns))
+    require_mappings(map=map, set=set, unit=unit)
+    dataset = _open(data, FileOptions(sheet, header_row, decimal, encoding, visible))
     dataset = replace(
         dataset, mapping={**dataset.mapping, **(map or {})}, constants={**dataset.constants, **(set or {})}
     )
     for header in dataset.mapping.values():
         dataset.column(header)
+    _require_each_once(dataset.constants, "set")
+    _require_each_once(dataset.mapping, "map")
+    for mark in _each(na):
+        dataset = _with_missing_mark(dataset, str(mark).strip())
     for name, text in (unit or {}).items():
-        require_unit(text)
-        target = dataset.find(name) or dataset.column(name)
-        dataset = replace(dataset, columns=tuple(replace(c, unit=text) if c is target else c for c in dataset.columns))
+        dataset = _with_unit(dataset, name, text)
     for condition in _each(where):
         dataset = _filtered(dataset, condition)
     return dataset
 
 
+def _require_each_once(given: Mapping[str, object], named_by: str) -> None:
+    first: dict[str, str] = {}
+    for name, value in given.items():
+        quantity = quantity_named(name)
+        other = first.setdefault(quantity.name if quantity else name, name)
+        # Two spellings that are not the glossary's own may be two variables of the user's formula.
+        if given[other] != value and quantity and quantity.name in (name, other) and len(name) > 1 and len(other) > 1:
+            raise InputError(f"{option(named_by)} gives {quantity.name} twice, as {other} and as {name}. Keep one.")
+
+
+def _with_missing_mark(dataset: Dataset, given: str) -> Dataset:
+    name, _, mark = (part.strip() for part in given.partition("="))
+    whole_cell = any(given in column.texts for column in dataset.columns)
+    if mark and not whole_cell:
+        chosen = [dataset.find(name) or dataset.column(name)]
+    else:
+        chosen, mark = list(dataset.columns), given
+    marked = {
+        c: replace(c, notation=replace(c.notation, missing=c.notation.missing | {mark.casefold()})) for c in chosen
+    }
+    hit = [old for old, new in marked.items() if _filled(new) < _filled(old)]
+    if hit:
+        dataset = _adjusting(
+            dataset, hit, of_options.option_unused("na", "no column that holds that mark is used", given)
+        )
+    notices = []
+    if not hit and mark.casefold() not in MISSING_MARKS:
+        notices.append(of_options.option_unused("na", "no cell holds that mark", given))
+    elif len(hit) > 1 and mark in ("0", "1", "-1"):
+        notices.append(of_options.MARK_IN_SEVERAL_COLUMNS(mark=mark, columns=[column.name for column in hit]))
+    return replace(
+        dataset, columns=tuple(marked.get(c, c) for c in dataset.columns), notices=(*dataset.notices, *notices)
+    )
+
+
+def _adjusting(dataset: Dataset, columns: list[Column], if_unused: Notice) -> Dataset:
+    return replace(dataset, adjustments=(*dataset.adjustments, (tuple(column.letter for column in columns), if_unused)))
+
+
+def _filled(column: Column) -> int:
+    return int(np.isfinite(column.numbers.values).sum()) + len(column.numbers.problems)
+
+
+def _with_unit(dataset: Dataset, name: str, unit: str) -> Dataset:
+    require_unit(unit)
+    target = dataset.find(name) or dataset.column(name)
+    dataset = _adjusting(dataset, [target], of_options.option_unused("unit", "that column is not used", unit, of=name))
+    notices = dataset.notices
+    if target.unit and is_unit(target.unit) and not same_unit(target.unit, unit):
+        notices += (of_options.HEADER_UNIT_REPLACED(column=target.header, unit=unit, stated=target.unit),)
+    return replace(
+        dataset, columns=tuple(replace(c, unit=unit) if c is target else c for c in dataset.columns), notices=notices
+    )
+
+
 def _each(texts: str | Sequence[str]) -> Sequence[str]:
-    return [texts] if isinstance(texts, str) else texts
+    return [texts] if isinstance(texts, str | int | float) else texts
 
 
 def _open(data: DataLike | None, options: FileOptions) -> Dataset:
+    if isinstance(data, str | os.PathLike) and os.path.isfile(as_path(data)):
+        return _with_origin(read_file(as_path(data), options))
+    dataset = _without_reading(data)
+    idle = [of_options.option_unused(name, "the data is no file to be read") for name, x in vars(options).items() if x]
+    return replace(dataset, notices=(*dataset.notices, *idle))
+
+
+def _without_reading(data: DataLike | None) -> Dataset:
     if data is None:
         return Dataset("the given member", (), np.array([1]), Metadata())
     if isinstance(data, Dataset):
@@ -77,9 +141,7 @@ def _open(data: DataLike | None, options: FileOptions) -> Dataset:
         return _with_origin(read_frame(data))
     if not isinstance(data, str | os.PathLike):
         raise InputError(f"Data must be a dataset id, a file or a pandas frame, not {type(data).__name__}.")
-    path = Path(data).expanduser()
-    if os.path.isfile(path):
-        return _with_origin(read_file(path, options))
+    path = as_path(data)
     if os.path.isfile(path / METADATA_FILE):
         return read_folder(path)
     if str(data) in registered():
@@ -130,5 +192,9 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
         raise InputError(
             f"No row of {dataset.name} meets {label}. {' '.join(map(str, notices)) or 'Loosen the condition.'}"
         )
+    if kept.all():
+        notices.append(
+            of_options.OPTION_WITHOUT_EFFECT(option=worded_option("where", condition), reason="every row meets it")
+        )
     dataset = dataset.keep(known, f"a value is missing for {label}").keep(kept[known], f"not {label}")
-    return replace(dataset, notices=(*dataset.notices, *notices))
+    return replace(dataset, notices=(*dataset.notices, *notices), already_read=dataset.already_read | resolver.used)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from calib.arrays import Array
+from calib.data.specimens.sample import Sample
 from calib.notices import Notice, of_fits
 from calib.notices.notice import Kind
 
@@ -34,8 +35,10 @@ class Check:
     def passed(self) -> bool:
         return not self.p_value < self.alarm
 
-    def failure(self) -> Notice:
-        return _FAILURES[self.name]() if self.row is None else of_fits.OUTLIER([self.row], row=self.row)
+    def failure(self, sample: Sample) -> Notice:
+        if self.row is None:
+            return _FAILURES[self.name]()
+        return of_fits.OUTLIER([self.row], row=self.row, specimen=sample.labels[sample.rows == self.row][0])
 
 
 def size_scores(curve: Array) -> Array:

@@ -9,15 +9,16 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import DataLike, load
 from calib.data.specimens.load_history import is_history
-from calib.errors import ConvergenceError, InputError, require_between, require_choice
+from calib.data.specimens.measurements import completed
+from calib.data.specimens.unused import unused
+from calib.errors import ConvergenceError, require_mappings
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.bayesian.predictive_checks import predictive_checks
-from calib.fitting.bayesian.sampling import ENGINES, sample_posterior
+from calib.fitting.bayesian.sampling import sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
 from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
-    INTERVALS,
     least_squares_estimates,
     mean_ratio_estimates,
     scatter_estimates,
@@ -26,7 +27,9 @@ from calib.fitting.classical.identifiability import doubts, require_fittable, un
 from calib.fitting.classical.least_squares import Solution, solve
 from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.estimate import Estimate
+from calib.fitting.imputation import completed_model
 from calib.fitting.model import Model
+from calib.fitting.options import RESAMPLES, idle_options, require_known, require_one_method, require_suited
 from calib.fitting.result import Fit
 from calib.fitting.scale_factor import scale_factor
 from calib.fitting.specification import Values, build_model, resolve_history, with_bounds
@@ -35,13 +38,7 @@ from calib.formulas.expression.parsing import parse
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_fits, option
-from calib.phrasing import listing
-
-METHODS = ("least-squares", "mean-ratio")
-MAX_DRAWS = 1_000_000
-MAX_RESAMPLES = 100_000
-MAX_FREE = 50
+from calib.notices import Notice, of_fits
 
 
 def fit(
@@ -59,8 +56,9 @@ def fit(
     prior: Mapping[str, str] | None = None,
     method: str = "least-squares",
     interval: str | None = None,
-    resamples: int = 2000,
+    resamples: int = RESAMPLES,
     draws: int | None = None,
+    unsafe: str | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Fit:
     """Estimate a formula's coefficients from specimens, a raw load-width record or a published summary.
@@ -68,21 +66,18 @@ def fit(
     free: the coefficients to estimate, in place of the formula's default set. fix: values at which to hold others.
     start: starting values; for inline text, they also say which names are coefficients.
     group: the column that marks dependent rows, or "none" to ignore the dataset's own.
+    unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
     """
+    require_mappings(fix=fix, start=start, bounds=bounds, prior=prior)
     fix, start = fix or {}, start or {}
-    require_choice("method", method, METHODS)
-    require_choice("engine", engine, ENGINES)
-    require_choice("interval", interval or "profile", INTERVALS)
-    require_between(option("draws"), 1000 if draws is None else draws, 200, MAX_DRAWS)
-    require_between(option("resamples"), resamples, 100, MAX_RESAMPLES)
-    require_between(option("seed"), seed, 0, 2**32 - 1)
-    _require_one_method(bayes, bool(prior or engine != "auto" or draws), method, interval, error)
+    require_known(method, engine, interval, draws, resamples, seed)
+    require_one_method(bayes, bool(prior or engine != "auto" or draws), method, interval, error)
 
     declared, dataset = find_formula(formula, {**start, **fix}), load(data)
     record = is_history(declared, dataset)
     if record:
         declared, dataset = resolve_history(declared, dataset)
-    declared = with_bounds(declared, bounds or {})
+    declared, notices = completed(with_bounds(declared, bounds or {}), dataset, unsafe)
     model = build_model(
         declared,
         dataset,
@@ -93,7 +88,7 @@ def fit(
         start=start,
         scale_only=method == "mean-ratio",
     )
-    _require_suited(model, method, interval)
+    require_suited(model, method, interval)
     solution = solved(model)
     if bayes:
         found = _bayesian(solution, prior or {}, engine, draws, seed)
@@ -103,32 +98,10 @@ def fit(
     if record:
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
-    return _assembled(declared, solution, found, seed)
-
-
-def _require_one_method(
-    bayes: bool, sampler_options: bool, method: str, interval: str | None, error: str | None
-) -> None:
-    if sampler_options and not bayes:
-        named = listing(map(option, ("prior", "engine", "draws")))
-        raise InputError(f"{named} belong to a Bayesian fit. Add {option('bayes', True)}.")
-    if bayes and (interval or method != "least-squares"):
-        raise InputError(
-            f"{option('interval')} and {option('method')} belong to a fit without {option('bayes', True)}. "
-            "Leave out one or the other."
-        )
-    if method == "mean-ratio" and (interval or error not in (None, "proportional")):
-        raise InputError(
-            f"The mean-ratio method has its own error and interval. Leave out {option('error')} and {option('interval')}."
-        )
-
-
-def _require_suited(model: Model, method: str, interval: str | None) -> None:
-    require_between("The number of free coefficients", len(model.free), 0, MAX_FREE)
-    if model.sample.from_summary and interval in ("bootstrap", "jackknife"):
-        raise InputError(f"A summary has no specimens to resample. Leave out {option('interval')}.")
-    if model.censored and method == "mean-ratio":
-        raise InputError(f"The mean-ratio method cannot use censored values. Leave out {option('method')}.")
+    result = _assembled(declared, solution, found, seed)
+    notices += idle_options(result, group, start.keys() & fix.keys(), bounds or {}, resamples)
+    probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
+    return result.noting(*notices, *unused(dataset, model.sample.used, probed))
 
 
 def solved(model: Model, search: bool = True) -> Solution:
@@ -151,6 +124,8 @@ def with_posterior(fit: Fit) -> Fit:
     if fit.converged and not fit.posterior:
         again = posterior_fit(fit.model, fit.seed or 0)
         notices = [*again.notices_of("warning"), *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
+        if fit.interval in ("bootstrap", "jackknife") and fit.model.grouped and fit.method != "mean-ratio":
+            notices.append(of_fits.INTERVAL_NOT_CARRIED(interval=fit.interval))
         fit = replace(again, formula=fit.formula, notices=notices)
     if not fit.converged:
         raise ConvergenceError(
@@ -185,9 +160,9 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     notices += undetermined(solution)
     notices += [notice for notice in found.notices if notice.level == "warning"]
     notices += [*sample.account, *found.notices, *stray_groups(solution)]
-    notices += [check.failure() for check in found.checks if not check.passed]
+    notices += [check.failure(sample) for check in found.checks if not check.passed]
     if found.converged and found.interval not in ("bootstrap", "jackknife"):
-        notices += unlike_groups(solution)
+        notices += unlike_groups(_for_checks(solution, seed))
     if formula.history_form and (sample.inputs["width_ratio"] > 1).any():
         notices.append(of_fits.NOISY_WIDTH_RATIOS(formula=formula.history_form))
     theta = np.array([estimate.estimate for estimate in found.coefficients.values()])
@@ -200,7 +175,10 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
         coefficients=MappingProxyType(found.coefficients),
         outcomes=MappingProxyType(found.outcomes),
         scatter=MappingProxyType(found.scatter),
-        checks=tuple(found.checks),
+        checks=tuple(
+            replace(x, method=f"{x.method}, on randomised quantile residuals") if model.censored else x
+            for x in found.checks
+        ),
         scale_factor=scale_factor(model, theta, sum(estimate.estimate**2 for estimate in found.scatter.values())),
         converged=found.converged,
         notices=notices,
@@ -209,16 +187,24 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     )
 
 
+def _for_checks(solution: Solution, seed: int) -> Solution:
+    """The solution itself, or with censored rows that of the completed data."""
+    if not solution.model.censored or solution.exact:
+        return solution
+    sigma, group_sigma = np.sqrt(solution.uncertainty.variances)
+    return solve(completed_model(solution.model, solution.theta, sigma, group_sigma, seed), search=False)
+
+
 def _classical(solution: Solution, method: str, interval: str, resamples: int, seed: int) -> _Estimates:
     model = solution.model
     if method == "mean-ratio" and not solution.exact:
         found = mean_ratio_estimates(solution)
     else:
         found = least_squares_estimates(solution, interval, resamples, seed)
-    checks, leaning = residual_checks(solution) if solution.converged else ([], [])
+    checks, leaning = residual_checks(_for_checks(solution, seed)) if solution.converged else ([], [])
     stuck = [] if solution.converged else [of_fits.SEARCH_FAILED(names=model.free)]
     return _Estimates(
-        method=method,
+        method="maximum-likelihood" if model.censored or not model.error.has_scatter else method,
         interval="Student-t" if model.sample.from_summary and method == "mean-ratio" else interval,
         uncertainty=found.uncertainty,
         coefficients=found.coefficients,
@@ -248,7 +234,11 @@ def _bayesian(solution: Solution, priors: Mapping[str, str], engine: str, draws:
         outcomes={name: Estimate.of_draws(x) if np.ndim(x) else Estimate(x) for name, x in outcomes.items()},
         scatter={name: estimate for name, estimate in estimates.items() if name not in model.free},
         checks=predictive_checks(
-            model, theta, posterior.sigma, posterior.group_sigma, np.random.default_rng([seed, 1])
+            _for_checks(solution, seed).model,
+            theta,
+            posterior.sigma,
+            posterior.group_sigma,
+            np.random.default_rng([seed, 1]),
         ),
         converged=sampled.converged,
         notices=sampled.notices,

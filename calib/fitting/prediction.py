@@ -63,6 +63,22 @@ class _Forecast:
         return np.where(self.error.relative & (curve < 0), np.nan, residual)
 
 
+def _no_surer_than(specimen: tuple[Array, Array], curve: tuple[Array, Array]) -> tuple[Array, Array]:
+    """A specimen's sd, with no more degrees of freedom than keep its band outside the curve's.
+
+    Satterthwaite's method can give it far more than the curve has, as with two laboratories. Yet its 95 % margin is at
+    least the curve's and that of a normal scatter of known size, added in quadrature.
+    """
+    (sd, df), (curve_sd, curve_df) = specimen, curve
+    with np.errstate(all="ignore"):
+        scatter = special.ndtri(TAILS[1]) * np.sqrt(np.maximum(sd**2 - curve_sd**2, 0))
+        least = np.hypot(special.stdtrit(curve_df, TAILS[1]) * curve_sd, scatter) / sd
+        too_sure = least > special.stdtrit(df, TAILS[1]) * (1 + 1e-9)
+    df = df.copy()
+    df[too_sure] = special.stdtridf(TAILS[1], least[too_sure])
+    return sd, df
+
+
 class StudentForecast(_Forecast):
     """From a least-squares fit, by the delta method on the scale of the residuals.
 
@@ -86,7 +102,7 @@ class StudentForecast(_Forecast):
             self.shift = trust * self.peers.residuals(uncertainty.theta).mean()
             slopes = slopes + trust * (peer_slopes * self.error.slope(curve, curve)).mean(axis=1, keepdims=True)
         self._of_curve = uncertainty.spread(slopes, (0, 1 - trust if self.peers else 0))
-        self._of_specimen = uncertainty.spread(slopes, (1, 1 - trust))
+        self._of_specimen = _no_surer_than(uncertainty.spread(slopes, (1, 1 - trust)), self._of_curve)
 
     def _at(self, spread: tuple[Array, Array], probability: float) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):

@@ -11,6 +11,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import ConvergenceError, InputError
+from calib.fitting.agreement import Agreement, agreement
 from calib.fitting.bayesian.compat import arviz_data
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.bayesian.predictive_checks import replicated_residuals
@@ -24,6 +25,7 @@ from calib.fitting.prediction import ChanceForecast, Forecast, PosteriorForecast
 from calib.fitting.scale_factor import ScaleFactor
 from calib.formulas.formula import Formula
 from calib.measurand import Measurand
+from calib.notices import of_fits
 from calib.result import Result
 
 
@@ -48,7 +50,8 @@ class Fit(Result):
 
     @property
     def measurand(self) -> Measurand:
-        return self.model.sample.measurand
+        """What the fitted curve refers to."""
+        return self.model.sample.measurand.as_measured()
 
     @property
     def sigma(self) -> float:
@@ -74,15 +77,33 @@ class Fit(Result):
         return self.uncertainty.theta
 
     @property
+    def covariance(self) -> Array:
+        if isinstance(self.uncertainty, Uncertainty):
+            return self.uncertainty.covariance
+        centred = self.uncertainty.theta(self.model.free)
+        centred = centred - centred.mean(axis=0)
+        return centred.T @ centred / len(centred)
+
+    @property
     def correlation(self) -> pd.DataFrame:
-        if isinstance(self.uncertainty, Posterior):
-            centred = self.uncertainty.theta(self.model.free)
-            centred = centred - centred.mean(axis=0)
-            covariance = centred.T @ centred / len(centred)
-        else:
-            covariance = self.uncertainty.covariance
         se = np.array([estimate.se for estimate in self.coefficients.values()])
-        return pd.DataFrame(covariance / np.outer(se, se), index=self.model.free, columns=self.model.free)
+        return pd.DataFrame(self.covariance / np.outer(se, se), index=self.model.free, columns=self.model.free)
+
+    @property
+    def refitted(self) -> Formula:
+        return self.formula.at(self.model.named(self.theta))
+
+    @cached_property
+    def agreement(self) -> Agreement:
+        if not self.converged:
+            return Agreement({}, None, None)
+        df = float(self.n - len(self.model.free))
+        if isinstance(self.uncertainty, Uncertainty):
+            df = float(self.uncertainty.spread(np.eye(len(self.model.free)))[1].min(initial=df))
+        by_prior = [
+            notice.facts["name"] for notice in self.notices if notice.is_a(of_fits.PRIOR_DECIDES, of_fits.PRIOR_PULLS)
+        ]
+        return agreement(self.formula, self.model, self.coefficients, self.scatter, self.covariance, df, by_prior)
 
     def frame(self) -> pd.DataFrame:
         estimates = {**self.coefficients, **self.outcomes, **self.scatter}
@@ -119,17 +140,23 @@ class Fit(Result):
         return PosteriorForecast(self.formula, self.model, self.uncertainty, members, known_group, self.seed)
 
     @cached_property
-    def unsafe_probability(self) -> float | None:
-        """That a new specimen like these lies on the unsafe side of the formula as published."""
+    def probability_above(self) -> float | None:
+        """That a new specimen like these measures more than the formula as published."""
         published = self.formula.is_published
         if (
             not (published and self.converged and self.scatter and self.model.error.relative)
             or self.model.sample.from_summary
         ):
             return None
-        members = self.model.sample.take(np.linspace(0, self.n - 1, min(self.n, 100)).astype(int))
-        tail = self.forecast(members).tail(calculated(self.formula, members), self.measurand.unsafe_above)
-        return float(tail.probability.mean())
+        in_order = np.argsort(self.model.sample.row_ranks)
+        members = self.model.sample.take(in_order[np.linspace(0, self.n - 1, min(self.n, 100)).astype(int)])
+        return float(self.forecast(members).tail(calculated(self.formula, members)).probability.mean())
+
+    @property
+    def unsafe_probability(self) -> float | None:
+        if self.probability_above is None or self.measurand.unsafe is None:
+            return None
+        return self.probability_above if self.measurand.unsafe_above else 1 - self.probability_above
 
     def to_arviz(self, replicates: bool = False) -> Any:
         """The posterior as ArviZ data; with `replicates`, 200 of its draws with data replicated from each."""
@@ -153,8 +180,11 @@ class Fit(Result):
     def _values(self) -> dict[str, Any]:
         sample, posterior = self.model.sample, self.posterior
         published = {name: spec.value for name, spec in self.formula.coefficients.items() if spec.published}
+        verdicts = {name: standing.verdict for name, standing in self.agreement.standings.items()}
         values = {
             "formula": self.formula.id,
+            "refers_to": self.measurand.to_dict(),
+            "measured_as": sample.refers_to.as_measured().to_dict(),
             "method": self.method,
             "error": self.model.error.name,
             "interval": self.interval,
@@ -163,11 +193,15 @@ class Fit(Result):
             "group": sample.group_column,
             "groups": sample.group_count if self.model.grouped else None,
             "coefficients": {
-                name: vars(x) | {"published": published.get(name)} for name, x in self.coefficients.items()
+                name: vars(x) | {"published": published.get(name), "verdict": verdicts.get(name)}
+                for name, x in self.coefficients.items()
             },
             "fixed": self.fixed,
             "sigma": self.sigma,
             "group_sigma": self.group_sigma,
+            "joint_p_value": self.agreement.joint_p_value,
+            "measured_over_published": self.agreement.ratio and vars(self.agreement.ratio),
+            "probability_above": self.probability_above,
             "unsafe_probability": self.unsafe_probability,
             "scatter": {name: vars(estimate) for name, estimate in self.scatter.items()},
             "outcomes": {name: vars(estimate) for name, estimate in self.outcomes.items()},
@@ -177,7 +211,7 @@ class Fit(Result):
                 {"name": c.name, "method": c.method, "p_value": c.p_value, "passed": c.passed} for c in self.checks
             ],
             "units": sample.units,
-            "left_out": [vars(entry) for entry in sample.left_out],
+            "left_out": [entry.to_dict() for entry in sample.left_out],
             "out_of_range": sample.outside,
         }
         if posterior:

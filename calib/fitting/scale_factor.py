@@ -37,11 +37,15 @@ def scale_factor(model: Model, theta: Array, variance: float) -> ScaleFactor | N
 
 
 def cluster_mean(values: Array, codes: Array) -> tuple[Estimate, int]:
-    """The plain mean, with an error from leaving out one group at a time, and its degrees of freedom."""
+    """The plain mean, with an error from leaving out one group at a time, and its degrees of freedom.
+
+    A few groups may agree by chance, so the error is never less than that of independent rows.
+    """
     sums, sizes = np.bincount(codes, values), np.bincount(codes)
     sums, sizes = sums[sizes > 0], sizes[sizes > 0]
     if len(sizes) < 2:
         return Estimate(values.mean()), 0
     shifts = (sums.sum() - sums) / (sizes.sum() - sizes) - values.mean()
     df = len(sizes) - 1
-    return Estimate.student(values.mean(), np.sqrt(df / len(sizes) * shifts @ shifts), df), df
+    variance = max(df / len(sizes) * shifts @ shifts, values.var(ddof=1) / len(values))
+    return Estimate.student(values.mean(), np.sqrt(variance), df), df

@@ -59,7 +59,8 @@ def build_model(
         chosen = _scale_alone(formula, chosen, bool(free), "A summary" if summary else "The mean-ratio method")
     if summary:
         return _summary_model(formula, dataset, ERROR_MODELS[error], chosen[0], values)
-    sample = screened(prepare(formula, dataset, group), dataset, group)
+    held = {name: value for name, value in values.items() if name not in chosen}
+    sample = screened(prepare(formula, dataset, group, held), dataset, group)
     if not ERROR_MODELS[error].has_scatter and sample.groups is not None:
         sample = sample.ungrouped().noting(of_fits.BINARY_WITHOUT_GROUPS())
     return Model(formula, sample, ERROR_MODELS[error], chosen, values)

@@ -2,8 +2,9 @@
 
 import json
 import math
+import os
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
@@ -14,7 +15,7 @@ from calib.arrays import Array, read_only
 from calib.data.dataset import LeftOut
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError
-from calib.files import PathLike, read_bytes
+from calib.files import PathLike, as_path, read_bytes
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import Check
 from calib.fitting.classical.linearisation import Uncertainty
@@ -22,11 +23,13 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
 from calib.fitting.result import Fit
 from calib.fitting.scale_factor import ScaleFactor
-from calib.fitting.specification import ratio_formula
+from calib.fitting.specification import ratio_formula, with_bounds
 from calib.formulas.catalogue import catalogue
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.priors import parse_prior
+from calib.glossary import quantity_named
+from calib.measurand import Conversion, Measurand
 from calib.notices import Notice, Wording, of_fits
 from calib.notices.notice import LEVELS
 from calib.result import Provenance
@@ -71,6 +74,7 @@ def stored(fit: Fit) -> bytes:
             **{name: getattr(sample, name) for name in ("inputs", "response", "censoring", "rows", "labels", "groups")},
             **{name: getattr(sample, name) for name in ("group_column", "units", "outside", "from_summary")},
             "source": vars(sample.source),
+            "conversion": sample.conversion and asdict(sample.conversion),
             "left_out": [vars(entry) for entry in sample.left_out],
         },
     }
@@ -86,9 +90,10 @@ def stored(fit: Fit) -> bytes:
 
 def load_fit(folder: PathLike, formula: Formula | None = None) -> Fit:
     """A saved fit. Code is never stored, so a formula backed by your own function must be passed again."""
-    path = Path(folder) if Path(folder).is_file() else Path(folder) / FIT_FILE
-    if not path.exists():
-        inner = sorted(Path(folder).glob(f"*/{FIT_FILE}"))
+    folder = as_path(folder)
+    path = folder if os.path.isfile(folder) else folder / FIT_FILE
+    if not os.path.exists(path):
+        inner = sorted(folder.glob(f"*/{FIT_FILE}"))
         remedy = f"Did you mean {inner[0].parent}?" if inner else "Name the folder that a fit was saved to."
         raise InputError(f"{folder} holds no saved fit. {remedy}")
     try:
@@ -107,15 +112,23 @@ def load_fit(folder: PathLike, formula: Formula | None = None) -> Fit:
 
 def _formula(table: dict[str, Any], given: Formula | None, path: Path) -> Formula:
     if not table["expression"]:
-        backing = given or catalogue().get(table["id"])
+        backing = given or catalogue().get(table["id"].partition("[")[0])
         if backing is None or backing.function is None:
             raise InputError(f"{path} was fitted with a Python function. Load it with calib.load_fit(folder, formula).")
         table = table | {"function": backing.function}
-    return Formula.from_table(table, path)
+    # A fit's bounds may exclude the published value, which those of a declaration may not.
+    bounds = {name: (float(x["lower"]), float(x["upper"])) for name, x in table["coefficients"].items()}
+    unbounded = {name: x | {"lower": -math.inf, "upper": math.inf} for name, x in table["coefficients"].items()}
+    return with_bounds(Formula.from_table(table | {"coefficients": unbounded}, path), bounds)
 
 
 def _numbers(values: Any) -> Array:
     return read_only(np.array(values, float))
+
+
+def _conversion(record: Mapping[str, Any]) -> Conversion:
+    ratio = record["soffit_ratio"]
+    return Conversion(Measurand(**record["to"]), _numbers(record["factors"]), ratio and float(ratio))
 
 
 def _sample(record: Mapping[str, Any], formula: Formula) -> Sample:
@@ -130,8 +143,11 @@ def _sample(record: Mapping[str, Any], formula: Formula) -> Sample:
         labels=texts(record["labels"]),
         groups=record["groups"] and texts(record["groups"]),
         measurand=replace(formula.output.measurand, unit=record["units"].get(formula.output.name)),
+        conversion=record["conversion"] and _conversion(record["conversion"]),
         source=Provenance(**record["source"]),
-        left_out=tuple(LeftOut(entry["reason"], tuple(entry["rows"])) for entry in record["left_out"]),
+        left_out=tuple(
+            LeftOut(entry["reason"], tuple(entry["rows"]), entry["routine"]) for entry in record["left_out"]
+        ),
         outside={name: tuple(rows) for name, rows in record["outside"].items()},
         **{name: record[name] for name in ("group_column", "units", "from_summary")},
     )
@@ -169,11 +185,25 @@ def _notice(record: Mapping[str, Any]) -> Notice:
 
 
 def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
-    """Version 1 kept warnings, assumptions and notes as bare text, and each check with the text of its failure."""
+    """Version 1 kept notices as bare text, recorded no conversion, and called high the unsafe side of any formula."""
     kinds = {"warnings": of_fits.SAVED_WARNING, "assumed": of_fits.SAVED_ASSUMPTION, "notes": of_fits.SAVED_NOTE}
-    notices = [_notice_record(kind(text=text)) for key, kind in kinds.items() for text in record[key]]
-    checks = [{key: value for key, value in check.items() if key != "failure"} for check in record["checks"]]
-    return record | {"notices": _storable(notices), "checks": checks}
+    notices = [kind(text=text) for key, kind in kinds.items() for text in record[key]]
+    if any("converted to" in text for text in record["notes"]):
+        notices.append(of_fits.SAVED_CONVERSION())
+    formula, sample = record["formula"], record["sample"]
+    output, quantity = dict(formula["output"]), quantity_named(formula["output"]["name"])
+    if output["unsafe"] == "high" and formula["source"] not in {known.source for known in catalogue().values()}:
+        output["unsafe"] = quantity and quantity.unsafe
+        if output["unsafe"] == "low":
+            notices.append(of_fits.SAVED_SIDE(quantity=output["name"]))
+    by_likelihood = record["method"] == "least-squares" and (any(sample["censoring"]) or record["error"] == "binary")
+    return record | {
+        "formula": formula | {"output": output},
+        "method": "maximum-likelihood" if by_likelihood else record["method"],
+        "sample": sample | {"conversion": None, "left_out": [x | {"routine": False} for x in sample["left_out"]]},
+        "checks": [{key: value for key, value in check.items() if key != "failure"} for check in record["checks"]],
+        "notices": _storable([_notice_record(notice) for notice in notices]),
+    }
 
 
 def _rebuilt(record: Mapping[str, Any], formula: Formula) -> Fit:

@@ -7,7 +7,7 @@ from pydantic import FiniteFloat, field_validator, model_validator
 
 from calib.errors import InputError
 from calib.formulas.priors import parse_prior
-from calib.glossary import LARGEST
+from calib.glossary import GLOSSARY, LARGEST
 from calib.measurand import Level, Measurand, Side, Statistic
 from calib.schema import Declaration
 from calib.units import require_unit
@@ -28,7 +28,15 @@ class Variable(Declaration):
         return unit
 
 
-class Input(Variable):
+class Physical(Variable):
+    difference: bool = False
+    """A difference of temperatures, which converts without the offset between their scales."""
+
+    def is_difference(self, name: str) -> bool:
+        return self.difference or (name in GLOSSARY and GLOSSARY[name].difference)
+
+
+class Input(Physical):
     default: FiniteFloat | str | None = None
     """Used, and reported as assumed, where the data does not give the input."""
     derived_as: str | None = None
@@ -50,17 +58,17 @@ class Input(Variable):
         return self
 
 
-class Output(Variable):
+class Output(Physical):
     name: str
     computed_in: str | None = None
     """The unit the expression returns, where that is not `unit`."""
     statistic: Statistic = "mean"
-    unsafe: Side = "high"
+    unsafe: Side | None = None
     level: Level | None = None
 
     @property
     def measurand(self) -> Measurand:
-        return Measurand(self.name, self.unit, self.statistic, self.level, self.unsafe)
+        return Measurand(self.name, self.unit, self.statistic, self.level, self.unsafe, self.is_difference(self.name))
 
     @model_validator(mode="before")
     @classmethod

@@ -11,12 +11,13 @@ from pydantic import Field, model_validator
 from calib.arrays import Array
 from calib.errors import InputError, require_choice, unknown
 from calib.formulas.declaration import Coefficient, Curve, ErrorName, Input, Outcome, Output
+from calib.formulas.expression.branches import rows_reaching
 from calib.formulas.expression.evaluation import Apply, Slopes, apply_numpy, differentiate, evaluate, folded, power_of
 from calib.formulas.expression.parsing import Constant, Node, names, parse, text_comparisons
 from calib.formulas.expression.typesetting import latex, latex_number, symbol
 from calib.glossary import GLOSSARY
 from calib.schema import Declaration
-from calib.units import convert, convertible
+from calib.units import convert, convertible, has_offset
 
 RESERVED = ("sigma", "group_sigma")
 MAX_TERMS = 200
@@ -96,6 +97,10 @@ class Formula(Declaration):
             raise InputError(
                 f"{where}: computed_in = '{computed_in}' cannot be converted to '{unit}'. Correct one of them."
             )
+        if computed_in is not None and has_offset(computed_in, unit) and not formula.output.measurand.difference:
+            raise InputError(
+                f"{where}: {computed_in} and {unit} differ by an offset. Add it in the expression, or set difference = true."
+            )
         return formula
 
     @cached_property
@@ -113,7 +118,7 @@ class Formula(Declaration):
     @cached_property
     def _output_scale(self) -> float:
         unit, computed_in = self.output.unit, self.output.computed_in
-        return 1.0 if computed_in is None else convert(1.0, computed_in, unit or "")
+        return 1.0 if computed_in is None else convert(1.0, computed_in, unit or "", difference=True)
 
     @property
     def published(self) -> dict[str, float]:
@@ -123,6 +128,21 @@ class Formula(Declaration):
     def is_published(self) -> bool:
         """Whether every coefficient has a published value, and not just a place to start."""
         return all(coefficient.published for coefficient in self.coefficients.values())
+
+    def with_output(self, **changes: Any) -> "Formula":
+        return self.model_copy(update={"output": self.output.model_copy(update=changes)})
+
+    def at(self, values: Mapping[str, float]) -> "Formula":
+        """With these values of its coefficients in place of the published ones."""
+        changed = {name: self.coefficients[name].model_copy(update={"value": x}) for name, x in values.items()}
+        return self.model_copy(update={"coefficients": self.coefficients | changed})
+
+    def needed(self, values: Mapping[str, Any], count: int) -> dict[str, Array]:
+        """For each input, which of `count` rows use it. A coefficient that is not among `values` may have any value."""
+        if self.function:
+            return dict.fromkeys(self.inputs, np.ones(count, bool))
+        reached = rows_reaching(self.trees, values, count)
+        return {name: reached.get(name, np.zeros(count, bool)) for name in self.inputs}
 
     def __call__(self, **values: Any) -> Any:
         """The value for inputs in the declared units. Coefficients not given take their published values."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from calib.errors import InputError, require_choice, unknown
-from calib.files import PathLike
+from calib.files import PathLike, as_path, file_name
 from calib.formulas.catalogue import catalogue
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
@@ -43,7 +43,7 @@ def formula(source: FormulaLike, start: Mapping[str, float | str] | None = None,
     if text in _WIDTH_BY_DEFAULT:
         return catalogue()[f"{text}.width"].model_copy(update={"id": text})
     if is_file_name(text):
-        return declared_formula({"id": Path(text).stem} | read_toml(Path(text)), text)
+        return declared_formula({"id": Path(file_name(as_path(text))).stem} | read_toml(as_path(text)), text)
     family = [name for name in catalogue() if name.startswith(f"{text}.")]
     if family:
         raise InputError(f"'{text}' names several formulas. Choose one: {', '.join(family)}.")
@@ -62,7 +62,10 @@ def _variant(base: Formula, id: str, settings: str) -> Formula:
     """`id[name=value, ...]`: the formula with those coefficients and inputs held, so that variants can be compared."""
     inputs: dict[str, Any] = dict(base.inputs)
     coefficients: dict[str, Any] = dict(base.coefficients)
+    held: dict[str, str] = {}
     for name, _, value in (map(str.strip, setting.partition("=")) for setting in settings.split(",")):
+        if held.setdefault(name, value) != value:
+            raise InputError(f"{id} gives {name} twice. Keep one.")
         require_choice(f"input or coefficient of {base.id}", name, [*inputs, *coefficients])
         if name in coefficients:
             coefficients[name] = dict(coefficients[name]) | {

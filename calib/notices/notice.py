@@ -30,7 +30,8 @@ class Notice:
     """In a study: those that it concerns, unless that is all of them."""
 
     def worded(self, reader: Reader | None = None) -> str:
-        text = self.wording.to(reader)
+        # A comparison has none of the options of a fit that the remedy would name.
+        text = self.wording.to("report" if self.formulas else reader)
         if self.formulas:
             text = f"{listing(self.formulas, 4)}: {text}"
         if self.from_fit:
@@ -43,16 +44,24 @@ class Notice:
     def text(self) -> str:
         return self.worded()
 
+    @property
+    def leads(self) -> bool:
+        return self.code in KINDS and KINDS[self.code].leads
+
+    def is_a(self, *kinds: "Kind") -> bool:
+        return any(self.code == kind.code for kind in kinds)
+
     def inherited(self) -> "Notice":
         """As it stands in a result that was made from its fit."""
-        return replace(self, from_fit=self.level == "warning")
+        return replace(self, from_fit=True)
 
     def with_rows_called(self, name: str) -> "Notice":
         """For rows that calib made itself, whose numbers would tell the user nothing."""
-        return replace(self, wording=KINDS[self.code].worded({"rows": name, **self.facts}), rows=())
+        numbered = row_list(self.rows)
+        return replace(self, wording=Wording(*(self.wording.to(x).replace(numbered, name) for x in READERS)), rows=())
 
     def to_dict(self) -> dict[str, Any]:
-        return {"code": self.code, "level": self.level, "text": self.text, "rows": self.rows}
+        return {"code": self.code, "level": self.level, "text": self.text, "rows": self.rows, "from_fit": self.from_fit}
 
     def __repr__(self) -> str:
         return f"<{self.level} {self.code}: {self.text}>"
@@ -65,7 +74,9 @@ def distinct(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     """In order, with each said once."""
     first: dict[tuple[Level, str], Notice] = {}
     for notice in notices:
-        first.setdefault((notice.level, notice.worded("terminal")), notice)
+        # What is assumed of both the member and the fit need not be said twice. A warning's rows may be of either.
+        plain = replace(notice, from_fit=False) if notice.level == "assumed" else notice
+        first.setdefault((notice.level, plain.worded("terminal")), notice)
     return tuple(first.values())
 
 
@@ -111,6 +122,8 @@ class Kind:
     level: Level
     text: str | Wording
     remedy: str | Wording = ""
+    leads: bool = False
+    """It changes which rows count or what a number means, so even a report gives it before the answer."""
 
     def template(self, reader: Reader) -> str:
         return f"{Wording.of(self.text).to(reader)} {Wording.of(self.remedy).to(reader)}".strip()
@@ -125,7 +138,8 @@ class Kind:
     def __call__(self, rows: Iterable[int] = (), **facts: Any) -> Notice:
         numbers = tuple(dict.fromkeys(map(int, rows)))
         wording = self.worded({"rows": row_list(numbers), **facts})
-        return Notice(self.code, self.level, wording, numbers, MappingProxyType(facts))
+        plain = {name: x.to("report") if isinstance(x, Wording) else x for name, x in facts.items()}
+        return Notice(self.code, self.level, wording, numbers, MappingProxyType(plain))
 
 
 KINDS: dict[str, Kind] = {}
@@ -137,9 +151,9 @@ def _declared(kind: Kind) -> Kind:
     return kind
 
 
-def warning(code: str, text: str | Wording, remedy: str | Wording = "") -> Kind:
+def warning(code: str, text: str | Wording, remedy: str | Wording = "", leads: bool = False) -> Kind:
     """For whatever could change the answer, which rows count, or what a number means."""
-    return _declared(Kind(code, "warning", text, remedy))
+    return _declared(Kind(code, "warning", text, remedy, leads))
 
 
 def assumed(code: str, text: str | Wording, remedy: str | Wording = "") -> Kind:

@@ -16,9 +16,9 @@ SUBSETS_DIFFER = warning(
     "subsets-differ",
     "Measured/calculated differs clearly by {by} for {formulas:list 4}. One factor for all hides that.",
 )
-TOO_FEW_TO_RANK = note("too-few-to-rank", "With under {least} rows, nothing is refitted or ranked.")
+TOO_FEW_TO_RANK = warning("too-few-to-rank", "With under {least} rows, nothing is refitted or ranked.")
 NOT_REFITTED = warning("not-refitted", "{formula} is not refitted or ranked.", Wording("{error}", "{error}", "{cause}"))
-DIFFERENT_MEASUREMENTS = note(
+DIFFERENT_MEASUREMENTS = warning(
     "different-measurements", "The formulas predict different measurements ({names:list}), so they are not ranked."
 )
 UNRELIABLE_SCORES = warning(
@@ -27,6 +27,38 @@ UNRELIABLE_SCORES = warning(
 REFITTED_FOR_SCORES = note(
     "refitted-for-scores",
     "For {count:count left-out part} the quick approximation was not reliable, so the model was refitted.",
+)
+MISSES_CRACKS = warning(
+    "misses-cracks",
+    "{formula} gives {nothing} where one was measured, in {count} of {total} rows ({share:percent}), namely {rows}. They count "
+    "against it in its unsafe share and in the ranking; its mean, CoV and refit are of the other rows.",
+    leads=True,
+)
+ONLY_SCALE_VALIDATED = warning(
+    "only-scale-validated",
+    "The constants within {formulas:list} were fixed elsewhere, so only a scale or free coefficient is cross-validated. "
+    "If they were fitted to these very rows, no test was hidden from them, and the ranking flatters them.",
+)
+NOTHING_TO_REFIT = warning(
+    "nothing-to-refit", "{formulas:list} has no free coefficient, so it stands as published among refitted rivals."
+)
+DEFAULTS_MADE_ALIKE = warning(
+    "defaults-made-alike",
+    "The data does not give {name}, and the formulas would assume different values ({values:list}). All get {common}.",
+    Wording.on_screen("To choose another, pass {option}."),
+    leads=True,
+)
+DEFAULTS_DIFFER = warning(
+    "defaults-differ",
+    "The data does not give {name}, and the formulas do not assume the same of it: {values:list}.",
+    Wording.on_screen("To give all one value, pass {option}."),
+    leads=True,
+)
+LEVELS_DIFFER = warning(
+    "levels-differ",
+    "Some of these widths hold at the bars and some at the soffit.",
+    Wording.on_screen("To bring all to one level, pass {option}."),
+    leads=True,
 )
 
 # From published summaries.

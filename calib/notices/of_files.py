@@ -29,16 +29,13 @@ FOOTNOTE_MARKS = note("footnote-marks", "{place}: footnote marks are ignored in 
 NOT_A_NUMBER = warning(
     "not-a-number",
     "{place}, {rows}: '{cell}' is not a number.",
-    Wording(
-        "Correct it, or pass --na '{cell}' if it means missing.",
-        "Correct it, or pass load(na={cell!r}) if it means missing.",
-    ),
+    Wording.on_screen("Correct it, or pass {option} if it means missing."),
 )
 AMBIGUOUS_NUMBER = warning(
     "ambiguous-number",
     "{place}, {rows}: '{cell}' could be {small:g} or {large:g}.",
     Wording(
-        "Say which mark is the decimal one: --decimal . or --decimal ,",
+        "Say which mark is the decimal one: --decimal . for the point, or --decimal , for the comma.",
         "Say which mark is the decimal one: load(decimal='.') or load(decimal=',').",
     ),
 )
@@ -48,3 +45,47 @@ OTHER_UNIT_IN_CELL = warning(
     "Put one unit in the header.",
 )
 INFINITE_CELL = warning("infinite-cell", "{place}, {rows}: the value is infinite.", "Correct it, or clear the cell.")
+
+
+NOT_CALCULATED = warning(
+    "not-calculated",
+    "{place}, {rows}: the cell holds a formula whose result was never stored.",
+    "Open the workbook in a spreadsheet program, recalculate and save it.",
+)
+
+# How a workbook looks.
+_VISIBLE = Wording("To take only what shows, pass --visible.", "To take only what shows, pass load(visible=True).")
+HIDDEN_ROWS = warning(
+    "hidden-rows",
+    "Hidden or filtered out in the sheet, but counted here: {rows} ({count} of {total}).",
+    _VISIBLE,
+    leads=True,
+)
+STRUCK_ROWS = warning(
+    "struck-rows", "Struck out in the sheet, but counted here: {rows} ({count} of {total}).", _VISIBLE, leads=True
+)
+STRUCK_CELLS = warning("struck-cells", "{place}, {rows}: struck out in the sheet, but used here.", _VISIBLE, leads=True)
+HIDDEN_COLUMN = warning("hidden-column", "{place} is hidden in the sheet, but used here.", _VISIBLE, leads=True)
+HIDDEN_COLUMNS_LEFT_OUT = note("hidden-columns-left-out", "Left out the hidden columns {columns:list}.")
+HIDDEN_SHEETS = note("hidden-sheets", "The hidden sheets {sheets:list} are not read.")
+MERGED_MEASUREMENT = warning(
+    "merged-measurement",
+    "{place}, {rows}: merged cells give several rows one measurement, which then counts several times and makes the "
+    "intervals too narrow.",
+    "Keep one row for each measurement.",
+    leads=True,
+)
+PERCENT_CELLS = note(
+    "percent-cells", "The column '{column}' shows percentages. They are read as fractions: 5 % is 0.05."
+)
+FORMATS_NOT_READ = warning(
+    "formats-not-read",
+    "The formats of {file} cannot be read, so percent cells, raised marks and hidden rows are taken as they are stored.",
+    "Save it as xlsx.",
+    leads=True,
+)
+DOUBTFUL_COLUMN = warning(
+    "doubtful-column",
+    "The column '{column}' is named like {name} ({meaning}), but is not taken for it: {reason}.",
+    Wording.on_screen("If it is {name}, state its unit and pass {option}."),
+)

@@ -20,32 +20,33 @@ BINARY_WITHOUT_GROUPS = warning(
 )
 CENSORED = note(
     "censored",
-    "Censored, and counted in the likelihood as bounds: {rows}. The residual checks do not apply, and are not run.",
+    "Censored, and counted in the likelihood as bounds: {rows}. In the residual checks, each takes a "
+    "value drawn at random beyond its bound.",
 )
 
 # What the data does not determine.
 NO_ROW_DEPENDS = warning(
     "no-row-depends",
     "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row)}.",
-    Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix=."),
+    Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix={{NAME: VALUE}}."),
 )
 TRADED_OFF = warning(
     "traded-off",
     "{names:list 20} are undetermined: they trade off exactly against each other, so the data fixes only a combination "
     "of them, such as a ratio or product.",
-    Wording("Hold {surplus} of them with --fix.", "Hold {surplus} of them with fix=."),
+    Wording("Hold {surplus} of them with --fix.", "Hold {surplus} of them with fix={{NAME: VALUE}}."),
 )
 NEARLY_TRADED_OFF = warning(
     "nearly-traded-off",
     "{names:list 20} nearly trade off against each other: the data fixes a combination of them, such as their ratio, far "
     "better than any one.",
-    Wording("Quote that, or hold one with --fix.", "Quote that, or hold one with fix=."),
+    Wording("Quote that, or hold one with --fix.", "Quote that, or hold one with fix={{NAME: VALUE}}."),
 )
 SEPARATED = warning(
     "separated",
     "The curve can part every yes from every no, so the records set no limit to its steepness and {names:list} are "
     "poorly determined.",
-    Wording("Add records near the divide, or use --bayes.", "Add records near the divide, or use bayes=True."),
+    "Add records near the divide.",
 )
 ONLY_CENSORED_ROWS = warning(
     "only-censored-rows",
@@ -74,7 +75,7 @@ SEARCH_FAILED = warning(
     "The search for {names:list} did not converge.",
     Wording(
         "Try other --start values, bounds, or fewer free coefficients.",
-        "Try other start= values, bounds, or fewer free coefficients.",
+        "Try other values of start, bounds, or fewer free coefficients.",
     ),
 )
 BOOTSTRAP_FAILURES = warning(
@@ -108,7 +109,9 @@ RESIDUAL_TREND = warning(
     "Free more coefficients.",
 )
 OUTLIER = warning(
-    "outlier", "Row {row} lies further from the formula than chance explains. It is kept; check it against its source."
+    "outlier",
+    "Row {row}{specimen:if  ({specimen})} lies further from the formula than chance explains. "
+    "It is kept; check it against its source.",
 )
 INFLUENTIAL_ROWS = warning(
     "influential-rows", "The fit leans on {rows} (Cook's distance over 1).", "Check those values."
@@ -162,7 +165,7 @@ CLOSED_BY_PRIOR = warning(
     "The data leaves {names:list} open, and only the automatic prior closes the posterior's tail.",
     Wording(
         "Give a --prior that you can defend, or hold a coefficient with --fix.",
-        "Give a prior= that you can defend, or hold a coefficient with fix=.",
+        "Give a prior that you can defend, or hold a coefficient with fix={{NAME: VALUE}}.",
     ),
 )
 SECOND_MODE = warning(
@@ -171,19 +174,24 @@ SECOND_MODE = warning(
     "single interval describes that.",
     Wording(
         "Choose between them with a --prior such as uniform(LOW, HIGH).",
-        "Choose between them with a prior= such as uniform(LOW, HIGH).",
+        "Choose between them with a prior such as uniform(LOW, HIGH).",
     ),
 )
 HEAVY_TAIL = warning(
     "heavy-tail",
     "The posterior of {names:list} has so heavy a tail that its sd means nothing and its interval is unsteady.",
-    Wording("Add data, or give a tighter --prior.", "Add data, or give a tighter prior=."),
+    Wording("Add data, or give a tighter --prior.", "Add data, or give a tighter prior."),
 )
 PRIOR_DECIDES = warning("prior-decides", "The prior, not the data, decides {name}: its interval owes much to {prior}.")
 PRIOR_PULLS = warning(
     "prior-pulls",
     "The prior {prior} pulls {name} {direction} from where the data would put it.",
     Wording("Compare with a fit without --bayes.", "Compare with a fit with bayes=False."),
+)
+INTERVAL_NOT_CARRIED = warning(
+    "interval-not-carried",
+    "The fit's {interval} allowed for groups that differ in more than their level. Its posterior does not, so this may "
+    "be too narrow.",
 )
 RE_ESTIMATED = note(
     "re-estimated",
@@ -199,3 +207,16 @@ RE_ESTIMATED = note(
 SAVED_WARNING = warning("saved-warning", "{text}")
 SAVED_ASSUMPTION = assumed("saved-assumption", "{text}")
 SAVED_NOTE = note("saved-note", "{text}")
+
+
+SAVED_CONVERSION = warning(
+    "saved-conversion",
+    "The fit converted its measurements to the formula's own level or statistic, and was saved without saying from which. "
+    "Check what the answer refers to, or run the fit again.",
+    leads=True,
+)
+SAVED_SIDE = warning(
+    "saved-side",
+    "The fit was saved with high values as unsafe, which was then the default. For {quantity} the low side is taken.",
+    leads=True,
+)

@@ -37,6 +37,13 @@ FAR_TAIL = warning(
     "A probability under {probability:percent} comes from the assumed shape of the scatter; tests cannot confirm it.",
 )
 ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
+ALREADY_CHARACTERISTIC = warning(
+    "already-characteristic",
+    "{formula} already gives a characteristic value, with a margin of its own. Taking it as right on average puts a "
+    "second margin on that.",
+    "Use a fit to measurements, or a formula for the mean.",
+    leads=True,
+)
 UNCERTAIN_INPUT = assumed("uncertain-input", "{name} is {family}, with mean {mean} and sd {sd}.")
 VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
 SINGLE_CRACKS = assumed(
@@ -77,7 +84,7 @@ UNEVEN_CRACK_SCATTER = warning(
 PART_TAKEN_AS_EXACT = warning(
     "part-taken-as-exact",
     "The {part} part is taken as exact, so the probability is too low.",
-    Wording("Give it a fit or a --model-cov.", "Give it a fit or a model_cov=."),
+    Wording("Give it a fit or a --model-cov.", "Give it a fit, or model_cov={{{part!r}: COV}}."),
 )
 PART_SCATTER = assumed("part-scatter", "The {part} part has an assumed CoV of {cov:g} about {formula}.")
 STIRRUPS_YIELD = warning("stirrups-yield", "At the allowable force: {requirement} See {rows}.")

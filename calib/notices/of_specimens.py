@@ -4,7 +4,10 @@ from calib.notices.notice import assumed, note, warning
 from calib.notices.wording import Wording
 
 # Which rows count.
-ROWS_LEFT_OUT = note("rows-left-out", "Left out {rows}{many:if  ({count} rows)}: {reason}.")
+ROWS_LEFT_OUT = warning(
+    "rows-left-out", "Left out {count} of {total} rows ({share:percent}), namely {rows}: {reason}.", leads=True
+)
+NO_SPECIMENS = note("no-specimens", "Left out {rows}{many:if  ({count} rows)}: {reason}.")
 LEFT_OUT_WHERE_NEEDED = note(
     "left-out-where-needed", "Where needed: Left out {rows}{many:if  ({count} rows)}: {reason}."
 )
@@ -20,8 +23,8 @@ UNDECLARED_GROUPS = warning(
     "undeclared-groups",
     "Rows share values of '{column}' but are treated as independent, so the intervals may be too narrow.",
     Wording(
-        "Pass --group '{column}', or --group none if they are independent.",
-        "Pass group={column!r}, or group='none' if they are independent.",
+        "Pass {option}, or --group none if they are independent.",
+        "Pass {option}, or group='none' if they are independent.",
     ),
 )
 ONE_GROUP = warning(
@@ -56,7 +59,48 @@ DISAGREES_WITH_BARS = warning(
 UNITS_AS_THEY_STAND = note(
     "units-as-they-stand", "Numbers are used as they stand, so the coefficients hold for {quantities:list 30}."
 )
-MM_AMONG_CM = warning("mm-among-cm", "{place} has no unit and is taken in mm, though other columns are in cm.")
+UNIT_TAKEN = note("unit-taken", "The column '{column}' states no unit, and is taken in {unit}.")
+UNLIKE_OTHER_COLUMNS = warning(
+    "unlike-other-columns",
+    "{place} has no unit and is taken in {unit}, though other columns are in {other}.",
+    leads=True,
+)
+UNIT_NOT_READ = warning(
+    "unit-not-read",
+    "{place} is taken in {unit}, though its header mentions {mentioned}.",
+    Wording.on_screen("If that is its unit, pass {option}."),
+    leads=True,
+)
+TAKEN_AS_TEMPERATURE = warning(
+    "taken-as-temperature",
+    "{name} is converted from {source} to {target} as a temperature, so 0 becomes {zero:.5g}.",
+    "If it is a rise or a difference, declare it with difference = true.",
+    leads=True,
+)
+NOT_CONVERTED = warning(
+    "not-converted",
+    "{formula} declares no units, so it takes {quantities:list} with no conversion to {usual:list}.",
+    "If its constants are for other units, declare them in a formula file.",
+    leads=True,
+)
+UNIT_OF_FIT = warning(
+    "unit-of-fit",
+    "{name} has no unit here, and is taken in {unit} like the fitted data, not in {usual}.",
+    "To be sure, give its unit.",
+    leads=True,
+)
+LABEL_NEARLY_MATCHES = warning(
+    "label-nearly-matches",
+    "{name} is '{found}' in {rows}, which is not the formula's '{expected}', so the other branch is taken.",
+    "If they mean the same, spell them alike.",
+    leads=True,
+)
+MIXED_UNITS = warning(
+    "mixed-units",
+    "{formula} declares no units, so {one} and {other} are combined as they stand, though their units differ.",
+    "Give them in one unit, or declare the units in a formula file.",
+    leads=True,
+)
 UNUSUAL_FOR_UNIT = warning(
     "unusual-for-unit",
     "{place}: with no unit stated, {name} reads as about {value}, which is unusual.",
@@ -70,7 +114,7 @@ IMPLAUSIBLE = warning("implausible", "{place}, {rows}: {name} is outside the pla
 SUSPECTED_MISSING_MARK = warning(
     "suspected-missing-mark",
     "{place}, {rows}: {value:g} looks like a mark for a missing value, but is used as a number.",
-    Wording("If it is one, pass --na {value:g}.", "If it is one, pass load(na='{value:g}')."),
+    Wording.on_screen("If it is one, pass {option}."),
 )
 
 # What the formula is for.
@@ -87,6 +131,32 @@ LEVEL_CONVERTED = note(
     "level-converted",
     "For {formula}, measured widths are converted to {level} by soffit_ratio, in proportion to the distance from the "
     "neutral axis.",
+)
+LEVEL_CARRIED = warning(
+    "level-carried",
+    "The fit's widths were measured at {level}, so these are for there too.",
+    Wording.on_screen("For the other level, pass {option}."),
+    leads=True,
+)
+STATISTIC_DIFFERS = warning(
+    "statistic-differs",
+    "The fit was made on measured {measured}, converted by max_over_mean. This gives {calculated}, with the scatter of "
+    "{measured}.",
+    Wording.on_screen("For {measured} itself, pass {option}."),
+    leads=True,
+)
+RATIO_FROM_FIT = assumed("ratio-from-fit", "soffit_ratio = {value:.4g}, the median of the fitted rows.")
+RESULT_CONVERTED = note(
+    "result-converted", "{formula} gives {own}. Its value is converted to {wanted} by {ratios:list}."
+)
+SIDE_UNKNOWN = warning(
+    "side-unknown",
+    "Nothing says whether a high or a low {quantity} is the unsafe one, so both sides are given.",
+    Wording("Say which with --unsafe high or --unsafe low.", "Say which with unsafe='high' or unsafe='low'."),
+    leads=True,
+)
+SIDES_DIFFER = warning(
+    "sides-differ", "The formulas do not agree on the unsafe side. For all of them it is taken as {side}.", leads=True
 )
 
 # Load-width records and published summaries.

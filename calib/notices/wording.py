@@ -1,6 +1,7 @@
 """Text that depends on where it is read: a flag in the terminal, an argument in Python, and neither in a report."""
 
 import contextlib
+import shlex
 from collections.abc import Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -11,9 +12,9 @@ READERS: tuple[Reader, ...] = ("terminal", "python", "report")
 _reader: ContextVar[Reader] = ContextVar("reader", default="python")
 
 # Where Python's argument is not the flag's name.
-_ARGUMENTS = {"range": "ranges", "rival": "rivals"}
+_ARGUMENTS = {"range": "ranges", "rival": "rivals", "no_refit": "refit=False"}
 # These are options of every command, but in Python of one function.
-_OF_LOAD = ("map", "set", "where", "unit", "na", "sheet", "header_row", "decimal", "encoding")
+_OF_LOAD = ("map", "set", "where", "unit", "na", "sheet", "header_row", "decimal", "encoding", "visible")
 
 
 @contextlib.contextmanager
@@ -34,6 +35,11 @@ class Wording:
     @classmethod
     def of(cls, text: "str | Wording") -> "Wording":
         return text if isinstance(text, Wording) else cls(text, text, text)
+
+    @classmethod
+    def on_screen(cls, text: str) -> "Wording":
+        """The same in the terminal and in Python, and nothing in a report."""
+        return cls(text, text)
 
     def to(self, reader: Reader | None = None) -> str:
         """By default, for whoever is using calib now."""
@@ -59,5 +65,15 @@ def option(name: str, value: object = None, of: str | None = None) -> str:
     text = ":".join(map(str, value)) if isinstance(value, tuple) else str(value)
     if of is not None:
         text = f"{of}={text}"
-    needs_quotes = any(letter in text for letter in " ()<>|&;*$#")
-    return f"{flag} '{text}'" if needs_quotes else f"{flag} {text}"
+    needs_quotes = any(letter in text for letter in " ()<>|&;*$#'\"`\\[]{}!?~")
+    return f"{flag} {shlex.quote(text) if needs_quotes else text}"
+
+
+def worded_option(name: str, value: object = None, of: str | None = None) -> Wording:
+    """For a notice, which may be read anywhere."""
+    texts = []
+    for reader in READERS[:2]:
+        with read_in(reader):
+            texts.append(option(name, value, of))
+    given = "" if value is None or value is True else f" ({value if of is None else f'{of} = {value}'})"
+    return Wording(texts[0], texts[1], f"the option '{name.replace('_', ' ')}'{given}")

@@ -31,6 +31,7 @@ DASHES: Sequence[Any] = ("-", "--", ":", "-.", (0, (6, 1, 1, 1, 1, 1)), (0, (8, 
 COLOURS = (ACCENT, "#b3541e", "#2e7040", "#6b4c9a", INK, "#8a7a1f")
 # Beyond this many points a cloud is drawn as a picture, which keeps the file small.
 MANY_POINTS = 1500
+MAX_FILE_NAME = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Drawing:
 
     @property
     def file_name(self) -> str:
-        return re.sub(r"[^\w-]", "_", self.name)
+        return re.sub(r"[^\w-]", "_", self.name)[:MAX_FILE_NAME]
 
 
 @cache

@@ -79,6 +79,8 @@ class Document:
     title: str
     blocks: list[Block]
     sections: Sequence[Section]
+    warnings: list[str]
+    """For the formats that hold only tables."""
 
     @property
     def tables(self) -> list[Table]:
@@ -109,6 +111,15 @@ def _texts(result: Result, level: Level) -> list[str]:
     return [notice.worded("report") for notice in result.notices_of(level)]
 
 
+def _among_warnings(result: Result, findings: Bullets) -> list[Block]:
+    warnings = result.notices_of("warning")
+    return [
+        Bullets([notice.worded("report") for notice in warnings if notice.leads], "Read this first", "warning"),
+        findings,
+        Bullets([notice.worded("report") for notice in warnings if not notice.leads], "What to distrust", "warning"),
+    ]
+
+
 def compose(result: Result) -> Document:
     sections = sections_of(result)
     alone = sections[0].result is result
@@ -119,11 +130,8 @@ def compose(result: Result) -> Document:
             Paragraph(SYNTHETIC_STAMP if whole else "Parts of this report use SYNTHETIC DATA. Each is marked.", "stamp")
         )
     summary = Bullets([section.headline for section in sections], leads=[section.lead for section in sections])
-    blocks += [Heading("Findings"), Bullets(result.findings()) if alone else summary]
-    blocks += [
-        Bullets(_texts(result, "warning"), "What to distrust", "warning"),
-        Bullets(_texts(result, "assumed"), "Assumed values", "small"),
-    ]
+    blocks += [Heading("Findings"), *_among_warnings(result, Bullets(result.findings()) if alone else summary)]
+    blocks.append(Bullets(_texts(result, "assumed"), "Assumed values", "small"))
     if isinstance(result, StudyResult) and result.text:
         blocks += [Heading("About this study"), *_paragraphs(result.text)]
     for index, section in enumerate(sections, 1):
@@ -131,7 +139,10 @@ def compose(result: Result) -> Document:
         blocks += _section(section, alone)
     blocks += [*_terms(blocks), *_reproduction(result)]
     return Document(
-        result.title, _numbered([block for block in blocks if not isinstance(block, Bullets) or block.items]), sections
+        result.title,
+        _numbered([block for block in blocks if not isinstance(block, Bullets) or block.items]),
+        sections,
+        _texts(result, "warning"),
     )
 
 
@@ -146,8 +157,7 @@ def _section(section: Section, alone: bool) -> Iterator[Block]:
         if result.synthetic:
             yield Paragraph(SYNTHETIC_STAMP, "stamp")
         yield from _paragraphs(section.text)
-        yield Bullets([*result.findings(), *section.remarks])
-        yield Bullets(_texts(result, "warning"), "What to distrust", "warning")
+        yield from _among_warnings(result, Bullets([*result.findings(), *section.remarks]))
         notes = [f"Assumed: {text}" for text in _texts(result, "assumed")] + notes
     view = view_of(result)
     tables = [*section.tables, *view.tables(result)]

@@ -1,23 +1,27 @@
 """A result's files: the report, the numbers, and each fit for later predictions."""
 
 import json
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from calib.errors import InputError, require_choice
-from calib.files import checksum, json_text, write_files
+from calib.files import MAX_FILE_BYTES, checksum, json_text, read_bytes, write_files
 from calib.fitting.result import Fit
 from calib.fitting.storage import FIT_FILE, stored
 from calib.notices import option
+from calib.phrasing import listing
 from calib.progress import announce
 from calib.report.document import Document, compose, versions
 from calib.report.formats import html, latex, markdown, word, workbook
 from calib.report.pictures import figure_bytes
 from calib.result import Result
 from calib.schema import FORMAT_VERSION
+from calib.study.result import StudyResult
 
 REPORT_FILE, RESULTS_FILE = "report.html", "results.json"
+_OUTPUTS = ("report.md", "report.docx", "tables.xlsx", "tables.tex", "figures/*", FIT_FILE, f"*/{FIT_FILE}")
 
 
 def _vector_figures(format: str, document: Document) -> dict[str, bytes]:
@@ -45,28 +49,46 @@ def known_formats(formats: Sequence[str]) -> list[str]:
 
 def save(result: Result, folder: Path, formats: Sequence[str], force: bool) -> Path:
     """Running the same analysis again replaces its files. Anything else is replaced only with `force`."""
+    if os.path.isfile(folder):
+        raise InputError(f"{folder} is a file. Name a folder to write to.")
     writers, document = [WRITERS[name] for name in known_formats(formats)], compose(result)
     contents = {name: content for write in writers for name, content in write(document).items()}
     for section in document.sections:
         if isinstance(section.result, Fit):
             contents[f"{section.name}/{FIT_FILE}".lstrip("/")] = stored(section.result)
-    earlier = _earlier_files(folder, result.title)
-    foreign = [name for name in (*contents, RESULTS_FILE) if (folder / name).exists() and name not in earlier]
-    if foreign and not force:
-        raise InputError(
-            f"{folder / foreign[0]} exists, and is edited or not from this analysis. "
-            f"Choose another folder, or pass {option('force', True)}."
-        )
     record = result.to_dict() | {"title": result.title, "version": FORMAT_VERSION, "software": versions()}
     record["files"] = {name: checksum(content) for name, content in contents.items()}
     contents[RESULTS_FILE] = json_text(record).encode()
-    write_files({folder / name: content for name, content in contents.items()})
+
+    earlier = _earlier_files(folder, result.title)
+    for name in (name for name in contents if os.path.isfile(folder / name)):
+        if _was_read(folder / name, result):
+            raise InputError(
+                f"{folder / name} was read by this analysis, so it is never replaced. Choose another folder."
+            )
+        if name not in earlier and not force:
+            raise InputError(
+                f"{folder / name} exists, and is edited or not from this analysis. "
+                f"Choose another folder, or pass {option('force', True)}."
+            )
     # A file that outlived its step or format would pass for a result of this run.
-    for name in earlier - contents.keys():
-        (folder / name).unlink(missing_ok=True)
+    stale = sorted(name for name in earlier - contents.keys() if not _was_read(folder / name, result))
+    write_files({folder / name: content for name, content in contents.items()}, [folder / name for name in stale])
     if earlier:
-        announce(f"Replaced the earlier results in {folder}.")
+        removed = f" Removed what this run does not write again: {listing(stale)}." if stale else ""
+        announce(f"Replaced the earlier results in {folder}.{removed}")
+    outputs = {path.relative_to(folder).as_posix() for pattern in _OUTPUTS for path in folder.glob(pattern)}
+    if others := sorted(outputs - contents.keys()):
+        announce(f"Left in {folder}, but not from this run: {listing(others)}.")
     return folder / REPORT_FILE
+
+
+def _was_read(path: Path, result: Result) -> bool:
+    """Data is known by its checksum, under whatever name or link it was opened."""
+    fits = result.saved_fits if isinstance(result, StudyResult) else ()
+    if any(os.path.exists(fit) and path.samefile(fit) for fit in fits):
+        return True
+    return path.stat().st_size <= MAX_FILE_BYTES and checksum(read_bytes(path)) in {x.checksum for x in result.sources}
 
 
 def _earlier_files(folder: Path, title: str) -> set[str]:

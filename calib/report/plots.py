@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from calib.arrays import Array
 from calib.fitting.estimate import Estimate
@@ -33,9 +34,7 @@ def strip(axes: Axes, labels: Array, values: Array, level: float) -> None:
     names = list(dict.fromkeys(labels))
     places = np.array([names.index(label) for label in labels])
     points(axes, values, places + 0.25 * np.sin(2.4 * np.arange(len(values))))
-    axes.plot(
-        np.bincount(places, values) / np.bincount(places), range(len(names)), "|", color=ACCENT, markersize=14, mew=2
-    )
+    axes.plot(pd.Series(values).groupby(places).mean(), range(len(names)), "|", color=ACCENT, markersize=14, mew=2)
     axes.axvline(level, color=INK, linewidth=0.6)
     axes.set_yticks(range(len(names)), [shortened(name) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)

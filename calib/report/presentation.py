@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from calib.notices import Notice
 from calib.report.table import wrapped
 from calib.report.view import sections_of, view_of
 from calib.result import SYNTHETIC_STAMP, Result
@@ -44,15 +45,28 @@ def _stamps(result: Result) -> list[str]:
     return [SYNTHETIC_STAMP] if result.synthetic else []
 
 
+def _in_order(result: Result, warnings: str, answer: str) -> tuple[str, str]:
+    """Warnings come before the answer, unless that is the news that there is none."""
+    return (warnings, answer) if result.converged else (answer, warnings)
+
+
+def _listed(notices: list[Notice]) -> str:
+    return "\n".join(wrapped(notice.text, _PREFIXES[notice.level]) for notice in notices)
+
+
+def _paragraphs(notices: list[Notice]) -> str:
+    return "".join(f"<p><b>{_PREFIXES[notice.level]}</b>{html.escape(notice.text)}</p>" for notice in notices)
+
+
 def as_text(result: Result) -> str:
     view = view_of(result)
     if view.printed:
         return view.printed(result)
     parts = [
         "\n".join([wrapped(view.title(result)), *_stamps(result)]),
-        "\n".join(map(wrapped, view.findings(result))),
+        *_in_order(result, _listed(result.notices_of("warning")), "\n".join(map(wrapped, view.findings(result)))),
         *(str(table) for table in view.tables(result) if not table.detail),
-        "\n".join(wrapped(notice.text, _PREFIXES[notice.level]) for notice in result.notices),
+        _listed(result.notices_of("assumed", "note")),
     ]
     return "\n\n".join(part for part in parts if part)
 
@@ -62,8 +76,13 @@ def as_html(result: Result) -> str:
     view = view_of(result)
     parts = [
         f"<h4>{html.escape(view.title(result))}</h4>",
-        *(f"<p>{html.escape(text)}</p>" for text in [*_stamps(result), *view.findings(result)]),
+        *(f"<p>{text}</p>" for text in _stamps(result)),
+        *_in_order(
+            result,
+            _paragraphs(result.notices_of("warning")),
+            "".join(f"<p>{html.escape(text)}</p>" for text in view.findings(result)),
+        ),
         *(table.html() for table in view.tables(result) if not table.detail),
-        *(f"<p><b>{_PREFIXES[notice.level]}</b>{html.escape(notice.text)}</p>" for notice in result.notices),
+        _paragraphs(result.notices_of("assumed", "note")),
     ]
     return "".join(parts)

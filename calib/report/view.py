@@ -92,3 +92,8 @@ def sections_of(result: Result) -> list[Section]:
 def passes(measurand: Measurand) -> str:
     """What a member does on the unsafe side of a limit."""
     return "exceeds" if measurand.unsafe_above else "falls below"
+
+
+def unsafe_side(measurand: Measurand) -> str:
+    """A sentence to follow another, if the side is known."""
+    return f" A {measurand.unsafe} value is the unsafe one." if measurand.unsafe else ""

@@ -69,6 +69,7 @@ class Data(Declaration):
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None
+    visible: bool = False
 
 
 class Published(Declaration):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -43,6 +44,8 @@ class StudyResult(Result):
     text: str
     file_text: str
     finished: tuple[FinishedStep, ...]
+    saved_fits: tuple[Path, ...]
+    """The files of the fits that it read."""
 
     @property
     def steps(self) -> dict[str, Result]:

@@ -13,12 +13,13 @@ from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
 from calib.data.synthetic.simulation import simulate
 from calib.errors import CalibError, InputError, require_choice, unknown
-from calib.files import PathLike, shipped
+from calib.files import PathLike, as_path, file_name, shipped
 from calib.fitting.result import Fit
+from calib.fitting.storage import FIT_FILE
 from calib.formulas.lookup import FormulaLike, declared_formula, is_file_name, is_inline
 from calib.formulas.lookup import formula as find_formula
 from calib.mechanics.wall.description import Wall
-from calib.notices import Notice
+from calib.notices import Notice, of_options
 from calib.progress import announce
 from calib.result import Result
 from calib.schema import read_text, read_toml
@@ -34,21 +35,26 @@ def run(
     study: PathLike, out: PathLike | None = None, *, formats: Sequence[str] = (), seed: int | None = None
 ) -> StudyResult:
     """Run a study file or a shipped study. With `out`, also write its report and results there."""
-    path = Path(study) if is_file_name(study) or os.path.isfile(study) else shipped_studies().get(str(study))
+    path = (
+        as_path(study) if is_file_name(study) or os.path.isfile(as_path(study)) else shipped_studies().get(str(study))
+    )
     if path is None:
         raise unknown(
             "study", str(study), shipped_studies(), f"Name a TOML file, or one of {', '.join(shipped_studies())}."
         )
     plan = Study.from_table(read_toml(path), path.name)
     seed = plan.seed if seed is None else seed
-    finished = _run_steps(_checked_calls(plan, path, seed))
+    references = _References(plan, path)
+    finished = _run_steps(_checked_calls(plan, references, path.name, seed))
+    finished = _sharing_values(finished)
     results = [step.result for step in finished]
     outcome = StudyResult(
-        name=path.stem,
+        name=Path(file_name(path)).stem,
         heading=plan.title,
         text=plan.text,
         file_text=read_text(path),
         finished=finished,
+        saved_fits=tuple(references.saved_fits),
         notices=_with_sections(results),
         sources=tuple(dict.fromkeys(source for result in results for source in result.sources)),
         converged=all(result.converged for result in results),
@@ -67,15 +73,14 @@ class _Call:
     """The arguments of the step's function."""
 
 
-def _checked_calls(plan: Study, path: Path, seed: int) -> dict[str, _Call]:
+def _checked_calls(plan: Study, references: "_References", file: str, seed: int) -> dict[str, _Call]:
     """By the step's name. Every fault that can be found without computing is found here."""
-    references = _References(plan, path)
     calls: dict[str, _Call] = {}
     for index, step in enumerate(plan.steps, 1):
-        name, where = step.name or f"{step.kind}-{index}", f"{path.name}, step {index}"
+        name, where = step.name or f"{step.kind}-{index}", f"{file}, step {index}"
         options = step.options(where)
         with _located(where):
-            if name in calls:
+            if name.casefold() in map(str.casefold, calls):
                 raise InputError(f"The name '{name}' is taken by an earlier step. Choose another.")
             seeded = {"seed": seed} if "seed" in inspect.signature(STEPS[step.kind]).parameters else {}
             calls[name] = _Call(step, where, seeded | references.resolved(options, list(calls)))
@@ -98,6 +103,32 @@ def _run_steps(calls: dict[str, _Call]) -> tuple[FinishedStep, ...]:
                 FinishedStep(name, call.step, results[name], beside_ours(call.step.published, results[name]))
             )
     return tuple(finished)
+
+
+def _sharing_values(finished: tuple[FinishedStep, ...]) -> tuple[FinishedStep, ...]:
+    """Steps share their data, so a value is given in vain only if no step on that data uses it."""
+
+    def data_of(step: FinishedStep) -> object:
+        return (step.step.model_extra or {}).get("data")
+
+    def idle(step: FinishedStep) -> set[str]:
+        own = [x for x in step.result.notices if x.is_a(of_options.VALUES_UNUSED) and not x.from_fit]
+        return {name for notice in own for name in notice.facts["names"]}
+
+    shared = [
+        idle(step) - set.intersection(*(idle(x) for x in finished if data_of(x) == data_of(step))) for step in finished
+    ]
+    steps = []
+    for step in finished:
+        notices = []
+        for notice in step.result.notices:
+            names = notice.facts.get("names", ()) if notice.is_a(of_options.VALUES_UNUSED) else ()
+            excused = bool(names) and set(names) in shared
+            notices.append(
+                replace(of_options.USED_BY_OTHER_STEPS(names=names), from_fit=notice.from_fit) if excused else notice
+            )
+        steps.append(replace(step, result=replace(step.result, notices=notices)))
+    return tuple(steps)
 
 
 def _with_sections(results: Sequence[Result]) -> list[Notice]:
@@ -128,7 +159,8 @@ def _located(where: str) -> Iterator[None]:
     try:
         yield
     except CalibError as error:
-        raise type(error)(f"{where}: {error}") from None
+        hint = " In a study, an option is the key of that name." if " --" in str(error) else ""
+        raise type(error)(f"{where}: {error}{hint}") from None
 
 
 class _References:
@@ -136,6 +168,7 @@ class _References:
 
     def __init__(self, plan: Study, path: Path) -> None:
         self.folder, self.walls = path.parent, plan.walls
+        self.saved_fits: list[Path] = []
         for name, table in plan.walls.items():
             Wall.from_table(table, f"{path.name}, walls.{name}")
         self.formulas = {
@@ -149,8 +182,8 @@ class _References:
 
     def _load(self, spec: Data) -> Dataset:
         source: DataLike | None = spec.source
-        if spec.source and (os.path.exists(self.folder / spec.source) or Path(spec.source).suffix):
-            source = self.folder / spec.source
+        if spec.source and (os.path.exists(path := as_path(spec.source, self.folder)) or path.suffix):
+            source = path
         if spec.simulate is not None:
             if source:
                 raise InputError("Give a source or simulate, not both.")
@@ -165,7 +198,7 @@ class _References:
     def _formula(self, name: str) -> FormulaLike:
         if name in self.formulas or is_inline(name):
             return self.formulas.get(name, name)
-        return find_formula(self.folder / name if is_file_name(name) else name)
+        return find_formula(as_path(name, self.folder) if is_file_name(name) else name)
 
     def resolved(self, options: dict[str, Any], earlier: list[str]) -> dict[str, Any]:
         options = dict(options)
@@ -185,6 +218,10 @@ class _References:
         return options
 
     def _fit(self, name: str, earlier: list[str]) -> str | Path:
-        if name not in earlier and not os.path.isdir(self.folder / name):
+        if name in earlier:
+            return name
+        folder = as_path(name, self.folder)
+        if not os.path.isdir(folder):
             raise unknown("fit", name, earlier, "Name an earlier step, or the folder of a saved fit.")
-        return name if name in earlier else self.folder / name
+        self.saved_fits.append(folder / FIT_FILE)
+        return folder

@@ -131,7 +131,7 @@ def test_rivals_enter_in_their_own_unit_on_common_rows():
 
 
 def test_table_4_gives_posteriors_and_says_what_it_cannot(cli):
-    found = cli("compare", "zhao-maruyama-table4", "--crack-sigma", 0.288, "--json").json
+    found = cli("compare", "zhao-maruyama-table4", "--error", "proportional", "--crack-sigma", 0.288, "--json").json
     assert len(found["formulas"]) == 6
     jsce = found["formulas"][JSCE]
     assert (jsce["mean"], jsce["cov"]) == pytest.approx((1.162, 0.284))

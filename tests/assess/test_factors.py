@@ -126,7 +126,7 @@ def test_a_classical_fit_with_a_curved_ridge_gives_the_factor_that_predict_impli
     )
     member = calib.load(set={"f_c": 35})
     value = calib.factor(data=member, fit=fit).value.estimate
-    assert calib.predict(data=member, fit=fit, limit=value).frame()["exceedance"][0] == pytest.approx(0.05, abs=0.01)
+    assert calib.predict(data=member, fit=fit, limit=value).frame()["shortfall"][0] == pytest.approx(0.05, abs=0.01)
 
 
 def test_inline_fits_keep_their_units_in_factor_and_design():

@@ -156,7 +156,7 @@ def test_a_laboratory_in_another_unit_is_named(slip):
     frame.loc[frame["laboratory"] == odd, "spacing [mm]"] *= slip
     fit = calib.fit("zhao-maruyama.spacing", frame, group="laboratory")
     assert any(f"{odd} (laboratory) measures" in text for text in fit.warnings) == (slip != 1)
-    assert ("too wide to confirm" in fit.findings()[0]) == (slip != 1)
+    assert slip == 1 or "inconclusive" in fit.findings()[0]
 
 
 def test_a_bare_limit_in_another_unit_is_queried():

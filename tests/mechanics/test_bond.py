@@ -134,7 +134,8 @@ def test_the_plane_model_is_in_equilibrium_and_uniform_when_long():
 
 def test_detailing_checks():
     def warnings(**member):
-        return " ".join(calib.predict("ikeda-splice.bond", calib.load(set=MEMBER | member)).warnings)
+        splice = {name: value for name, value in MEMBER.items() if name != "b"}
+        return " ".join(calib.predict("ikeda-splice.bond", calib.load(set=splice | member)).warnings)
 
     assert warnings(transverse_ratio=0.17, c_b=20) == ""
     assert "at least 1/6" in warnings(transverse_ratio=0.083)

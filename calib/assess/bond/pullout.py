@@ -10,6 +10,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.loading import DataLike, load
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.unused import unused
 from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.fitting.scale_factor import cluster_mean
@@ -84,8 +85,11 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
         }
     short = [key[1] for key, indices in specimens.items() if np.isnan(list(indices.values())).any()]
     rising = [key[1] for key, (_, stresses) in curves.items() if stresses.argmax() == len(stresses) - 1]
-    notices = [*dataset.notices, *resolver.notices]
-    notices += [entry.notice() for entry in dataset.keep(complete, "a reading is missing").left_out]
+    notices = [
+        *dataset.keep(complete, "a reading is missing").account,
+        *resolver.notices,
+        *unused(dataset, resolver.used),
+    ]
     if short:
         notices.append(of_mechanics.SLIP_NOT_REACHED(specimens=short))
     if rising:

@@ -1,24 +1,26 @@
 """Formulas and columns of predictions, set up on the same rows and the same measurements."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.dataset import Dataset
+from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.independence import screened
-from calib.data.specimens.measurements import measured_name
+from calib.data.specimens.measurements import completed, measured_name, measured_quantity
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.catalogue.building import CALIBRATION
+from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.formulas.formula import Formula
-from calib.notices import option
+from calib.measurand import COUNTERPARTS
+from calib.notices import Notice, of_specimens, option
 from calib.phrasing import listing, number
 
 MOST_LEVELS = 12
@@ -32,25 +34,20 @@ def with_rivals(
         raise InputError(
             f"Name a formula; or to compare columns alone, name the measured one with {option('measured')}."
         )
-    entrants, mapping = list(formulas), dict(dataset.mapping)
-    if formulas and measured is None:
-        name = measured_name(formulas[0], Resolver(dataset))
-    else:
-        truth = dataset.find(measured or "") or dataset.column(measured or "")
-        name = truth.quantity or (formulas[0].output.name if formulas else "measured")
-        mapping[name] = f"column {truth.letter}"
+    entrants = list(formulas)
+    dataset, name = _with_measured(dataset, formulas, measured)
     # A column of predictions is of the measured quantity, and without a unit of its own is in that column's.
-    mapped = replace(dataset, mapping=dict(mapping))
-    found = mapped.find(name)
-    unit = mapped.unit_of(found) if found else None
-    unsafe = formulas[0].output.unsafe if formulas else "low" if name.startswith(("Q", "f_")) else "high"
+    mapping, truth = dict(dataset.mapping), dataset.find(name)
+    unit = dataset.unit_of(truth) if truth else None
     for index, header in enumerate(rivals, 1):
         column = dataset.column(header)
+        if column is truth:
+            raise InputError(f"The column '{column.header}' is the measured one, so it is no rival. Name another.")
         mapping[f"rival_{index}"] = f"column {column.letter}"
         declaration = {
             "id": column.name,
             "title": "Predictions computed elsewhere",
-            "output": {"name": name, "unit": unit, "unsafe": unsafe},
+            "output": {"name": name, "unit": unit},
             "inputs": {f"rival_{index}": {"unit": unit}},
             "coefficients": {"k_fit": CALIBRATION},
             "expression": f"k_fit * rival_{index}",
@@ -60,6 +57,43 @@ def with_rivals(
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise InputError(f"'{twice[0]}' is named twice. Give each formula once, or its own id.")
     return entrants, replace(dataset, mapping=mapping)
+
+
+def _with_measured(dataset: Dataset, formulas: Sequence[Formula], measured: str | None) -> tuple[Dataset, str]:
+    """The dataset in which every formula finds the column that was named as measured, and the name that it has there."""
+    if measured is None:
+        return dataset, measured_name(formulas[0], Resolver(dataset))
+    truth = dataset.find(measured) or dataset.column(measured)
+    outputs = [formula.output.name for formula in formulas]
+    # A mean is not passed off as a largest value. Hiding the formula's own column makes it ask for the conversion.
+    converted = [name for name in outputs if truth.quantity and COUNTERPARTS.get(name) == truth.quantity]
+    names = [truth.quantity if name in converted and truth.quantity else name for name in outputs] or [
+        truth.quantity
+        or (truth.name if truth.name.isidentifier() and truth.name not in ("k_fit", "pi") else "measured")
+    ]
+    hidden = [dataset.find(name) for name in converted]
+    return replace(
+        dataset,
+        columns=tuple(column for column in dataset.columns if column not in hidden),
+        mapping={name: x for name, x in dataset.mapping.items() if name not in converted}
+        | dict.fromkeys(names, f"column {truth.letter}"),
+    ), names[0]
+
+
+def on_one_side(
+    formulas: Sequence[Formula], dataset: Dataset, unsafe: str | None
+) -> tuple[list[Formula], list[Notice]]:
+    """The formulas, completed from the data, and all with the same unsafe side."""
+    whole = [completed(formula, dataset)[0] for formula in formulas]
+    sides, notices = {formula.output.unsafe for formula in whole} - {None}, []
+    quantity = measured_quantity(whole[0].output.name, dataset)
+    side = next(iter(sides)) if len(sides) == 1 else quantity and quantity.unsafe
+    settled, idle = completed(whole[0].with_output(unsafe=side), dataset, unsafe)
+    if settled.output.unsafe is None:
+        notices.append(of_specimens.SIDE_UNKNOWN(quantity="measurement"))
+    elif len(sides) > 1:
+        notices.append(of_specimens.SIDES_DIFFER(side=settled.output.unsafe))
+    return [formula.with_output(unsafe=settled.output.unsafe) for formula in whole], notices + idle
 
 
 def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | None) -> list[Sample]:
@@ -72,20 +106,40 @@ def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | N
         )
     samples = []
     for formula in formulas:
-        sample = screened(prepare(formula, dataset, group), dataset, group)
+        held = {name: spec.value for name, spec in formula.coefficients.items() if not spec.free}
+        sample = screened(prepare(formula, dataset, group, held), dataset, group)
         values = calculated(formula, sample)
-        samples.append(sample.take(np.isfinite(values) & (values > 0), f"{formula.id} is undefined or not positive"))
+        counts = (np.isfinite(values) & (values > 0)) | misses(formula, sample, values)
+        samples.append(sample.take(counts, f"{formula.id} is undefined there, or gives no ratio"))
     common = sorted(set.intersection(*(set(sample.rows.tolist()) for sample in samples)))
     if not common:
         raise InputError(f"No row of {dataset.name} gives a positive value by every formula. Compare fewer.")
-    samples = [sample.take(np.isin(sample.rows, common), "not every formula can use it") for sample in samples]
+    left_out = _each_row_once(entry for sample in samples for entry in sample.left_out)
+    samples = [replace(sample.take(np.isin(sample.rows, common)), left_out=left_out) for sample in samples]
     usable = all(1 < sample.group_count < len(sample) for sample in samples)
     return samples if usable else [sample.ungrouped() for sample in samples]
 
 
-def subsets(dataset: Dataset, by: str, rows: Array) -> Array:
+def misses(formula: Formula, sample: Sample, values: Array) -> Array:
+    """The rows where something was measured and the formula gives nothing: a width of 0, or an infinite spacing."""
+    measured = (sample.response > 0) & (sample.censoring >= 0)
+    return ((values <= 0) | np.isposinf(values)) & measured & ERROR_MODELS[formula.error].relative
+
+
+def _each_row_once(entries: Iterable[LeftOut]) -> tuple[LeftOut, ...]:
+    """A row that one formula cannot use is left out for all, under the first reason."""
+    seen: set[int] = set()
+    merged = []
+    for entry in entries:
+        if rows := tuple(row for row in entry.rows if row not in seen):
+            merged.append(replace(entry, rows=rows))
+            seen.update(rows)
+    return tuple(merged)
+
+
+def subsets(resolver: Resolver, by: str, rows: Array) -> Array:
     """A label for each row: a column's value, its third of a numeric range, or whether a condition holds."""
-    resolver, kept = Resolver(dataset), np.isin(dataset.rows, rows)
+    kept = np.isin(resolver.dataset.rows, rows)
     if not resolver.has(by) and any(sign in by for sign in "<>="):
         tree = parse(by)
         if absent := [name for name in names(tree) if not resolver.has(name)]:

@@ -28,8 +28,8 @@ class Scores:
     """How many failed Pareto-k and could not be refitted either."""
 
 
-def _log_likelihoods(model: Model, posterior: Posterior, whole_groups: bool) -> Array:
-    """Draws by rows, each given the rest of its group; or draws by groups."""
+def _log_likelihoods(model: Model, posterior: Posterior, units: Array, whole_groups: bool) -> Array:
+    """Draws by the units that are left out: rows, each given the rest of its group; or whole groups."""
     chosen = posterior.thinned(DRAWS)
     theta, sigma, group_sigma = (
         posterior.theta(model.free)[chosen],
@@ -42,7 +42,10 @@ def _log_likelihoods(model: Model, posterior: Posterior, whole_groups: bool) -> 
             compute(model, model.curve(theta[p]), sigma[p], group_sigma[p])
             for p in blocks(len(chosen), len(model.sample))
         ]
-    return np.nan_to_num(np.vstack(parts), nan=-np.inf, neginf=-np.inf)
+    logs = np.nan_to_num(np.vstack(parts), nan=-np.inf, neginf=-np.inf)
+    if whole_groups and not model.grouped:
+        return replace(model, sample=replace(model.sample, groups=units)).group_sums(logs)
+    return logs
 
 
 def _bridged(without: Array, including: Array) -> float:
@@ -58,18 +61,23 @@ def _bridged(without: Array, including: Array) -> float:
     return float(optimize.brentq(imbalance, finite.min() - 20, finite.max() + 20))
 
 
-def leave_out(fit: Fit, whole_groups: bool) -> Scores:
-    """By Pareto-smoothed importance sampling, and by an exact refit wherever Pareto-k fails."""
+def leave_out(fit: Fit, groups: Array | None) -> Scores:
+    """By Pareto-smoothed importance sampling, and by an exact refit wherever Pareto-k fails.
+
+    `groups` are the codes of the rows that are left out together; without them, rows are left out one by one.
+    """
     model, posterior = fit.model, fit.posterior
     assert posterior
-    codes = model.sample.group_codes
+    whole_groups, codes = groups is not None, model.sample.group_codes if groups is None else groups
     units = codes if whole_groups else np.arange(len(codes))
     values, pareto_k = np.zeros((2, units.max() + 1))
     # Whole groups go together in batches of some thousand rows, which keeps the memory flat.
-    batches = (np.cumsum(model.group_sizes) // 2000)[codes]
+    batches = (np.cumsum(np.bincount(codes)) // 2000)[codes]
     for batch in track(np.unique(batches), "Cross-validating"):
         inside = batches == batch
-        logs = _log_likelihoods(replace(model, sample=model.sample.take(inside)), posterior, whole_groups)
+        logs = _log_likelihoods(
+            replace(model, sample=model.sample.take(inside)), posterior, units[inside], whole_groups
+        )
         for unit, column in zip(dict.fromkeys(units[inside]), logs.T, strict=True):
             weights, pareto_k[unit] = smoothed(-column)
             values[unit] = column.max() + np.log(weights @ np.exp(column - column.max()))
@@ -84,7 +92,7 @@ def leave_out(fit: Fit, whole_groups: bool) -> Scores:
             peers = codes == codes[units == unit][0]
             own, place = replace(model, sample=model.sample.take(peers)), 0 if whole_groups else int(peers[:unit].sum())
             values[unit] = _bridged(
-                *(_log_likelihoods(own, draws, whole_groups)[:, place] for draws in (rest, posterior))
+                *(_log_likelihoods(own, draws, units[peers], whole_groups)[:, place] for draws in (rest, posterior))
             )
             refits += 1
     return Scores(values, refits, len(failed) - refits)

@@ -23,6 +23,8 @@ class Place:
     margin: float
     """Half the 95 % interval of the difference."""
     tied: bool
+    missed: int = 0
+    """The measured cracks that it does not predict."""
 
 
 def rank(scores: Mapping[str, Array], sizes: Array) -> tuple[Place, ...]:
@@ -39,3 +41,8 @@ def rank(scores: Mapping[str, Array], sizes: Array) -> tuple[Place, ...]:
             Place(name, float(scores[name].sum()), total, se, margin, not -total > max(margin, LEAST_DIFFERENCE))
         )
     return tuple(places)
+
+
+def last_place(formula: str, missed: int) -> Place:
+    """A formula that gives no crack where there is one finds that measurement impossible."""
+    return Place(formula, -np.inf, -np.inf, np.nan, np.nan, False, missed)

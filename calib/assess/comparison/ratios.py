@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import TAILS, Array
+from calib.data.specimens.sample import Sample
 from calib.fitting.estimate import Estimate
 from calib.fitting.scale_factor import cluster_mean
 from calib.measurand import Measurand
@@ -22,9 +23,12 @@ class RatioStatistics:
     min: float
     max: float
     unsafe_share: Estimate
+    """Not known if the unsafe side is not."""
+    share_above: Estimate
+    share_below: Estimate
 
     def to_dict(self) -> dict[str, Any]:
-        estimates = {"mean": self.mean, "cov": self.cov, "unsafe_share": self.unsafe_share}
+        estimates = {name: value for name, value in vars(self).items() if isinstance(value, Estimate)}
         return {
             **{name: estimates[name].estimate if name in estimates else value for name, value in vars(self).items()},
             "intervals": {name: {"lower": found.lower, "upper": found.upper} for name, found in estimates.items()},
@@ -32,13 +36,22 @@ class RatioStatistics:
 
 
 def ratio_statistics(ratios: Array, codes: Array, measurand: Measurand) -> RatioStatistics:
+    """An infinite ratio is a crack that was not predicted. It counts in the shares, and cannot in the moments."""
     codes = np.unique(codes, return_inverse=True)[1]
-    mean, _ = cluster_mean(ratios, codes)
-    sd = float(ratios.std(ddof=1)) if len(ratios) > 1 else np.nan
-    beyond = ratios > 1 if measurand.unsafe_above else ratios < 1
-    return RatioStatistics(
-        len(ratios), mean, _cov(ratios, codes, sd), sd, float(ratios.min()), float(ratios.max()), _share(beyond, codes)
-    )
+    above, below = _share(ratios > 1, codes), _share(ratios < 1, codes)
+    unsafe = {"high": above, "low": below, None: Estimate()}[measurand.unsafe]
+    finite, codes = ratios[np.isfinite(ratios)], np.unique(codes[np.isfinite(ratios)], return_inverse=True)[1]
+    if not len(finite):
+        return RatioStatistics(len(ratios), Estimate(), Estimate(), np.nan, np.nan, np.nan, unsafe, above, below)
+    sd = float(finite.std(ddof=1)) if len(finite) > 1 else np.nan
+    mean, cov = cluster_mean(finite, codes)[0], _cov(finite, codes, sd)
+    return RatioStatistics(len(ratios), mean, cov, sd, float(ratios.min()), float(ratios.max()), unsafe, above, below)
+
+
+def statistics_of(sample: Sample, ratios: Array, among: Array | bool = True) -> RatioStatistics:
+    """Of the rows that are not censored."""
+    exact = (sample.censoring == 0) & among
+    return ratio_statistics(ratios[exact], sample.group_codes[exact], sample.measurand)
 
 
 def _cov(ratios: Array, codes: Array, sd: float) -> Estimate:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
@@ -19,11 +20,17 @@ Rankings = dict[str, dict[str, tuple[Place, ...]]]
 """By state (`refitted`, `published`), then by what is left out (`rows`, `groups`)."""
 
 
+def ratios_of(sample: Sample, calculated: Array, missed: Array) -> Array:
+    return np.divide(sample.response, calculated, out=np.full(len(sample), np.inf), where=~missed)
+
+
 @dataclass(frozen=True, eq=False)
 class Entrant:
     formula: Formula
     sample: Sample
     calculated: Array
+    missed: Array
+    """The rows in which it gives no crack where one was measured."""
     published: RatioStatistics
     by: Mapping[str, RatioStatistics]
     fits: Mapping[str, Fit] = field(default_factory=dict)
@@ -34,7 +41,7 @@ class Entrant:
 
     @property
     def ratios(self) -> Array:
-        return self.sample.response / self.calculated
+        return ratios_of(self.sample, self.calculated, self.missed)
 
     @property
     def refitted(self) -> Fit | None:
@@ -42,6 +49,7 @@ class Entrant:
 
     def to_dict(self) -> dict[str, Any]:
         values = self.published.to_dict() | {"by": {label: found.to_dict() for label, found in self.by.items()}}
+        values |= {"refers_to": self.sample.measurand.to_dict(), "missed_rows": self.sample.rows[self.missed]}
         if self.refitted and self.refitted_ratios:
             fit = self.refitted.to_dict()
             values["refitted"] = self.refitted_ratios.to_dict() | {
@@ -83,7 +91,6 @@ class Comparison(Result):
                 state: {scheme: [vars(place) for place in places] for scheme, places in schemes.items()}
                 for state, schemes in self.rankings.items()
             },
-            "left_out": [
-                vars(x) for x in dict.fromkeys(x for entrant in self.formulas.values() for x in entrant.sample.left_out)
-            ],
+            "unsafe": self.sample.measurand.unsafe,
+            "left_out": [entry.to_dict() for entry in self.sample.left_out],
         }

@@ -1,6 +1,5 @@
 """`calib.compare`: formulas held against the same measurements."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -8,31 +7,24 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.comparison.common_rows import common_samples, subsets, with_rivals
-from calib.assess.comparison.cross_validation import leave_out
-from calib.assess.comparison.ranking import rank
-from calib.assess.comparison.ratios import RatioStatistics, ratio_statistics
-from calib.assess.comparison.result import Comparison, Entrant, Rankings
+from calib.assess.comparison.common_rows import common_samples, misses, on_one_side, subsets, with_rivals
+from calib.assess.comparison.ratios import statistics_of
+from calib.assess.comparison.refitting import LEAST_ROWS, ranked, refitted
+from calib.assess.comparison.result import Comparison, Entrant, ratios_of
 from calib.assess.comparison.summaries import PublishedComparison, compare_summaries
-from calib.assess.comparison.trends import group_scatter, trends
+from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.specimens.measurements import measured_name
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.data.specimens.summaries import is_summary
+from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_choice
-from calib.fitting.estimation import posterior_fit
-from calib.fitting.model import Model
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_comparisons, option
-from calib.progress import track
-
-LEAST_ROWS = 6
-LEAST_GROUPS = 3
+from calib.notices import Notice, of_comparisons, of_options, option
 
 
 def compare(
@@ -47,6 +39,7 @@ def compare(
     error: str | None = None,
     factor: float | None = None,
     crack_sigma: float | None = None,
+    unsafe: str | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Comparison | PublishedComparison:
     """Compare formulas, as published and as refitted, on the rows that all of them can use.
@@ -54,36 +47,61 @@ def compare(
     by: a column or a condition by which to split the statistics. rivals: columns of predictions computed elsewhere.
     measured: the measured column, where no formula names it. refit: False gives the ratio statistics alone.
     factor, crack_sigma: for published summaries, the η whose exceedance is wanted and the sd of crack/mean.
+    unsafe: high or low, where neither the formulas nor the measured quantity say which side is the unsafe one.
     """
     dataset = load(data)
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     if error is not None:
         require_choice("error model", error, ERROR_MODELS)
     if is_summary(dataset) and not rivals:
-        return compare_summaries(
-            dataset, [str(getattr(name, "id", name)) for name in named], error, factor, crack_sigma, seed
-        )
+        idle = [
+            name for name, x in {"by": by, "group": group, "measured": measured, "no_refit": not refit}.items() if x
+        ]
+        published = compare_summaries(dataset, named, error, factor, crack_sigma, unsafe, seed)
+        return published.noting(*(of_options.option_unused(name, "a summary has no specimens") for name in idle))
     if factor is not None or crack_sigma is not None:
         raise InputError(
             f"{option('factor')} and {option('crack_sigma')} belong to published summaries. For specimens, use `calib factor`."
         )
-    declared, dataset = with_rivals([find_formula(name) for name in named], rivals, dataset, measured)
+    declared, dataset = with_rivals(
+        [find_formula(name) for name in named], [rivals] if isinstance(rivals, str) else rivals, dataset, measured
+    )
     if "binary" in (error, *(formula.error for formula in declared)):
         raise InputError("Yes-or-no records have no ratio of measured to calculated. Refit the curve with `calib fit`.")
-    samples = common_samples(declared, dataset, group)
-    labels = subsets(dataset, by, samples[0].rows) if by else None
+    declared, about_side = on_one_side(declared, dataset, unsafe)
+    declared, about_defaults = with_same_defaults(declared, dataset)
+    found = _compared(declared, dataset, by, group, refit, error, seed)
+    idle_error = [of_options.option_unused("error", "nothing is refitted")] if error and not refit else []
+    return found.noting(*about_side, *about_defaults, *idle_error)
+
+
+def _compared(
+    formulas: Sequence[Formula],
+    dataset: Dataset,
+    by: str | None,
+    group: str | None,
+    refit: bool,
+    error: str | None,
+    seed: int,
+) -> Comparison:
+    samples, splitter = common_samples(formulas, dataset, group), Resolver(dataset)
+    labels = subsets(splitter, by, samples[0].rows) if by else None
     inputs = {name: s.inputs[name] for s in samples for name in s.varying if not name.startswith("rival_")}
-    notices = [notice for sample in samples for notice in sample.account]
+    notices = [*(notice for sample in samples for notice in sample.account), *splitter.notices]
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
-    entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(declared, samples, strict=True)}
+    entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
+    notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
     if refit and len(samples[0]) < LEAST_ROWS:
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False
     if refit:
-        entrants, refusals = _refitted(entrants, inputs, error, seed)
+        entrants, refusals = refitted(entrants, inputs, error, seed)
         notices += refusals
     notices += _unlike_subsets(entrants, by) + _fit_warnings(entrants)
-    rankings, doubts = _rankings(entrants, dataset) if refit and len(entrants) > 1 else ({}, [])
+    rankings, doubts = ranked(entrants) if refit and len(entrants) > 1 else ({}, [])
+    notices += unused(
+        dataset, splitter.used.union(*(x.used for x in samples)), list(zip(formulas, samples, strict=True))
+    )
     return Comparison(
         formulas=entrants,
         by=by,
@@ -95,6 +113,18 @@ def compare(
         converged=all(fit.converged for entrant in entrants.values() for fit in entrant.fits.values()),
         seed=seed,
     )
+
+
+def _missed_cracks(entrant: Entrant) -> Notice:
+    count, total = int(entrant.missed.sum()), len(entrant.sample)
+    is_crack = entrant.sample.measurand.quantity.startswith(("width", "spacing"))
+    facts = {
+        "count": count,
+        "total": total,
+        "share": count / total,
+        "nothing": "no crack" if is_crack else "no positive value",
+    }
+    return of_comparisons.MISSES_CRACKS(entrant.sample.rows[entrant.missed], formula=entrant.formula.id, **facts)
 
 
 def _censored_rows(sample: Sample) -> list[Notice]:
@@ -133,16 +163,13 @@ def _unlike_statistics(samples: Sequence[Sample]) -> list[Notice]:
     return [of_comparisons.UNLIKE_STATISTICS()] if "characteristic" in claims and len(claims) > 1 else []
 
 
-def _statistics(sample: Sample, values: Array, among: Array | bool = True) -> RatioStatistics:
-    exact = (sample.censoring == 0) & among
-    return ratio_statistics((sample.response / values)[exact], sample.group_codes[exact], sample.measurand)
-
-
 def _as_published(formula: Formula, sample: Sample, labels: Array | None) -> Entrant:
     values = calculated(formula, sample)
+    missed = misses(formula, sample, values)
+    ratios = ratios_of(sample, values, missed)
     levels = [] if labels is None else sorted(set(labels[sample.censoring == 0]), key=_natural_order)
-    split = {level: _statistics(sample, values, labels == level) for level in levels}
-    return Entrant(formula, sample, values, _statistics(sample, values), split)
+    split = {level: statistics_of(sample, ratios, labels == level) for level in levels}
+    return Entrant(formula, sample, values, missed, statistics_of(sample, ratios), split)
 
 
 def _natural_order(label: str) -> tuple[float, str]:
@@ -150,67 +177,3 @@ def _natural_order(label: str) -> tuple[float, str]:
         return float(label.split(" to ")[0]), label
     except ValueError:
         return np.inf, label
-
-
-def _refitted(
-    entrants: dict[str, Entrant], inputs: dict[str, Array], error: str | None, seed: int
-) -> tuple[dict[str, Entrant], list[Notice]]:
-    refitted, refusals = dict(entrants), []
-    for name, entrant in track(entrants.items(), "Comparing"):
-        try:
-            refitted[name] = _with_fits(entrant, inputs, error, seed)
-        except InputError as problem:
-            refusals.append(of_comparisons.NOT_REFITTED(formula=name, error=str(problem), cause=problem.cause))
-    return refitted, refusals
-
-
-def _with_fits(entrant: Entrant, inputs: dict[str, Array], error: str | None, seed: int) -> Entrant:
-    formula, sample = entrant.formula, entrant.sample
-    model = Model(formula, sample, ERROR_MODELS[error or formula.error], (), formula.published)
-    free = tuple(name for name, spec in formula.coefficients.items() if spec.free)
-    fits = {"published": posterior_fit(model, seed)}
-    fits["refitted"] = posterior_fit(replace(model, free=free), seed) if free else fits["published"]
-    entrant = replace(
-        entrant,
-        fits=fits,
-        refitted_ratios=_statistics(sample, fits["refitted"].model.curve(fits["refitted"].theta)),
-    )
-    if (sample.response <= 0).any():
-        return entrant
-    scatter = group_scatter(sample, entrant.ratios, seed) if model.grouped else None
-    return replace(entrant, trends=trends(sample, entrant.ratios, inputs), scatter=scatter)
-
-
-def _rankings(entrants: dict[str, Entrant], dataset: Dataset) -> tuple[Rankings, list[Notice]]:
-    resolver = Resolver(dataset)
-    if len(targets := {measured_name(entrant.formula, resolver) for entrant in entrants.values()}) > 1:
-        return {}, [of_comparisons.DIFFERENT_MEASUREMENTS(names=sorted(targets))]
-    first = next(iter(entrants.values())).sample
-    schemes = ["rows", "groups"] if first.groups is not None and first.group_count >= LEAST_GROUPS else ["rows"]
-    rankings: Rankings = {}
-    notices, refits = [], 0
-    for state, scheme in itertools.product(("refitted", "published"), schemes):
-        fits = {name: x.fits[state] for name, x in entrants.items() if x.fits and x.fits[state].converged}
-        if len(fits) < 2:
-            continue
-        sums = {}
-        for name, fit in track(fits.items(), f"Ranking as {state}"):
-            scores = leave_out(fit, whole_groups=scheme == "groups")
-            refits += scores.refits
-            if scores.unreliable:
-                notices.append(
-                    of_comparisons.UNRELIABLE_SCORES(formula=name, count=scores.unreliable, units=scheme, state=state)
-                )
-            by_group = scores.values if scheme == "groups" else np.bincount(first.group_codes, scores.values)
-            sums[name] = by_group + _to_common_scale(fit.model.sample, first)
-        rankings.setdefault(state, {})[scheme] = rank(sums, np.bincount(first.group_codes))
-    if refits:
-        notices.append(of_comparisons.REFITTED_FOR_SCORES(count=refits))
-    return rankings, notices
-
-
-def _to_common_scale(sample: Sample, reference: Sample) -> Array:
-    """By group, the log Jacobian between measurements that were converted differently for two formulas."""
-    exact = (sample.censoring == 0) & (reference.response != 0)
-    stretch = np.divide(sample.response, reference.response, out=np.ones(len(sample)), where=exact)
-    return np.bincount(reference.group_codes, np.log(stretch))

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import Array
+from calib.data.specimens.independence import estimable_groups
 from calib.data.specimens.sample import Sample
 from calib.fitting.estimate import Estimate
 from calib.fitting.estimation import posterior_fit, solved
@@ -48,10 +49,17 @@ def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[
     if len(ratios) < LEAST_ROWS or np.ptp(ratios) <= 1e-9:
         return ()
     found = []
-    for name, values in inputs.items():
+    for name, every in inputs.items():
+        given = np.isfinite(every)
+        values = every[given]
+        if len(values) < LEAST_ROWS or not np.ptp(values) or not np.ptp(ratios[given]):
+            continue
         low, high = np.quantile(values, (0.1, 0.9))
         low, high = (low, high) if high > low else (values.min(), values.max())
-        solution = solved(_ratio_model(sample, ratios, (values - low) / (high - low)), search=False)
+        solution = solved(
+            _ratio_model(estimable_groups(sample.take(given)), ratios[given], (values - low) / (high - low)),
+            search=False,
+        )
         (se,), (df,) = solution.uncertainty.spread(np.array([[0.0], [1.0]]))
         if se > 0:
             slope = solution.theta[1]

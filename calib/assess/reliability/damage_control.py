@@ -12,10 +12,11 @@ from calib.assess.members import FitLike, extrapolations, inherited, resolve_fit
 from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.specimens.preparation import prepare
+from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
-from calib.errors import InputError, require_between, require_choice
+from calib.data.specimens.unused import unused
+from calib.errors import InputError, require_between, require_choice, require_mappings
 from calib.fitting.estimation import with_posterior
 from calib.fitting.result import Fit
 from calib.formulas.catalogue import catalogue
@@ -122,6 +123,7 @@ def design(
     The parts are cracking, loading and unloading. Each takes its uncertainty from a fit in `fits`, or from an assumed
     CoV in `model_cov`; a part with neither is taken as exact, with a warning.
     """
+    require_mappings(model_cov=model_cov)
     member, bound = load(data), amount(limit, "mm", option("limit"))
     require_between(option("limit"), bound, 1e-3, 20, "Give the allowed residual width, like 0.3.")
     require_between(option("exceedance"), exceedance, 1e-3, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
@@ -144,6 +146,11 @@ def design(
     central = _beams(parts, samples, [], seed)
     notices = [of_predictions.PART_TAKEN_AS_EXACT(part=name) for name in PARTS if name not in uncertain]
     notices += _yielding(member, shear, float(central.cracking[0])) + _about_parts(member, parts, samples)
+    code_samples = _code_shears(member)
+    code = {id: float(calculated(catalogue()[id], sample)[0]) for id, sample in code_samples.items()}
+    read = {name for sample in (*samples.values(), *code_samples.values()) for name in sample.used}
+    notices += unused(member, read - {"Q"} | {"Q_long"})
+    notices += [x for sample in code_samples.values() for x in sample.notices if x.is_a(of_specimens.DEFAULT_VALUE)]
     sources = [member.provenance] if member.columns else []
     sources += [source for part in parts.values() if part.fit for source in part.fit.sources]
     return Design(
@@ -153,7 +160,7 @@ def design(
         shear=shear,
         monte_carlo_error=_monte_carlo_error(capacities, exceedance, min(part.draws.ess for part in parts.values())),
         cases={"none": allowed([])[0], **alone, "all": shear},
-        code={name: (force, float(np.mean(capacities < force))) for name, force in _code_shears(member).items()},
+        code={name: (force, float(np.mean(capacities < force))) for name, force in code.items()},
         parts=parts,
         capacities=capacities,
         central=central,
@@ -164,13 +171,14 @@ def design(
 
 
 def _samples(member: Dataset, parts: Mapping[str, Part]) -> dict[str, Sample]:
-    cracking = parts["cracking"]
-    units = cracking.fit.model.sample.units if cracking.fit else None
+    cracking, loading = parts["cracking"], parts["loading"]
     # The width is linear in the force beyond cracking, so one kN of it gives the slope.
     unit_load = replace(member, constants={**member.constants, "Q": 2, "Q_crack": 1})
     return {
-        "cracking": prepare(cracking.draws.formula, member, measured=False, units=units),
-        "loading": prepare(parts["loading"].draws.formula, unit_load, measured=False),
+        "cracking": prepare_members(
+            cracking.draws.formula, member, cracking.fit.model.sample if cracking.fit else None
+        ),
+        "loading": prepare_members(loading.draws.formula, unit_load),
     }
 
 
@@ -186,9 +194,8 @@ def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[st
     notices = [
         notice
         for sample in samples.values()
-        for notice in sample.notices
-        if notice.level != "note"
-        and not (notice.code == of_specimens.SET_VALUE.code and notice.facts["name"] in own_forces)
+        for notice in sample.account
+        if notice.level != "note" and not (notice.is_a(of_specimens.SET_VALUE) and notice.facts["name"] in own_forces)
     ]
     notices += [
         of_predictions.PART_SCATTER(part=name, cov=x.cov, formula=x.basis) for name, x in parts.items() if x.cov
@@ -275,18 +282,14 @@ def _yielding(member: Dataset, shear: float, cracking: float) -> list[Notice]:
     if np.isnan(shear):
         return []
     loaded = replace(member, constants={**member.constants, "Q": shear, "Q_crack": cracking})
-    notices = prepare(catalogue()["shear-crack.loading"], loaded, measured=False).notices
-    return [
-        of_predictions.STIRRUPS_YIELD(x.rows, **x.facts)
-        for x in notices
-        if x.code == of_specimens.REQUIREMENT_UNMET.code
-    ]
+    notices = prepare_members(catalogue()["shear-crack.loading"], loaded).notices
+    return [of_predictions.STIRRUPS_YIELD(x.rows, **x.facts) for x in notices if x.is_a(of_specimens.REQUIREMENT_UNMET)]
 
 
-def _code_shears(member: Dataset) -> dict[str, float]:
+def _code_shears(member: Dataset) -> dict[str, Sample]:
     formulas = [
         formula for id, formula in catalogue().items() if id.startswith("aij2010.") and id != "aij2010.long-term"
     ]
     if not all(map(Resolver(member).has, ("shear_span", "f_c"))):
         return {}
-    return {formula.id: float(calculated(formula, prepare(formula, member, measured=False))[0]) for formula in formulas}
+    return {formula.id: prepare_members(formula, member) for formula in formulas}

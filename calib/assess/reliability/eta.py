@@ -14,17 +14,16 @@ from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP
+from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.checks import ALARM
 from calib.fitting.estimate import Estimate
-from calib.notices import Notice, of_predictions, option
+from calib.notices import Notice, of_options, of_predictions, option
 from calib.phrasing import row_list
 from calib.result import Result
 
 # A likelihood ratio of 20.
 DECISIVE = 3.0
-# With this sd, 1 % of a normal distribution lies below zero.
-NEGATIVE_BEYOND = 0.43
 _AS_FRACTION = "Give it as a fraction, like 0.05 for 5 %."
 
 
@@ -147,9 +146,12 @@ def eta(
         sigmas, sources = {family: measured.sigma(family) for family in DISTRIBUTIONS}, [dataset.provenance]
     else:
         sigmas = _given_sigmas(sigma, n)
+    idle = {"n": n} if sigma is None else {"column": column, "group": group}
+    reason = "the cracks are counted from the data" if sigma is None else "no data is read"
+    notices += [of_options.option_unused(name, reason) for name, value in idle.items() if value is not None]
     scatter = CrackScatter(sigma or sigmas[distribution].estimate, distribution, model_cov, cracks)
     notices.append(of_predictions.MODEL_ERROR_KNOWN() if model_cov else of_predictions.MEAN_KNOWN())
-    if distribution == "normal" and max(scatter.sigma, model_cov) > NEGATIVE_BEYOND:
+    if scatter.goes_negative:
         notices.append(of_predictions.NEGATIVE_CRACKS())
     return Eta(
         scatter=scatter,
@@ -190,21 +192,26 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
             f"{option('group', NO_GROUP)} if all are from one."
         )
 
-    def read(rows: Dataset) -> tuple[np.ndarray, np.ndarray]:
-        resolver = Resolver(rows)
-        specimens = np.full(len(rows), "one", object) if group == NO_GROUP else resolver.labels(group, "group")
-        return resolver.numbers(name, None), specimens
-
-    values, specimens = read(dataset)
-    dataset = dataset.keep(np.isfinite(values) & (specimens != ""), f"no value for {name} or {group}")
-    values, specimens = read(dataset)
+    resolver = Resolver(dataset)
+    values = resolver.numbers(name, None)
+    specimens = np.full(len(dataset), "one", object) if group == NO_GROUP else resolver.labels(group, "group")
+    complete = np.isfinite(values) & (specimens != "")
+    dataset, values, specimens = (
+        dataset.keep(complete, f"no value for {name} or {group}"),
+        values[complete],
+        specimens[complete],
+    )
     if (values <= 0).any():
         raise InputError(
             f"{dataset.name}, {row_list(dataset.rows[values <= 0])}, column {name}: a crack's size must be positive. "
             f"Correct it, or if it marks a missing value, name it with {option('na')}."
         )
-    dataset = dataset.keep(pd.Series(specimens).duplicated(keep=False).to_numpy(), "the only crack of its specimen")
-    values, specimens = read(dataset)
+    several = pd.Series(specimens).duplicated(keep=False).to_numpy()
+    dataset, values, specimens = (
+        dataset.keep(several, "the only crack of its specimen"),
+        values[several],
+        specimens[several],
+    )
     codes = pd.factorize(specimens)[0]
     cracks = (
         MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
@@ -217,6 +224,8 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
     return cracks, [
         of_predictions.FROM_CRACKS(name=name, cracks=len(codes), specimens=len(cracks.sizes)),
         *dataset.account,
+        *resolver.notices,
+        *unused(dataset, resolver.used),
     ]
 
 

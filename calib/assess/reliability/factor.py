@@ -9,19 +9,18 @@ from scipy import special
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.crack_scatter import DISTRIBUTIONS, CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
-from calib.assess.members import FitLike, Subject, distant_limit, one_member
+from calib.assess.members import FitLike, Subject, distant_limit, far_tail, of_a_curve, one_member
 from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.factor_result import Factor, Sweep
 from calib.assess.variation import VARIANTS, scattered, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike
-from calib.data.specimens.preparation import prepare
-from calib.data.specimens.sample import NO_GROUP, Sample, calculated
-from calib.errors import InputError, require_between, require_choice
+from calib.data.specimens.sample import Sample, calculated
+from calib.errors import InputError, require_between, require_choice, require_mappings
 from calib.fitting.estimation import with_posterior
 from calib.formulas.lookup import FormulaLike
-from calib.notices import Notice, of_fits, of_predictions, option
+from calib.notices import Notice, of_fits, of_options, of_predictions, of_specimens, option
 
 # Draws are thinned so that one probability costs about this many evaluations.
 CELLS = 1_000_000
@@ -39,18 +38,20 @@ class _Case:
     seed: int
 
     def members(self, member: Dataset) -> Sample:
-        formula, fit = self.about.formula, self.about.fit
-        rows = varied(member, scattered(member, self.vary, formula, self.seed)[0], formula) if self.vary else member
-        return prepare(formula, rows, NO_GROUP, measured=False, units=fit.model.sample.units if fit else None)
+        formula = self.about.formula
+        return self.about.prepared(
+            varied(member, scattered(member, self.vary, formula, self.seed)[0], formula) if self.vary else member
+        )
 
     def exceedance(self, member: Dataset) -> Exceedance:
-        draws = self.draws
-        curves = draws.curves(self.members(member))
+        draws, members = self.draws, self.members(member)
+        curves = draws.curves(members) * members.factors
         if not np.isfinite(curves).all():
             raise InputError(
                 f"{draws.formula.id} is undefined for this member, or for some of its varied inputs. Check them."
             )
-        return Exceedance(curves, draws.sd, draws.error, self.about.measurand.unsafe_above, self.cracks, draws.ess)
+        sd = draws.sd if draws.error.relative else draws.sd * members.factors.mean()
+        return Exceedance(curves, sd, draws.error, self.about.measurand.unsafe_above, self.cracks, draws.ess)
 
 
 def factor(
@@ -66,6 +67,7 @@ def factor(
     crack_sigma: float | None = None,
     cracks: int = 1,
     distribution: str = "normal",
+    unsafe: str | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Factor:
     """For one member of a new group: the value, and so the factor, that is passed on the unsafe side with `exceedance`.
@@ -73,7 +75,9 @@ def factor(
     fit, or model_cov: the formula's scatter, estimated or assumed. limit: gives its probability and reliability index.
     along: inputs with ranges over which to follow that probability. vary: uncertain inputs, each with an sd or a
     CoV such as "10%". crack_sigma, cracks, distribution: for single cracks about the mean, or the largest of several.
+    unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
     """
+    require_mappings(along=along, vary=vary)
     require_between(option("exceedance"), exceedance, 1e-7, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
     require_between(option("cracks"), cracks, 1, 1e6)
     require_choice("distribution", distribution, DISTRIBUTIONS)
@@ -81,27 +85,29 @@ def factor(
         raise InputError(
             f"Give the formula's scatter in one way: a saved fit with {option('fit')}, or an assumed {option('model_cov')}."
         )
-    about, member = one_member(formula, data, fit)
+    about, member = one_member(formula, data, fit, unsafe)
     case, notices = _case(
         about, member, model_cov, _crack_scatter(about, crack_sigma, cracks, distribution), vary or {}, seed
     )
     about, tail = case.about, case.exceedance(member)
     value, bound = tail.value(exceedance), about.limit(limit)
     notices += _about_inputs(case) + distant_limit(bound, np.array([value.estimate]))
-    if case.cracks:
-        notices.append(of_predictions.SINGLE_CRACKS(distribution=distribution, sigma=crack_sigma))
+    notices += _about_cracks(case.cracks, distribution) + _along_the_curves(case, along or {})
     sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]
     sweeps += [
         _along(case, name, span, bound.value if bound else value.estimate) for name, span in (along or {}).items()
     ]
-    annex, plain = _annex_d(about, tail), replace(tail, cracks=None)
+    probabilities = [exceedance, *([tail.beyond(bound.value).estimate] if bound else [])]
+    notices += far_tail(probabilities + [x.estimate for sweep in sweeps[1:] for x in sweep.probabilities])
+    annex, plain, scale = _annex_d(about, tail), replace(tail, cracks=None), about.members.factors[0]
     return Factor(
         subject=about,
         target=exceedance,
         cracks=case.cracks,
         value=value,
-        published=float(calculated(about.formula, about.members)[0]) if about.formula.is_published else np.nan,
-        refitted=float(np.median(case.draws.curves(about.members))) if about.fit else np.nan,
+        low_value=None if about.measurand.unsafe or case.cracks else replace(tail, above=False).value(exceedance),
+        published=float(calculated(about.formula, about.members)[0] * scale) if about.formula.is_published else np.nan,
+        refitted=float(np.median(case.draws.curves(about.members)) * scale) if about.fit else np.nan,
         limit=bound,
         at_limit=tail.beyond(bound.value) if bound else None,
         sweeps=tuple(sweeps),
@@ -135,6 +141,10 @@ def _case(
     else:
         require_between(option("model_cov"), model_cov or 0, 1e-6, 1.5, "Give it as a fraction, like 0.2.")
         draws, notices = assumed_draws(about.formula, model_cov or 0), [of_predictions.ASSUMED_SCATTER(cov=model_cov)]
+        if about.measurand.statistic == "characteristic":
+            notices.append(of_predictions.ALREADY_CHARACTERISTIC(formula=about.formula.id))
+    if about.measurand.unsafe is None and not cracks:
+        notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     return _Case(about, member, draws, cracks, vary, seed), about.notices + notices
 
 
@@ -148,6 +158,34 @@ def _about_inputs(case: _Case) -> list[Notice]:
         if not np.ptp(calculated(formula, replace(case, vary={name: spread}).members(case.member))):
             notices.append(of_predictions.VARIED_IN_VAIN(name=name))
     return notices
+
+
+def _about_cracks(cracks: CrackScatter | None, distribution: str) -> list[Notice]:
+    if cracks is None:
+        return (
+            []
+            if distribution == "normal"
+            else [of_options.option_unused("distribution", "it is that of single cracks")]
+        )
+    notices = [of_predictions.SINGLE_CRACKS(distribution=distribution, sigma=cracks.sigma)]
+    return [*notices, of_predictions.NEGATIVE_CRACKS()] if cracks.goes_negative else notices
+
+
+def _along_the_curves(case: _Case, along: Mapping[str, tuple[float, float]]) -> list[Notice]:
+    """The warnings that the member itself does not raise, but points of its curves do."""
+    notices = []
+    for name, span in along.items():
+        points = case.about.prepared(varied(case.member, {name: _points(name, span)}, case.about.formula))
+        own = {(x.code, x.facts.get("name")) for x in case.about.members.notices}
+        new = [x for x in points.notices if x.level == "warning" and (x.code, x.facts.get("name")) not in own]
+        notices += of_a_curve(new, f"part of the curve along {name}")
+    return notices
+
+
+def _points(name: str, span: tuple[float, float]) -> Array:
+    if not np.isfinite(span).all():
+        raise InputError(f"{name} needs both ends, as in {option('along', (20, 60), of=name)}.")
+    return np.linspace(*span, CURVE_POINTS // 2 + 1)
 
 
 def _along_limit(tail: Exceedance, target: float, unit: str | None) -> Sweep:
@@ -173,10 +211,7 @@ def _crack_scatter(about: Subject, sigma: float | None, count: int, distribution
 
 
 def _along(case: _Case, name: str, span: tuple[float, float], limit: float) -> Sweep:
-    formula = case.about.formula
-    if not np.isfinite(span).all():
-        raise InputError(f"{name} needs both ends, as in {option('along', (20, 60), of=name)}.")
-    values = np.linspace(*span, CURVE_POINTS // 2 + 1)
+    formula, values = case.about.formula, _points(name, span)
     tails = [case.exceedance(varied(case.member, {name: np.array([value])}, formula)) for value in values]
     if np.array_equal(tails[0].curves, tails[-1].curves):
         raise InputError(f"{formula.id} does not depend on {name} here. Its inputs are {', '.join(formula.inputs)}.")

@@ -42,6 +42,8 @@ class Factor(Result):
     cracks: CrackScatter | None
     value: Estimate
     """The value passed with the target probability. Its interval is over what is not known of the formula."""
+    low_value: Estimate | None
+    """Where the unsafe side is not known, `value` is for the high one and this for the low."""
     published: float
     refitted: float
     limit: Limit | None
@@ -51,13 +53,17 @@ class Factor(Result):
     annex_d: AnnexD | None
     fractiles: Mapping[str, float]
 
-    def over(self, base: float) -> Estimate:
-        return Estimate(*(x / base for x in vars(self.value).values())) if base > 0 else Estimate()
+    def over(self, base: float, value: Estimate | None = None) -> Estimate:
+        return Estimate(*(x / base for x in vars(value or self.value).values())) if base > 0 else Estimate()
+
+    @property
+    def base(self) -> float:
+        """The published formula's value, or the refitted one's where nothing is published."""
+        return self.refitted if math.isnan(self.published) else self.published
 
     @property
     def factor(self) -> Estimate:
-        """On the published formula, or on the refitted one where nothing is published."""
-        return self.over(self.refitted if math.isnan(self.published) else self.published)
+        return self.over(self.base)
 
     @property
     def reliability_index(self) -> float | None:
@@ -72,6 +78,8 @@ class Factor(Result):
             "formula": self.subject.formula.id,
             "unit": self.subject.measurand.unit,
             "unsafe": self.subject.measurand.unsafe,
+            "refers_to": self.subject.measurand.to_dict(),
+            "factor_if_low": self.low_value and vars(self.over(self.base, self.low_value)),
             "target": self.target,
             "factor": vars(self.factor),
             "factor_on_refitted": vars(self.over(self.refitted)),

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import TAILS, Array, read_only
-from calib.assess.members import FitLike, Subject, distant_limit, subject
+from calib.assess.members import FitLike, Subject, distant_limit, far_tail, subject
 from calib.data.loading import DataLike
 from calib.data.specimens.sample import calculated
 from calib.errors import InputError
@@ -16,12 +16,11 @@ from calib.fitting.estimation import for_forecasts
 from calib.fitting.prediction import Forecast
 from calib.formulas.lookup import FormulaLike
 from calib.measurand import Limit, Measurand
-from calib.notices import Notice, of_predictions, option
+from calib.notices import Notice, of_options, of_predictions, of_specimens, option
 from calib.result import Result
 
 # A probability whose Monte Carlo error is over this share of it rests on a few draws.
 SHAKY = 0.2
-FAR_TAIL = 1e-3
 
 
 def unsafe_column(measurand: Measurand) -> str:
@@ -37,11 +36,6 @@ class Prediction(Result):
     limit: Limit | None
     known_group: str | None
 
-    @property
-    def unsafe_probabilities(self) -> Array:
-        """Of lying on the unsafe side of the limit."""
-        return self.columns[unsafe_column(self.subject.measurand)]
-
     def frame(self) -> pd.DataFrame:
         members = self.subject.members
         return self._stamped(pd.DataFrame({"row": members.rows, "specimen": members.labels, **self.columns}))
@@ -49,12 +43,13 @@ class Prediction(Result):
     def _values(self) -> dict[str, Any]:
         return {
             "formula": self.subject.formula.id,
-            "quantity": self.subject.formula.output.name,
+            "quantity": self.subject.measurand.quantity,
+            "refers_to": self.subject.measurand.to_dict(),
             "unit": self.subject.measurand.unit,
             "limit": self.limit and self.limit.value,
             "known_group": self.known_group,
             "predictions": self.frame().to_dict("records"),
-            "left_out": [vars(entry) for entry in self.subject.members.left_out],
+            "left_out": [entry.to_dict() for entry in self.subject.members.left_out],
         }
 
 
@@ -65,25 +60,33 @@ def predict(
     fit: FitLike | None = None,
     limit: float | str | None = None,
     known_group: str | None = None,
+    unsafe: str | None = None,
 ) -> Prediction:
     """Each row's value. With a fit, `lower` and `upper` bound a new specimen and `curve_*` the curve itself.
 
     limit: gives `exceedance`, the probability of lying above it, and `shortfall`, of lying below.
     known_group: predict for one of the fitted groups, not for a new one.
+    unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
     """
-    about = subject(formula, data, fit)
+    about = subject(formula, data, fit, unsafe)
     bound, notices = about.limit(limit), about.notices
     if about.fit:
-        columns = _forecast_columns(for_forecasts(about.fit).forecast(about.members, known_group), bound)
+        columns = _forecast_columns(
+            for_forecasts(about.fit).forecast(about.members, known_group), bound, about.members.factors
+        )
     elif bound or known_group:
         raise InputError(
             f"A probability needs the formula's scatter. Pass {option('fit')}, the folder of a saved fit; or assume a "
             f"scatter with {option('model_cov')} in `calib factor`."
         )
     else:
-        columns = {"value": calculated(about.formula, about.members)}
+        columns = {"value": calculated(about.formula, about.members) * about.members.factors}
     if bound:
         notices += _tail_warnings(columns, about) + distant_limit(bound, columns["value"])
+    if bound and about.measurand.unsafe is None:
+        notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
+    if known_group and about.fit and not about.fit.scatter:
+        notices.append(of_options.option_unused("known_group", "yes-or-no records are fitted without groups"))
     uncracked = _uncracked(about.measurand, columns["value"])
     if uncracked.any():
         columns["cracked"] = ~uncracked
@@ -101,13 +104,15 @@ def predict(
     )
 
 
-def _forecast_columns(outlook: Forecast, limit: Limit | None) -> dict[str, Array]:
+def _forecast_columns(outlook: Forecast, limit: Limit | None, factors: Array) -> dict[str, Array]:
+    """`factors` take the formula's own value to what is asked for."""
     curve_lower, value, curve_upper = outlook.curve_band()
     columns = {"value": value, "lower": outlook.quantile(TAILS[0]), "upper": outlook.quantile(TAILS[1])}
     columns |= {"curve_lower": curve_lower, "curve_upper": curve_upper}
+    columns = {key: values * factors for key, values in columns.items()}
     if limit:
         for key, above in (("exceedance", True), ("shortfall", False)):
-            tail = outlook.tail(limit.value, above)
+            tail = outlook.tail(limit.value / factors, above)
             columns |= {key: tail.probability, f"{key}_lower": tail.lower, f"{key}_upper": tail.upper}
             columns["monte_carlo_error"] = np.fmax(columns.get("monte_carlo_error", np.nan), tail.monte_carlo_error)
     return columns
@@ -124,6 +129,4 @@ def _tail_warnings(columns: Mapping[str, Array], about: Subject) -> list[Notice]
     small, notices = columns[unsafe_column(about.measurand)], []
     if (shaky := columns["monte_carlo_error"] > SHAKY * small).any():
         notices.append(of_predictions.FEW_TAIL_DRAWS(about.members.rows[shaky], share=SHAKY))
-    if (small < FAR_TAIL).any():
-        notices.append(of_predictions.FAR_TAIL(probability=FAR_TAIL))
-    return notices
+    return notices + far_tail(small)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from calib.assess.wall.analyses import LIMITS, assumptions, described, run_cases, unconverged
-from calib.assess.wall.heat import HeatLike, central, heat_draws
+from calib.assess.wall.heat import HeatLike, central, from_heat, heat_draws
 from calib.errors import InputError, require_choice
 from calib.mechanics.wall.description import Wall
 from calib.result import Result
@@ -91,6 +91,11 @@ def wall_cases(
         names=names,
         rows=tuple({name: getattr(case.wall, name) for name in names} | case.summary() for case in done),
         converged=not unconverged(done),
-        notices=[*unconverged(done), *LIMITS, *assumptions(described(given), [*draws])],
+        notices=[
+            *unconverged(done),
+            *LIMITS,
+            *from_heat(wall, draws, source),
+            *assumptions(described(given), [*draws]),
+        ],
         sources=source.sources if source else (),
     )

@@ -10,6 +10,7 @@ from calib.arrays import Array
 from calib.assess.wall.analyses import width_per_crack
 from calib.data.loading import DataLike, load
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.unused import unused
 from calib.errors import InputError
 from calib.mechanics.wall.widths import VISIBLE, Crack, find_cracks
 from calib.notices import of_mechanics, option
@@ -55,7 +56,13 @@ def crack_widths(data: DataLike, *, whole: bool = False) -> CrackWidths:
     return CrackWidths(
         cracks=tuple(cracks),
         width_per_crack=height and width_per_crack(sum(crack.width for crack in cracks), length, height),
-        notices=[symmetry, of_mechanics.INVISIBLE_CRACKS(width=VISIBLE), *dataset.account, *resolver.notices],
+        notices=[
+            symmetry,
+            of_mechanics.INVISIBLE_CRACKS(width=VISIBLE),
+            *dataset.account,
+            *resolver.notices,
+            *unused(dataset, resolver.used),
+        ],
         sources=(dataset.provenance,),
     )
 

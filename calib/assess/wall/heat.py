@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, TAILS, Array, blocks
-from calib.assess.members import FitLike, resolve_fit
+from calib.assess.members import FitLike, inherited, resolve_fit
 from calib.assess.parameter_draws import posterior_draws
 from calib.assess.wall.analyses import described
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import RATE_RANGE, TRANSFER_RANGE, Probes, time_points
-from calib.notices import of_mechanics
+from calib.notices import Notice, of_mechanics, of_options
 from calib.result import Result
 from calib.schema import Declaration
 
@@ -188,3 +188,13 @@ def heat_draws(heat: HeatLike | None) -> tuple[Mapping[str, Array], Result | Non
 
 def central(draws: Mapping[str, Array]) -> dict[str, float]:
     return {name: float(f"{np.median(values):.4g}") for name, values in draws.items()}
+
+
+def from_heat(wall: Mapping[str, Any] | None, draws: Mapping[str, Array], source: Result | None) -> list[Notice]:
+    """What an analysis must say of the fitted heat that it takes."""
+    replaced = [
+        of_options.option_unused("wall", f"{name} is taken from the fitted heat", wall[name], of=name)
+        for name in draws
+        if wall and name in wall
+    ]
+    return [*replaced, *(inherited(source) if source else ())]

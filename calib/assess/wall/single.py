@@ -18,15 +18,17 @@ from calib.assess.wall.analyses import (
     unconverged,
     width_per_crack,
 )
-from calib.assess.wall.heat import HeatLike, central, heat_draws
+from calib.assess.wall.heat import HeatLike, central, from_heat, heat_draws
 from calib.assess.wall.response_surface import Spread, spread
 from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.formulas.catalogue import catalogue
 from calib.mechanics.wall.description import MeshName
-from calib.notices import of_mechanics
+from calib.notices import of_mechanics, of_options
 from calib.result import Result
 from calib.units import amount
+
+RUNS = 40
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -95,7 +97,7 @@ def wall(
     meshes: Sequence[MeshName] = (),
     vary: Mapping[str, float | str] | None = None,
     limit: float | str | None = None,
-    runs: int = 40,
+    runs: int = RUNS,
     jobs: int | None = None,
     seed: int = DEFAULT_SEED,
 ) -> WallResult:
@@ -114,8 +116,10 @@ def wall(
     names = list(dict.fromkeys([*meshes, base.mesh]))
     cases = dict(zip(names, run_cases([described(given, {"mesh": name}) for name in names], jobs), strict=True))
     failures = unconverged([*cases.values(), *(uncertain.cases if uncertain else ())])
-    notices = [*failures, *LIMITS, *(source.notices_of("warning") if source else ()), *assumptions(base, list(draws))]
+    notices = [*failures, *LIMITS, *from_heat(wall, draws, source), *assumptions(base, list(draws))]
     notices += [*(uncertain.assumed if uncertain else ()), of_mechanics.CRACKING_CURVE()]
+    if runs != RUNS and not uncertain:
+        notices.append(of_options.option_unused("runs", "nothing is varied"))
     return WallResult(
         case=cases[base.mesh],
         meshes=cases,  # type: ignore[arg-type]

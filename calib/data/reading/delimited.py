@@ -22,6 +22,14 @@ _MARKS = {
 }
 _WESTERN = re.compile(r"[\x00-\x7fÀ-ÿŠšŽžŒœ¹²³µ°±¼½¾–—’‘“”…·•€£§†‡‰ªº´«»©®\xa0]*")
 SAMPLE_LINES = 300
+_OTHER_CODE_PAGES = {
+    "gbk": "simplified Chinese",
+    "big5": "traditional Chinese",
+    "cp949": "Korean",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+}
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
@@ -59,8 +67,19 @@ def decode(content: bytes, name: str, encoding: str | None) -> tuple[str, list[N
     if japanese and not re.search(r"[\ue000-\uf8ff\x80]", japanese) and _kana_share(japanese) < 0.6:
         return japanese, [of_files.ENCODING_INFERRED(file=name, encoding="Japanese (CP932)")]
     raise InputError(
-        f"{name} is not UTF-8, UTF-16, CP932 or Windows-1252 text. Save it as CSV UTF-8, or pass {option('encoding')}."
+        f"{name} is not UTF-8, UTF-16, CP932 or Windows-1252 text.{_candidates(content)} Save it as CSV UTF-8, or pass "
+        f"{option('encoding')} with the right one."
     )
+
+
+def _candidates(content: bytes) -> str:
+    """The other common code pages that fit, each with a few words as it would read them."""
+    readings = []
+    for encoding, language in _OTHER_CODE_PAGES.items():
+        if text := _decoded(content, encoding):
+            words = re.findall(r"\w*[^\x00-\x7f]+\w*", text[:100_000])[:3]
+            readings.append(f"{encoding} ({language}) reads '{' '.join(words)[:30]}'")
+    return f" Of the likely encodings, {'; '.join(readings)}." if readings else ""
 
 
 def _reads_as_japanese(western: str, japanese: str) -> bool:

@@ -12,12 +12,23 @@ MAX_CELLS = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
+class Marks:
+    """What a workbook does to its cells beyond showing them. A cell is its row's number and its column's index."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    struck: set[tuple[int, int]] = field(default_factory=set)
+    merged: set[tuple[int, int]] = field(default_factory=set)
+
+
+@dataclass(frozen=True, eq=False)
 class Grid:
     name: str
     rows: dict[int, list[Any]]
     """The rows that hold anything, by their number."""
     delimiter: str | None = None
     notices: list[Notice] = field(default_factory=list)
+    marks: Marks = field(default_factory=Marks)
 
 
 def require_size(name: str, rows: int, columns: int) -> None:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calib.glossary import quantity_named
 from calib.units import convertible, is_unit, normalised
@@ -10,6 +10,15 @@ from calib.units import convertible, is_unit, normalised
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
 _MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
 _SEPARATOR = re.compile(r" in |\s*[,/]\s*|[ _]")
+_RAISED_MARK = re.compile(r"(?:(?<=[)\]])\s*\^\S{1,3}|\^[a-z*†‡]\)?|\^\(?\d\))$")
+_FUNCTION = re.compile(r"(?:\b(?:sqrt|root|log|log10|ln|exp|abs|sin|cos|tan)|[√/*+])\s*$", re.IGNORECASE)
+_ANY_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+# Among the other words of a header, these can be nothing but a unit. After a number they belong to it: "w at 200 MPa".
+_PLAIN_UNIT = re.compile(
+    r"(?<![^\W_])(?<!\d[ _])((?:N|kN|daN|kgf?)/[mc]?m\^?2|[mc]m\^?2|mm|[kMG]Pa|[kp]si|kN(?:[-.*·]?m)?|kips?|kgf|pct|percent"
+    r"|%|(?<=[^\W\d_]{3} )cm)(?![^\W_]|[/^])",
+    re.IGNORECASE,
+)
 MAX_LENGTH = 300
 
 
@@ -27,8 +36,10 @@ def _tidy(text: str) -> str:
 
 def split_header(header: str) -> tuple[str, str | None]:
     """`c_b [cm]` as ('c_b', 'cm'). Whatever stands in the last brackets is taken for the unit."""
-    text = _MARK.sub("", _tidy(header)) or _tidy(header)
+    text = _MARK.sub("", _RAISED_MARK.sub("", _tidy(header))) or _tidy(header)
     if match := _BRACKETED.fullmatch(text):
+        if match.group(3) is not None and _FUNCTION.search(match.group(1)):
+            return text, None
         name, unit = _MARK.sub("", match.group(1)), (match.group(2) or match.group(3) or "").strip()
         # As in "(MPa, megapascals)" and "(in mm)".
         spellings = (unit, unit.split(",")[0], unit.removeprefix("in "))
@@ -50,6 +61,28 @@ def split_header(header: str) -> tuple[str, str | None]:
         ):
             return text[: separator.start()], unit
     return text, None
+
+
+def _unit_within(text: str) -> str | None:
+    """The one unit that stands elsewhere than at the end, as in `Strength (ksi) 28d` and `fc_28d_ksi`."""
+    text = _tidy(text)
+    bracketed = [
+        found.group(1).strip()
+        for found in _ANY_BRACKETS.finditer(text)
+        if is_unit(found.group(1)) and not _FUNCTION.search(text[: found.start()])
+    ]
+    # A lone letter in brackets is as often a symbol, as in f(t).
+    units = {unit for unit in bracketed if len(unit) > 1 or unit in ("%", "m", "N")} or set(
+        _PLAIN_UNIT.findall(text)
+    ) - {text}
+    return units.pop() if len(units) == 1 and not quantity_named(text) else None
+
+
+def with_inner_unit(header: Header) -> Header:
+    if (header.unit and is_unit(header.unit)) or not (unit := _unit_within(header.text)):
+        return header
+    # What stood in the last brackets was then no unit but a part of the name: `f_c [MPa] (cube)` is not f_c.
+    return Header(_tidy(header.text), header.text, unit) if header.unit else replace(header, unit=unit)
 
 
 def _bare(cell: str) -> str:

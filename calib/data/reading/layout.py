@@ -69,6 +69,10 @@ def _kind(row: list[Any], numeric: list[int]) -> str:
     return "data" if numbers else "other"
 
 
+def _only_numbers(row: list[Any]) -> bool:
+    return any(map(is_number, row)) and all(is_number(cell) or is_blank(cell) for cell in row)
+
+
 def _header_rows(grid: Grid, numeric: list[int], header_row: int | None) -> tuple[list[int], int]:
     """The header's row numbers, and that of the first specimen."""
     numbers = [number for number in grid.rows if number >= (header_row or 0)][:SURVEYED_ROWS]
@@ -85,7 +89,7 @@ def _header_rows(grid: Grid, numeric: list[int], header_row: int | None) -> tupl
         return sum(is_number(cell) for number in numbers[slice(*table.span(2))][:3] for cell in grid.rows[number])
 
     table = tables[0] if header_row else next(x for x in tables if 2 * size(x) > max(map(size, tables)))
-    above = numbers[slice(*table.span(1))]
+    above = [x for x in numbers[slice(*table.span(1))] if x == header_row or not _only_numbers(grid.rows[x])]
     widest = max(above, key=lambda number: len(set(map(cell_text, grid.rows[number]))))
     width = len(set(filter(None, map(cell_text, grid.rows[widest]))))
 
@@ -163,7 +167,9 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     return layout
 
 
-_NO_NUMBER = "a note or label, with no number"
+_NO_NUMBER, _HEADER_AGAIN = "a note or label, with no number", "the header again"
+# Rows that are left out for these reasons cannot have been specimens.
+ROUTINE = (_NO_NUMBER, _HEADER_AGAIN)
 
 
 @dataclass
@@ -192,7 +198,7 @@ class _RowSorter:
         ordinary = all(is_number(row[column]) for column in self.numeric[:2])
         apart = self.begun and (after_gap or self.detached)
         if not ordinary and [cell_text(cell) for cell in row] in self.heading:
-            return "the header again"
+            return _HEADER_AGAIN
         if self.ended or (apart and not ordinary and len(self.numeric) > 1 and _kind(row, self.numeric) == "header"):
             self.ended = True
             return "a second table or notes below the first"

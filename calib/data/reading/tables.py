@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.cells import Notation, decimal_marks, is_blank, is_number, shared_unit
+from calib.data.cells import Notation, Shown, decimal_marks, is_ambiguous, is_blank, is_number, shared_unit
 from calib.data.dataset import Column, Dataset, LeftOut
 from calib.data.metadata import Metadata
 from calib.data.reading.delimited import read_delimited
 from calib.data.reading.grid import Grid, require_size
-from calib.data.reading.headers import Header, column_letter, read_headers
+from calib.data.reading.headers import Header, column_letter, read_headers, with_inner_unit
 from calib.data.reading.labels import filled_down
-from calib.data.reading.layout import SURVEYED_ROWS, Layout, NoTable, find_table
-from calib.data.reading.workbooks import is_workbook, read_sheets
+from calib.data.reading.layout import ROUTINE, SURVEYED_ROWS, Layout, NoTable, find_table
+from calib.data.reading.marks import with_marks
+from calib.data.reading.workbook.sheets import is_workbook, read_sheets
 from calib.errors import InputError, require_choice
-from calib.files import checksum, read_bytes
-from calib.notices import Notice, option
+from calib.files import checksum, file_name, read_bytes
+from calib.notices import Notice, of_files, of_options, option
+from calib.notices.wording import worded_option
 from calib.phrasing import listing
 
 
@@ -31,32 +33,46 @@ class FileOptions:
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None
+    visible: bool = False
 
 
 def read_file(path: Path, options: FileOptions) -> Dataset:
     content = read_bytes(path)
     if options.decimal is not None:
         require_choice("decimal mark", options.decimal, (".", ","))
+    name = file_name(path)
+    idle: list[Notice] = []
     if is_workbook(content):
-        grid, layout = _only_table(read_sheets(content, path.name, options.sheet), path.name, options.header_row)
+        grid, layout = _only_table(read_sheets(content, name, options.sheet), name, options.header_row)
+        idle += [of_options.option_unused("encoding", "a workbook states its own")] if options.encoding else []
     elif options.sheet:
-        raise InputError(f"{path.name} is a text file, which has no sheets. Leave out {option('sheet')}.")
+        raise InputError(f"{name} is a text file, which has no sheets. Leave out {option('sheet')}.")
     else:
-        grid = read_delimited(content, path.name, options.encoding)
+        grid = read_delimited(content, name, options.encoding)
         layout = find_table(grid, options.header_row)
+        idle += [of_options.option_unused("visible", "a text file hides nothing")] if options.visible else []
     rows = [grid.rows[number] for number in layout.rows]
     cells = {
         index: np.array([row[index] if index < len(row) else "" for row in rows], object) for index in layout.headers
     }
     columns, notices = _columns(layout.headers, cells, options.decimal, grid.delimiter)
-    return Dataset(
+    if options.decimal and not any(is_ambiguous(cell) for values in cells.values() for cell in set(values.tolist())):
+        idle.append(
+            of_options.OPTION_WITHOUT_EFFECT(
+                option=worded_option("decimal"), reason="no number can be read in two ways"
+            )
+        )
+    dataset = Dataset(
         grid.name,
         columns,
         np.array(layout.rows),
         Metadata(checksum=checksum(content)),
-        left_out=tuple(LeftOut(reason, tuple(numbers)) for reason, numbers in layout.left_out.items()),
-        notices=(*layout.notices, *notices),
+        left_out=tuple(
+            LeftOut(why, tuple(numbers), routine=why in ROUTINE) for why, numbers in layout.left_out.items()
+        ),
+        notices=(*layout.notices, *notices, *idle),
     )
+    return with_marks(dataset, list(layout.headers), grid.marks, options.visible)
 
 
 def read_stored(path: Path) -> Dataset:
@@ -105,19 +121,28 @@ def _columns(
     proven = {index: decimal_marks(values) if numeric[index] else set() for index, values in surveyed.items()}
     in_file: set[str] = set().union(*proven.values())
     has_commas = any("," in str(cell) for index, values in surveyed.items() if numeric[index] for cell in values)
-    columns, notices = [], []
-    for index, header in headers.items():
+    columns: list[Column] = []
+    notices: list[Notice] = []
+    for index, header in zip(headers, map(with_inner_unit, headers.values()), strict=True):
         # Without proof, a point is decimal, except beside commas or in the semicolon files of decimal-comma countries.
         marks = proven[index] or in_file or ({"."} if delimiter != ";" and not has_commas else set())
         notation = Notation(decimal=decimal or (next(iter(marks)) if len(marks) == 1 else None))
         name = header.name or f"column {column_letter(index)}"
         values, filled = filled_down(name, cells[index], numeric[index])
         unit = header.unit or (shared_unit(surveyed[index]) if numeric[index] else None)
+        if unit == "%" and not header.unit and any(map(_is_fraction, surveyed[index])):
+            # A formula in the sheet would take a cell that shows 5 % as 0.05, and so does one that is typed here.
+            unit = "-"
+            notices.append(of_files.PERCENT_CELLS(column=header.text))
         columns.append(
             Column(name, header.text or name, unit, column_letter(index), values, notation, header.other_names)
         )
         notices += filled
     return tuple(columns), notices
+
+
+def _is_fraction(cell: object) -> bool:
+    return isinstance(cell, Shown) and cell.stored_as_fraction
 
 
 def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Dataset:

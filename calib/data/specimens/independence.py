@@ -7,6 +7,7 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.sample import NO_GROUP, Sample
 from calib.notices import Notice, of_specimens
+from calib.notices.wording import worded_option
 
 
 def screened(sample: Sample, dataset: Dataset, group: str | None) -> Sample:
@@ -27,12 +28,17 @@ def screened(sample: Sample, dataset: Dataset, group: str | None) -> Sample:
     return sample
 
 
+def estimable_groups(sample: Sample) -> Sample:
+    """For a part of a screened sample, which may be left with one group, or with one row in each."""
+    return sample if 1 < sample.group_count < len(sample) else sample.ungrouped()
+
+
 def _undeclared_groups(dataset: Dataset) -> list[Notice]:
     for quantity in ("laboratory", "specimen"):
         for column in dataset.columns:
             labels = column.texts[column.texts != ""] if column.quantity == quantity else []
             if 1 < len(set(labels)) < len(labels):
-                return [of_specimens.UNDECLARED_GROUPS(column=column.name)]
+                return [of_specimens.UNDECLARED_GROUPS(column=column.name, option=worded_option("group", column.name))]
     return []
 
 

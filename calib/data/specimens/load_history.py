@@ -22,6 +22,7 @@ LEAST_SIGNAL_TO_NOISE = 10
 LEAST_READINGS = 4
 # With fewer specimens than this, the branches are the groups.
 LEAST_SPECIMENS = 4
+_LOADING, _PEAK = "not on an unloading branch", "the peak of a cycle"
 
 
 def is_history(formula: Formula, dataset: Dataset) -> bool:
@@ -68,7 +69,7 @@ def unloading_points(dataset: Dataset) -> Dataset:
     negative = sum(name.endswith("-") for name in cycles)
     found = of_specimens.UNLOADING_CURVES(count=len(cycles), positive=len(cycles) - negative, negative=negative)
     left_out = [
-        LeftOut(why, tuple(dataset.rows[points.reasons == why].tolist()))
+        LeftOut(why, tuple(dataset.rows[points.reasons == why].tolist()), routine=why in (_LOADING, _PEAK))
         for why in dict.fromkeys(points.reasons[~kept])
     ]
     return replace(
@@ -78,12 +79,13 @@ def unloading_points(dataset: Dataset) -> Dataset:
         metadata=dataset.metadata.model_copy(update={"group": group}),
         notices=(*dataset.notices, *resolver.notices, found),
         left_out=(*dataset.left_out, *left_out),
+        already_read=dataset.already_read | resolver.used | {"cycle"},
     )
 
 
 def _points(load: Array, width: Array, specimens: Array) -> _Points:
     complete = np.isfinite(load) & np.isfinite(width) & (specimens != "")
-    reasons = np.where(complete, "not on an unloading branch", "a reading is missing").astype(object)
+    reasons = np.where(complete, _LOADING, "a reading is missing").astype(object)
     load_ratio, width_ratio = np.full((2, len(load)), np.nan)
     cycle = np.full(len(load), "", object)
     for specimen in dict.fromkeys(specimens[complete]):
@@ -97,7 +99,7 @@ def _points(load: Array, width: Array, specimens: Array) -> _Points:
                 load_ratio[on], width_ratio[on] = ratios
                 cycle[on] = f"{specimen} {count}{'+' if sign > 0 else '-'}"
                 # The peak fixes the scale; as a point it would lie on the curve by construction.
-                reasons[on[0]], reasons[on[1:]] = "the peak of a cycle", ""
+                reasons[on[0]], reasons[on[1:]] = _PEAK, ""
     return _Points(load_ratio, width_ratio, cycle, reasons)
 
 

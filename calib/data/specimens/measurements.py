@@ -1,14 +1,55 @@
-"""The measurements that a formula is scored against: of its own kind and level, or converted in so many words."""
+"""What the numbers of a dataset refer to, and the one place where a formula's value is converted to or from that."""
 
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from calib.arrays import Array
+from calib.data.dataset import Dataset
 from calib.data.specimens.resolver import Resolver
+from calib.errors import require_choice
+from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
-from calib.measurand import COUNTERPARTS, LEVELS, Measurand
-from calib.notices import of_specimens
+from calib.glossary import GLOSSARY, Quantity, quantity_named
+from calib.measurand import COUNTERPARTS, LEVELS, Conversion, Measurand
+from calib.notices import Notice, of_files, of_options, of_specimens
+from calib.notices.wording import worded_option
+
+_WIDTHS = ("width", "width_max")
+
+
+def completed(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> tuple[Formula, list[Notice]]:
+    """The formula with what it does not declare of its output taken from the data, and last from `unsafe`."""
+    if unsafe is not None:
+        require_choice("unsafe side", unsafe, ("high", "low"))
+    quantity = measured_quantity(formula.output.name, dataset)
+    own_side = formula.output.unsafe or (quantity and quantity.unsafe)
+    notices = []
+    if unsafe and own_side and unsafe != own_side:
+        source = f"for {formula.id}" if formula.output.unsafe else f"for {formula.output.name}"
+        notices.append(of_options.option_unused("unsafe", f"{source} the unsafe side is {own_side}", unsafe))
+    level, resolver = formula.output.level, Resolver(dataset)
+    is_width = quantity and quantity.name in _WIDTHS and not is_catalogued(formula)
+    if level is None and is_width and resolver.given("width_level"):
+        # A width of the user's own holds wherever its data was measured.
+        levels = set(resolver.texts("width_level")) - {""}
+        level = levels.pop() if len(levels) == 1 else None
+    return formula.with_output(unsafe=own_side or unsafe, level=level), notices
+
+
+def is_catalogued(formula: Formula) -> bool:
+    return formula.source != "" and formula.source in {known.source for known in catalogue().values()}
+
+
+def measured_quantity(name: str, dataset: Dataset) -> Quantity | None:
+    """The glossary's quantity that an output of this name is, going by its column if there is one."""
+    if name in GLOSSARY:
+        return GLOSSARY[name]
+    column = dataset.find(name)
+    if column and column.contradiction:
+        return None
+    return (column and column.namesake) or quantity_named(name)
 
 
 def measured_name(formula: Formula, resolver: Resolver) -> str:
@@ -20,33 +61,84 @@ def measured_name(formula: Formula, resolver: Resolver) -> str:
     raise resolver.missing(name, formula.id)
 
 
-def measurements(formula: Formula, resolver: Resolver) -> tuple[str, Array]:
-    """The measured quantity's name, and its values as the formula's own output."""
+def measurements(formula: Formula, resolver: Resolver) -> tuple[str, Array, Conversion | None]:
+    """The measured quantity's name; its values as the formula's own output; and the way back."""
     own, name = formula.output.measurand, measured_name(formula, resolver)
     if formula.error == "binary":
-        return name, resolver.answers(name)
-    values = resolver.numbers(name, own.unit, bounds_allowed=True)
-    measured = own if name == own.quantity else own.counterpart()
-    if measured != own:
-        values = values * own.factor_from(measured, resolver.numbers("max_over_mean", ""), 1)
+        return name, resolver.answers(name), None
+    values = resolver.numbers(name, own.unit, bounds_allowed=True, difference=own.difference)
+    origin = resolver.origin(name)
+    if origin.column and len(merged := np.intersect1d(origin.column.merged_rows, origin.rows)) > 1:
+        resolver.notices.append(of_files.MERGED_MEASUREMENT(merged, place=origin.place))
+    levels = _stated_levels(own, resolver)
+    if own.level and levels is None:
+        resolver.notices.append(of_specimens.LEVEL_ASSUMED(level=LEVELS[own.level]))
+    conversion = _conversion(own, name != own.quantity, levels, resolver, None)
+    if conversion is None:
+        return name, values, None
+    if name != own.quantity:
         resolver.notices.append(
             of_specimens.STATISTIC_CONVERTED(formula=formula.id, measured=name, calculated=own.quantity)
         )
-    return name, values * _to_own_level(formula.id, own, resolver)
+    if own.level and conversion.to.level != own.level:
+        resolver.notices.append(of_specimens.LEVEL_CONVERTED(formula=formula.id, level=LEVELS[own.level]))
+    return name, values / conversion.factors, conversion
 
 
-def _to_own_level(formula_id: str, own: Measurand, resolver: Resolver) -> Array | float:
-    if own.level is None:
-        return 1.0
-    if not resolver.given("width_level"):
-        resolver.notices.append(of_specimens.LEVEL_ASSUMED(level=LEVELS[own.level]))
-        return 1.0
-    levels = resolver.texts("width_level")
-    if (levels == own.level).all():
-        return 1.0
-    if not resolver.has("soffit_ratio"):
-        raise resolver.missing("soffit_ratio", f"converting the widths to {LEVELS[own.level]}")
-    other = replace(own, level="bars" if own.level == "soffit" else "soffit")
-    factors = own.factor_from(other, 1, resolver.numbers("soffit_ratio", ""))
-    resolver.notices.append(of_specimens.LEVEL_CONVERTED(formula=formula_id, level=LEVELS[own.level]))
-    return np.select([levels == own.level, levels == other.level], [1, factors], np.nan)
+def asked_for(formula: Formula, resolver: Resolver, fitted: Conversion | None) -> Conversion | None:
+    """For members: from the formula's value to the level that they state, or else to that of the fit's data."""
+    own = formula.output.measurand
+    levels = _stated_levels(own, resolver)
+    if levels is None and own.level and fitted and fitted.to.level not in (own.level, "mixed", None):
+        levels = np.full(len(resolver.dataset), fitted.to.level, object)
+        remedy = worded_option("set", own.level, of="width_level")
+        resolver.notices.append(of_specimens.LEVEL_CARRIED(level=LEVELS[levels[0]], option=remedy))
+    other_statistic = bool(fitted and fitted.to.quantity != own.quantity)
+    if fitted and other_statistic and not resolver.given("max_over_mean"):
+        other_statistic, remedy = False, worded_option("set", "VALUE", of="max_over_mean")
+        resolver.notices.append(
+            of_specimens.STATISTIC_DIFFERS(measured=fitted.to.quantity, calculated=own.quantity, option=remedy)
+        )
+    conversion = _conversion(own, other_statistic, levels, resolver, fitted.soffit_ratio if fitted else None)
+    if conversion:
+        ratios = [
+            name
+            for name, used in (("max_over_mean", other_statistic), ("soffit_ratio", conversion.soffit_ratio))
+            if used
+        ]
+        wanted = str(replace(conversion.to, statistic=own.statistic) if not other_statistic else conversion.to)
+        resolver.notices.append(
+            of_specimens.RESULT_CONVERTED(formula=formula.id, own=str(own), wanted=wanted, ratios=ratios)
+        )
+    return conversion
+
+
+def _stated_levels(own: Measurand, resolver: Resolver) -> Array | None:
+    return resolver.texts("width_level") if own.level and resolver.given("width_level") else None
+
+
+def _conversion(
+    own: Measurand, other_statistic: bool, levels: Array | None, resolver: Resolver, fitted_ratio: float | None
+) -> Conversion | None:
+    target, factors, soffit_ratio = own, np.ones(len(resolver.dataset)), None
+    if other_statistic:
+        target = own.counterpart()
+        factors = factors * target.factor_from(own, resolver.numbers("max_over_mean", ""), 1)
+    if levels is not None and (levels != own.level).any():
+        other = replace(own, level="bars" if own.level == "soffit" else "soffit")
+        elsewhere = levels == other.level
+        ratios = _soffit_ratios(resolver, fitted_ratio) if elsewhere.any() else np.ones(len(levels))
+        factors = factors * np.select([levels == own.level, elsewhere], [1, other.factor_from(own, 1, ratios)], np.nan)
+        if elsewhere.any():
+            target = replace(target, level="mixed" if (levels == own.level).any() else other.level)
+            soffit_ratio = float(pd.Series(ratios[elsewhere]).median())
+    return Conversion(target, factors, soffit_ratio) if target != own or np.isnan(factors).any() else None
+
+
+def _soffit_ratios(resolver: Resolver, fitted: float | None) -> Array:
+    if resolver.has("soffit_ratio"):
+        return resolver.numbers("soffit_ratio", "")
+    if fitted is None:
+        raise resolver.missing("soffit_ratio", "converting widths between the bars and the soffit")
+    resolver.notices.append(of_specimens.RATIO_FROM_FIT(value=fitted))
+    return np.full(len(resolver.dataset), fitted)

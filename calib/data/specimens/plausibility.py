@@ -1,27 +1,53 @@
 """Values that cannot be what their column says: sentinels, and numbers in another unit."""
 
+import re
+from dataclasses import dataclass
+
 import numpy as np
 
 from calib.arrays import Array
+from calib.data.dataset import Column, Dataset
+from calib.data.resemblance import likelier_unit
 from calib.errors import InputError
-from calib.glossary import Quantity, Span
+from calib.glossary import Quantity
 from calib.notices import Notice, Wording, of_specimens, option
+from calib.notices.wording import worded_option
 from calib.phrasing import number, row_list, with_unit
-from calib.units import convert
+from calib.units import convertible, is_unit, normalised, same_unit
 
-SENTINELS = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999, 999.9)
-_OTHER_UNITS = {
-    "mm": ("cm", "m", "μm"),
-    "mm2": ("cm2",),
-    "MPa": ("kgf/cm2", "GPa", "psi", "Pa"),
-    "kN": ("N", "tf"),
-    "kN*m": ("N*mm",),
-    "deg": ("rad",),
-    "": ("%", "μ"),
+# A file that states one of these is seldom in the glossary's unit elsewhere.
+_OTHER_SYSTEMS = {
+    "mm": ("cm", "in"),
+    "MPa": ("kgf/cm2", "kg/cm2", "psi", "ksi"),
+    "kN": ("tf", "kgf", "kip", "kips", "lb", "lbf"),
 }
+SENTINELS = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999, 999.9)
 
 
-def suspected_sentinels(values: Array, place: str | Wording, rows: Array) -> list[Notice]:
+class NoPlausibleUnit(InputError):
+    """A column without a unit is far from what its quantity can be."""
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """Where some values stand, for a message about them."""
+
+    place: str | Wording
+    dataset: Dataset
+    column: Column | None
+
+    @property
+    def rows(self) -> Array:
+        return self.dataset.rows
+
+    def as_missing(self, value: float) -> Wording:
+        """The option that marks this value as missing, and spares any other column in which it may be true."""
+        others = (column for column in self.dataset.columns if column is not self.column)
+        elsewhere = abs(value) < 99 and any((column.numbers.values == value).any() for column in others)
+        return worded_option("na", f"{self.column.name}={value:g}" if self.column and elsewhere else f"{value:g}")
+
+
+def suspected_sentinels(values: Array, origin: Origin) -> list[Notice]:
     """For a column of unknown meaning: round nines or -1 that stand far from all its other values."""
     suspect = np.isin(values, SENTINELS)
     others = values[~suspect & np.isfinite(values)]
@@ -29,21 +55,22 @@ def suspected_sentinels(values: Array, place: str | Wording, rows: Array) -> lis
         return []
     reach = 2 * np.ptp(others)
     suspect &= (values > others.max() + reach) | (values < others.min() - reach) | ((values < 0) & (others.min() > 0))
-    return [of_specimens.SUSPECTED_MISSING_MARK(rows[suspect], place=place, value=x) for x in values[suspect][:1]]
-
-
-def _likelier_unit(middle: float, quantity: Quantity, span: Span) -> str | None:
-    units = _OTHER_UNITS.get(quantity.unit, ())
-    return next((unit for unit in units if span[0] <= convert(middle, unit, quantity.unit) <= span[1]), None)
+    return [
+        of_specimens.SUSPECTED_MISSING_MARK(
+            origin.rows[suspect], place=origin.place, value=x, option=origin.as_missing(x)
+        )
+        for x in values[suspect][:1]
+    ]
 
 
 def check_plausible(
-    written: Array, values: Array, quantity: Quantity, unit_stated: bool, place: str | Wording, rows: Array
+    written: Array, values: Array, quantity: Quantity, unit_stated: bool, origin: Origin
 ) -> list[Notice]:
     """Refuse what is impossible or plainly in another unit, and warn of what is only unusual.
 
-    `values` are those `written`, in the glossary's unit; `place` names their file and column.
+    `values` are those `written`, in the glossary's unit.
     """
+    place, rows = origin.place, origin.rows
     low, high = quantity.plausible or (-np.inf, np.inf)
     telling = np.isfinite(values) & (values != 0)
     unusual = telling & ((values < low) | (values > high))
@@ -54,7 +81,7 @@ def check_plausible(
         rule = f"; it must be {quantity.sign}" if np.any(impossible) else ""
         raise InputError(
             f"{place}, {row_list(rows[wrong])}: {quantity.name} cannot be {first}{rule}. "
-            f"Correct it, or pass {option('na', first)} if it means missing."
+            f"Correct it, or pass {origin.as_missing(written[wrong][0])} if it means missing."
         )
     if not telling.any():
         return []
@@ -64,7 +91,7 @@ def check_plausible(
     if not unit_stated:
         notices += _check_taken_unit(float(np.median(values[telling])), quantity, place)
     if quantity.sign == "any":
-        notices += suspected_sentinels(written, place, rows)
+        notices += suspected_sentinels(written, origin)
     return notices
 
 
@@ -77,14 +104,41 @@ def _check_taken_unit(middle: float, quantity: Quantity, place: str | Wording) -
     """For a column that states no unit, and has this median in the glossary's."""
     value = with_unit(number(middle), quantity.unit)
     if quantity.plausible and not quantity.plausible[0] <= middle <= quantity.plausible[1]:
-        likely = _likelier_unit(middle, quantity, quantity.plausible)
+        likely = likelier_unit(middle, quantity, quantity.plausible)
         question = f" Is it in {likely}?" if likely else ""
-        raise InputError(
+        raise NoPlausibleUnit(
             f"{place}: with no unit stated, {quantity.name} reads as about {value}, outside the plausible "
             f"{_span(quantity)}.{question} State the unit beside the name or number, or with "
             f"{option('unit', likely or quantity.unit or '-', of=quantity.name)}."
         )
     usual = quantity.usual
-    if usual and not usual[0] / 3 <= middle <= 3 * usual[1] and (likely := _likelier_unit(middle, quantity, usual)):
+    if usual and not usual[0] / 3 <= middle <= 3 * usual[1] and (likely := likelier_unit(middle, quantity, usual)):
         return [of_specimens.UNUSUAL_FOR_UNIT(place=place, name=quantity.name, value=value, unit=likely)]
     return []
+
+
+def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
+    """What the user is told of a column that states no unit."""
+    column = origin.column
+    if column is None:
+        return []
+    words = re.findall(r"[^\W_]+(?:/\w+)?|[%‰]", normalised(column.header)) if column.namesake is None else []
+    if mentioned := [word for word in words if word not in ("in", name) and _another_unit(word, unit)]:
+        remedy = worded_option("unit", mentioned[-1], of=name)
+        return [
+            of_specimens.UNIT_NOT_READ(
+                place=origin.place, unit=unit or "fractions", mentioned=mentioned[-1], option=remedy
+            )
+        ]
+    if not unit:
+        return []
+    stated = [other.unit for other in origin.dataset.columns if other.unit in _OTHER_SYSTEMS.get(unit, ())]
+    if stated:
+        return [of_specimens.UNLIKE_OTHER_COLUMNS(place=origin.place, unit=unit, other=stated[0])]
+    return [of_specimens.UNIT_TAKEN(column=column.header, unit=unit)]
+
+
+def _another_unit(word: str, unit: str) -> bool:
+    # Alone, most letters are symbols.
+    telling = len(word) > 1 or word in ("m", "N", "t", "%", "‰", "μ")
+    return telling and not word.isdigit() and is_unit(word) and convertible(word, unit) and not same_unit(word, unit)

@@ -8,63 +8,115 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
-from calib.data.specimens.measurements import measurements
+from calib.data.specimens.measurements import asked_for, measurements
+from calib.data.specimens.oversights import overlooked, undeclared_units, unmatched_labels
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, Sample
+from calib.data.specimens.sample import NO_GROUP, Sample, is_known
 from calib.errors import InputError, nearest
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, distinct, of_specimens, option
-from calib.phrasing import labelled, number, with_unit
-from calib.units import convert, is_unit
+from calib.phrasing import number, with_unit
+from calib.units import convert, has_offset, is_unit, same_unit
 
 
 def prepare(
-    formula: Formula,
-    dataset: Dataset,
-    group: str | None = None,
-    measured: bool = True,
-    units: Mapping[str, str | None] | None = None,
+    formula: Formula, dataset: Dataset, group: str | None = None, held: Mapping[str, float] | None = None
 ) -> Sample:
-    """`units` stands in for units that the formula does not declare: those of the data it was fitted to."""
-    resolver = Resolver(dataset)
-    inputs, used_units = _inputs(formula, resolver, units or {})
-    output = formula.output
-    response, censoring = np.full(len(dataset), np.nan), np.zeros(len(dataset), int)
-    used_units[output.name] = (units or {}).get(output.name) if output.unit is None else output.unit
-    if measured:
-        column, response = measurements(formula, resolver)
-        censoring = resolver.censoring(column)
-        if output.unit is None:
-            used_units[output.name] = resolver.unit_as_given(column)
-    if output.unit is None:
-        stands = [labelled(name, unit or "no unit stated") for name, unit in used_units.items()]
-        resolver.notices.append(of_specimens.UNITS_AS_THEY_STAND(quantities=stands))
+    """The specimens that a formula can be held against.
 
-    group = None if group == NO_GROUP or not measured else group or dataset.metadata.group
-    named = next((column for column in dataset.columns if column.quantity == "specimen"), None)
-    sample = Sample(
-        inputs=inputs,
+    `held` are the coefficients that will not move, by default all at their published values. They settle which branch
+    a row takes, and so which inputs it needs.
+    """
+    resolver = Resolver(dataset)
+    inputs, units = _inputs(formula, resolver, {})
+    _require_needed_inputs(formula, inputs, resolver, held)
+    name, response, conversion = measurements(formula, resolver)
+    units[formula.output.name] = resolver.unit_as_given(name) if formula.output.unit is None else formula.output.unit
+    group = None if group == NO_GROUP else group or dataset.metadata.group
+    sample = replace(
+        _unmeasured(formula, inputs, units, dataset),
         response=response,
-        censoring=censoring,
-        rows=dataset.rows,
-        labels=named.texts if named else np.full(len(dataset), "", object),
+        censoring=resolver.censoring(name),
         groups=resolver.labels(group, "group") if group else None,
         group_column=group,
-        units=used_units,
-        measurand=replace(output.measurand, unit=used_units[output.name]),
+        conversion=conversion,
+    )
+    return _checked(formula, _complete_rows(formula, sample, held, measured=True), resolver, None)
+
+
+def prepare_members(
+    formula: Formula, dataset: Dataset, fitted: Sample | None = None, held: Mapping[str, float] | None = None
+) -> Sample:
+    """The members for which a formula is to be calculated. Whatever it does not declare is as in the `fitted` sample."""
+    resolver, fitted_units = Resolver(dataset), fitted.units if fitted else {}
+    inputs, units = _inputs(formula, resolver, fitted_units)
+    _require_needed_inputs(formula, inputs, resolver, held)
+    units[formula.output.name] = (
+        fitted_units.get(formula.output.name) if formula.output.unit is None else formula.output.unit
+    )
+    conversion = asked_for(formula, resolver, fitted.conversion if fitted else None)
+    sample = replace(_unmeasured(formula, inputs, units, dataset), conversion=conversion)
+    return _checked(formula, _complete_rows(formula, sample, held, measured=False), resolver, fitted)
+
+
+def _unmeasured(formula: Formula, inputs: dict[str, Array], units: dict[str, str | None], dataset: Dataset) -> Sample:
+    named = next((column for column in dataset.columns if column.quantity == "specimen"), None)
+    return Sample(
+        inputs=inputs,
+        response=np.full(len(dataset), np.nan),
+        censoring=np.zeros(len(dataset), int),
+        rows=dataset.rows,
+        labels=named.texts if named else np.full(len(dataset), "", object),
+        groups=None,
+        group_column=None,
+        units=units,
+        measurand=replace(formula.output.measurand, unit=units[formula.output.name]),
         source=dataset.provenance,
         left_out=dataset.left_out,
     )
-    sample = _complete_rows(sample, output.name if measured else None)
+
+
+def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sample | None) -> Sample:
     outside = _outside_range(formula, sample)
     doubts = [
         of_specimens.OUT_OF_RANGE(rows, name=name, span=_range_text(formula, name)) for name, rows in outside.items()
     ]
     doubts += _unmet_requirements(formula, sample, resolver)
-    return replace(sample, outside=outside, notices=distinct([*dataset.notices, *resolver.notices, *doubts]))
+    if formula.output.unit is None:
+        doubts += undeclared_units(formula, sample.units, fitted is not None)
+    doubts += overlooked(formula, resolver, sample.rows)
+    notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
+    return replace(sample, outside=outside, notices=notices, used=frozenset(resolver.used))
+
+
+def _needed(
+    formula: Formula, inputs: Mapping[str, Array], held: Mapping[str, float] | None, count: int
+) -> dict[str, Array]:
+    return formula.needed({**inputs, **(formula.published if held is None else held)}, count)
+
+
+def _require_needed_inputs(
+    formula: Formula, inputs: dict[str, Array], resolver: Resolver, held: Mapping[str, float] | None
+) -> None:
+    """An input may be absent altogether, if no row takes a branch that needs it."""
+    absent = [
+        name
+        for name, spec in formula.inputs.items()
+        if spec.default is None and not resolver.has(_source(formula, name, resolver))
+    ]
+    if absent:
+        present = {name: values for name, values in inputs.items() if name not in absent}
+        needed = _needed(formula, present, held, len(resolver.dataset))
+        for name in absent:
+            if needed[name].any():
+                raise resolver.missing(name, formula.id)
+
+
+def _source(formula: Formula, name: str, resolver: Resolver) -> str:
+    return name if resolver.given(name) else formula.inputs[name].derived_as or name
 
 
 def _range_text(formula: Formula, name: str) -> str:
@@ -80,15 +132,16 @@ def _inputs(
     inputs, units = {}, {}
     for name, spec in formula.inputs.items():
         units[name] = spec.unit
-        source = name if resolver.given(name) else spec.derived_as or name
+        source = _source(formula, name, resolver)
         if spec.pinned or not resolver.has(source):
             inputs[name] = _default(formula, name, resolver)
         elif name in formula.text_inputs:
             inputs[name] = resolver.texts(name)
+            resolver.notices += unmatched_labels(formula, name, inputs[name], resolver.dataset.rows)
         elif spec.unit is None:
             inputs[name], units[name] = _as_it_stands(name, resolver.numbers(source, None), resolver, fitted_units)
         else:
-            inputs[name] = resolver.numbers(source, spec.unit)
+            inputs[name] = resolver.numbers(source, spec.unit, difference=spec.difference)
     resolver.check_section()
     _require_own_columns(formula, resolver.dataset)
     return inputs, units
@@ -97,7 +150,11 @@ def _inputs(
 def _default(formula: Formula, name: str, resolver: Resolver) -> Array:
     spec = formula.inputs[name]
     if spec.default is None:
-        raise resolver.missing(name, formula.id)
+        return (
+            np.full(len(resolver.dataset), "", object)
+            if name in formula.text_inputs
+            else np.full(len(resolver.dataset), np.nan)
+        )
     if not spec.pinned:
         resolver.assume_default(name, spec.default, spec.unit)
     return np.full(len(resolver.dataset), spec.default, object if isinstance(spec.default, str) else float)
@@ -110,6 +167,15 @@ def _as_it_stands(
     stated, fitted = resolver.unit_as_given(name), fitted_units.get(name)
     if stated and name in fitted_units and stated != fitted:
         values = _as_fitted(name, values, stated, fitted)
+        if fitted and has_offset(stated, fitted) and name not in GLOSSARY:
+            zero = convert(0.0, stated, fitted)
+            resolver.notices.append(
+                of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=stated, target=fitted, zero=zero)
+            )
+    elif fitted and not stated and name in GLOSSARY and not same_unit(fitted, GLOSSARY[name].unit):
+        resolver.notices.append(
+            of_specimens.UNIT_OF_FIT(name=name, unit=fitted, usual=GLOSSARY[name].unit or "fractions")
+        )
     return values, fitted or stated
 
 
@@ -143,23 +209,25 @@ def _as_fitted(name: str, values: Array, stated: str, fitted: str | None) -> Arr
         raise InputError(
             f"{name} is in {stated} here, but the fitted data gave it in '{fitted or 'no unit'}'. Use the same."
         )
-    return convert(values, stated, fitted)
+    return convert(values, stated, fitted, name in GLOSSARY and GLOSSARY[name].difference)
 
 
-def _complete_rows(sample: Sample, response_name: str | None) -> Sample:
-    def columns() -> dict[str, Array]:
-        response = {response_name: sample.response} if response_name else {}
-        groups = {} if sample.groups is None else {f"the group {sample.group_column}": sample.groups}
-        return response | dict(sample.inputs) | groups
-
-    sample = sample.take(slice(None))
-    for name in columns():
-        values = columns()[name]
-        present = values != "" if values.dtype == object else np.isfinite(values)
-        if not present.any():
+def _complete_rows(formula: Formula, sample: Sample, held: Mapping[str, float] | None, measured: bool) -> Sample:
+    needed = _needed(formula, sample.inputs, held, len(sample))
+    lacks = {}
+    if sample.conversion:
+        lacks["width_level or the ratio that converts it"] = np.isnan(sample.factors)
+    if measured:
+        lacks[formula.output.name] = np.isnan(sample.response)
+    lacks |= {name: needed[name] & ~is_known(values) for name, values in sample.inputs.items()}
+    if sample.groups is not None:
+        lacks[f"the group {sample.group_column}"] = sample.groups == ""
+    kept, sample = np.ones(len(sample), bool), sample.take(slice(None))
+    for name, lacking in lacks.items():
+        if lacking[kept].all():
             raise InputError(f"{sample.source.name}: no usable row has a value for {name}. Fill that column in.")
-        if not present.all():
-            sample = sample.take(present, f"no value for {name}")
+        if lacking[kept].any():
+            sample, kept = sample.take(~lacking[kept], f"no value for {name}"), kept & ~lacking
     return sample
 
 
@@ -177,6 +245,8 @@ def _unmet_requirements(formula: Formula, sample: Sample, resolver: Resolver) ->
             continue
         with np.errstate(all="ignore"):
             unmet = np.broadcast_to(evaluate(parse(condition), values) == 0, len(sample))
+        for name in names(parse(condition)):
+            unmet = unmet & is_known(values[name])
         if unmet.any():
             notices.append(of_specimens.REQUIREMENT_UNMET(sample.rows[unmet], requirement=message))
     return notices

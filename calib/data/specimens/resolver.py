@@ -1,26 +1,30 @@
 """Finding a named quantity in a dataset: a constant, a column, or derived from others."""
 
+from typing import Any
+
 import numpy as np
-import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
 from calib.data.reading.labels import near_duplicates
 from calib.data.specimens.derivations import Derivation, routes_to
-from calib.data.specimens.plausibility import check_plausible, suspected_sentinels
-from calib.errors import InputError, nearest, unknown
-from calib.glossary import GLOSSARY, header_key
-from calib.measurand import COUNTERPARTS
+from calib.data.specimens.missing import missing_quantity
+from calib.data.specimens.plausibility import Origin, check_plausible, suspected_sentinels, taken_unit
+from calib.data.specimens.sample import is_known
+from calib.errors import InputError, unknown
+from calib.glossary import GLOSSARY
 from calib.mechanics.section.bars import parse_bars
 from calib.notices import Notice, Wording, of_files, of_specimens, option
 from calib.phrasing import listing, with_unit
-from calib.units import convert, convertible, split_amount
+from calib.units import convert, convertible, has_offset, split_amount
 
 _ANSWERS = (
     dict.fromkeys(("1", "1.0", "yes", "y", "true", "cracked", "有", "あり", "有り"), 1.0)
     | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
     | {"": np.nan}
 )
+
+_OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
 
 
 class Resolver:
@@ -30,6 +34,8 @@ class Resolver:
         self.dataset = dataset
         self.notices: list[Notice] = []
         self.used: set[str] = set()
+        self.defaulted: set[str] = set()
+        """What was assumed or estimated, for want of a value."""
         self._standard: dict[str, Array] = {}
         self._deriving: list[str] = []
 
@@ -37,61 +43,33 @@ class Resolver:
         return name in self.dataset.set_values or self.dataset.find(name) is not None
 
     def has(self, name: str) -> bool:
-        return self.given(name) or self._route(name) is not None
+        return self.given(name) or bool(self._routes(name))
 
-    def _route(self, name: str) -> Derivation | None:
+    def _routes(self, name: str) -> list[Derivation]:
         if name in self._deriving:
-            return None
+            return []
         self._deriving.append(name)
         try:
-            return next((route for route in routes_to(name) if all(map(self.has, route.needs))), None)
+            return [route for route in routes_to(name) if all(map(self.has, route.needs))]
         finally:
             self._deriving.pop()
-
-    def lacking_for(self, name: str) -> list[str]:
-        """What is still needed to derive `name`, where the data has a part of that."""
-        needs = next((route.needs for route in routes_to(name)), ())
-        lacking = [need for need in needs if not self.has(need)]
-        return lacking if len(lacking) < len(needs) else []
 
     def check_section(self) -> None:
         """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
         if not self.given("bars"):
             return
-        for name in ("e", "d", "c_b", "c_1"):
+        for name in _OF_THE_BARS:
             route = routes_to(name)[0]
             if not all(map(self.given, route.needs)) or ("bars" not in self.used and name not in self.used):
                 continue
             implied = Resolver(self.dataset)._derive(route, np.ones(len(self.dataset), bool))
             given = self._standard.get(name, implied)
-            if (apart := np.abs(given - implied) > 2 + 0.1 * implied).any():
+            slack = 2 if GLOSSARY[name].unit == "mm" else 0.02
+            if (apart := np.abs(given - implied) > slack + 0.1 * implied).any():
                 self.notices.append(of_specimens.DISAGREES_WITH_BARS(self.dataset.rows[apart], name=name))
 
     def missing(self, name: str, purpose: str) -> InputError:
-        meaning = f" ({GLOSSARY[name].meaning})" if name in GLOSSARY else ""
-        spare = [column.name for column in self.dataset.columns if column.quantity is None]
-        match = nearest(name, spare)
-        remedy = (
-            f"Add the column, name it with {option('map', 'COLUMN', of=name)}, "
-            f"or give a constant with {option('set', 'VALUE', of=name)}."
-        )
-        if name in COUNTERPARTS and self.given(COUNTERPARTS[name]):
-            remedy = (
-                f"It has {COUNTERPARTS[name]}, which is another quantity. Choose a formula that gives that, or state "
-                f"the conversion, as in {option('set', 1.5, of='max_over_mean')}."
-            )
-        elif name in ("h", "d", "phi") and "D" in spare:
-            remedy = (
-                "Its column D may be a depth or a diameter, so it is not guessed. "
-                f"If it is {name}, pass {option('map', 'D', of=name)}."
-            )
-        elif match:
-            remedy = f"Did you mean '{match}'? If so, pass {option('map', match, of=name)}."
-        elif routes := routes_to(name):
-            remedy += f" It can also be derived from {listing(routes[0].needs)}"
-            lacking = self.lacking_for(name)
-            remedy += f", of which the data lacks {listing(lacking)}." if lacking else "."
-        return InputError(f"{self.dataset.name} has no column for {name}{meaning}, which {purpose} needs. {remedy}")
+        return missing_quantity(self.dataset, name, purpose, self.has)
 
     def unit_as_given(self, name: str) -> str | None:
         """The unit of the numbers as they stand, where it is stated or they are derived."""
@@ -100,7 +78,7 @@ class Resolver:
         column = self.dataset.find(name)
         return column.unit if column else GLOSSARY[name].unit
 
-    def numbers(self, name: str, unit: str | None, bounds_allowed: bool = False) -> Array:
+    def numbers(self, name: str, unit: str | None, bounds_allowed: bool = False, difference: bool = False) -> Array:
         """The values in `unit`, or with None as they stand. NaN where a row has none."""
         column = self.dataset.find(name) if name not in self.dataset.set_values else None
         if column and not bounds_allowed and column.numbers.censoring.any():
@@ -112,12 +90,14 @@ class Resolver:
         # A formula of the user's may give a glossary name to a quantity of another kind.
         if self.given(name) and (unit is None or name not in GLOSSARY or not convertible(unit, GLOSSARY[name].unit)):
             values, stated = self._given_numbers(name)
-            self.notices += suspected_sentinels(values, self._place(name), self.dataset.rows)
-            return values if unit is None or stated is None else self._converted(name, values, stated, unit)
+            self.notices += suspected_sentinels(values, self.origin(name))
+            if unit is not None and stated is None:
+                self.notices += taken_unit(self.origin(name), name, unit)
+            return values if unit is None or stated is None else self._converted(name, values, stated, unit, difference)
         if name not in self._standard:
             self._standard[name] = self._in_glossary_unit(name)
         standard = GLOSSARY[name].unit
-        return self._converted(name, self._standard[name], standard, standard if unit is None else unit)
+        return self._converted(name, self._standard[name], standard, standard if unit is None else unit, difference)
 
     def censoring(self, name: str) -> Array:
         """-1 where the true value is below the number given, +1 where it is above."""
@@ -133,16 +113,13 @@ class Resolver:
             texts = np.full(len(self.dataset), str(self.dataset.set_values[name]), dtype=object)
         else:
             texts = self._column(name).texts
-        choices = GLOSSARY[name].choices if name in GLOSSARY else {}
-        if not choices:
+        if name not in GLOSSARY or not GLOSSARY[name].choices:
             return texts
-        spellings = {
-            header_key(word): choice for choice, words in choices.items() for word in (choice, *words.split(","))
-        }
-        for index, text in enumerate(texts):
-            if text and header_key(text) not in spellings:
-                raise InputError(f"{self._place(name)}, row {self.dataset.rows[index]}: {unknown(name, text, choices)}")
-        return np.array([text and spellings[header_key(text)] for text in texts], dtype=object)
+        meant = {text: text and GLOSSARY[name].choice_spelt(text) for text in dict.fromkeys(texts)}
+        for text in (text for text, choice in meant.items() if choice is None):
+            row = self.dataset.rows[texts == text][0]
+            raise InputError(f"{self._place(name)}, row {row}: {unknown(name, text, GLOSSARY[name].choices)}")
+        return np.array([meant[text] for text in texts], dtype=object)
 
     def answers(self, name: str) -> Array:
         """Yes as 1 and no as 0, however they are written."""
@@ -155,11 +132,16 @@ class Resolver:
     def labels(self, name: str, named_by: str) -> Array:
         """Text by which to group rows, from any column or derivable quantity."""
         try:
-            labels = self.texts(name) if self.has(name) else self.dataset.column(name).texts
+            labels = self.texts(name if self.has(name) else self.dataset.column(name).header)
         except InputError as error:
             raise InputError(f"{error} ({option(named_by)})") from None
         self.notices += near_duplicates(name, labels)
         return labels
+
+    def origin(self, name: str) -> Origin:
+        return Origin(
+            self._place(name), self.dataset, None if name in self.dataset.set_values else self.dataset.find(name)
+        )
 
     def _place(self, name: str) -> str | Wording:
         column = self.dataset.find(name)
@@ -173,14 +155,19 @@ class Resolver:
         assert column
         if name not in self.used:
             self.used.add(name)
-            if column.name != name and name not in self.dataset.mapping:
+            if name not in (column.name, column.header, *self.dataset.mapping):
                 self.notices.append(of_specimens.COLUMN_TAKEN_AS(column=column.header, name=name))
             if reason := self.dataset.metadata.assumed.get(column.name):
                 self.notices.append(of_specimens.ASSUMED_COLUMN(name=name, reason=reason))
+            if column.hidden:
+                self.notices.append(of_files.HIDDEN_COLUMN(place=self._place(name)))
+            if len(struck := np.intersect1d(column.struck_rows, self.dataset.rows)):
+                self.notices.append(of_files.STRUCK_CELLS(struck, place=self._place(name)))
         return column
 
     def assume_default(self, name: str, value: float | str, unit: str | None) -> None:
         shown = value if isinstance(value, str) else with_unit(f"{value:g}", unit if value else None)
+        self.defaulted.add(name)
         self.notices.append(of_specimens.DEFAULT_VALUE(name=name, value=shown))
 
     def _assume(self, name: str, value: str) -> None:
@@ -209,10 +196,16 @@ class Resolver:
             self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows[marked], place=self._place(name)))
         return column.numbers.values, column.unit
 
-    def _converted(self, name: str, values: Array, source: str, target: str) -> Array:
+    def _converted(self, name: str, values: Array, source: str, target: str, difference: bool = False) -> Array:
+        known = GLOSSARY.get(name)
+        difference = difference or bool(known and known.difference)
         try:
-            offset = convert(0.0, source, target) if name in GLOSSARY and GLOSSARY[name].difference else 0
-            return convert(values, source, target) - offset
+            if not difference and not (known and known.unit == "degC") and has_offset(source, target):
+                zero = convert(0.0, source, target)
+                self.notices.append(
+                    of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=source, target=target, zero=zero)
+                )
+            return convert(values, source, target, difference)
         except InputError as error:
             remedy = (
                 ""
@@ -226,28 +219,22 @@ class Resolver:
         values = np.full(len(self.dataset), np.nan)
         if self.given(name):
             written, stated = self._given_numbers(name)
-            values = self._converted(name, written, quantity.unit if stated is None else stated, quantity.unit)
-            if (
-                stated is None
-                and quantity.unit == "mm"
-                and self.dataset.find(name)
-                and any(c.unit == "cm" for c in self.dataset.columns)
-            ):
-                self.notices.append(of_specimens.MM_AMONG_CM(place=self._place(name)))
-            self.notices += check_plausible(
-                written, values, quantity, stated is not None, self._place(name), self.dataset.rows
-            )
-        gaps = np.isnan(values)
-        route = self._route(name) if gaps.any() else None
-        # An estimate never fills a gap among measured values.
-        if route and not (route.assumption and self.given(name)):
-            values = values.copy()
+            values[:] = self._converted(name, written, quantity.unit if stated is None else stated, quantity.unit)
+            self.notices += check_plausible(written, values, quantity, stated is not None, self.origin(name))
+            if stated is None:
+                self.notices += taken_unit(self.origin(name), name, quantity.unit)
+        for route in self._routes(name):
+            gaps = np.isnan(values)
+            # An estimate never fills a gap among values that were measured or worked out.
+            if not gaps.any() or (route.assumption and (self.given(name) or not gaps.all())):
+                break
             values[gaps] = self._derive(route, gaps)
             if route.assumption:
+                self.defaulted.add(name)
                 self.notices.append(of_specimens.ESTIMATED(name=name, how=route.assumption))
-            else:
+            elif not np.isnan(values[gaps]).all():
                 self.notices.append(
-                    of_specimens.DERIVED(name=name, needs=route.needs, in_gaps=self.given(name), remark=route.remark)
+                    of_specimens.DERIVED(name=name, needs=route.needs, in_gaps=not gaps.all(), remark=route.remark)
                 )
         return values
 
@@ -262,18 +249,18 @@ class Resolver:
             if not self.given(name) and (default := GLOSSARY[name].default) is not None:
                 self.assume_default(name, default, GLOSSARY[name].unit)
         # Sections repeat, so each distinct one is worked out once.
-        table = pd.DataFrame({name: column[wanted] for name, column in zip(names, columns, strict=True)})
-        codes = table.groupby(names, sort=False, dropna=False).ngroup().to_numpy()
-        firsts = np.unique(codes, return_index=True)[1]
-        results = np.full(len(firsts), np.nan)
+        distinct_rows: dict[tuple[Any, ...], int] = {}
+        cells_by_row = zip(*(np.where(is_known(x[wanted]), x[wanted], None).tolist() for x in columns), strict=True)  # type: ignore[call-overload]
+        codes = np.array([distinct_rows.setdefault(cells, len(distinct_rows)) for cells in cells_by_row])
+        results = np.full(len(distinct_rows), np.nan)
         rows = self.dataset.rows[wanted]
-        for code, cells in enumerate(table.iloc[firsts].itertuples(index=False)):
-            known = {name: cell for name, cell in zip(names, cells, strict=True) if cell == cell and cell != ""}
+        for code, cells in enumerate(distinct_rows):
+            known = {name: cell for name, cell in zip(names, cells, strict=True) if cell is not None}
             if all(name in known for name in route.needs):
                 try:
                     results[code] = route.compute(**known | {n: parse_bars(known[n]) for n in {"bars"} & known.keys()})
                 except InputError as error:
                     raise InputError(
-                        f"{self.dataset.name}, row {rows[firsts[code]]} ({listing(names)}): {error}"
+                        f"{self.dataset.name}, row {rows[codes == code][0]} ({listing(names)}): {error}"
                     ) from None
         return results[codes]

@@ -14,6 +14,7 @@ from calib.notices import of_specimens
 
 OVERALL = "all"
 _COLUMNS = ("n", "mean", "cov")
+SUMMARY_NAMES = frozenset((*_COLUMNS, "formula", "subset"))
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Summary:
 
 
 def is_summary(dataset: Dataset) -> bool:
-    return all(dataset.find(name) for name in _COLUMNS)
+    return all(dataset.find(name) for name in reversed(_COLUMNS))
 
 
 def read_summaries(dataset: Dataset) -> list[Summary]:
@@ -86,7 +87,9 @@ def carrier_sample(summary: Summary, dataset: Dataset, measurand: Measurand, log
         measurand=replace(measurand, unit=None),
         source=dataset.provenance,
         from_summary=True,
+        used=SUMMARY_NAMES,
         notices=(
+            *dataset.account,
             of_specimens.FITTED_TO_SUMMARY(subset=summary.subset, lognormal=lognormal),
             of_specimens.SUMMARY_HIDES_GROUPS(),
         ),

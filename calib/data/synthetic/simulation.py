@@ -10,11 +10,11 @@ from calib.arrays import DEFAULT_SEED, Array
 from calib.data.dataset import Dataset
 from calib.data.reading.tables import read_frame
 from calib.data.specimens.load_history import RATIOS
-from calib.data.specimens.preparation import prepare
+from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import calculated
 from calib.data.synthetic.beams import buildable_beams
-from calib.errors import InputError, require_between, require_choice
+from calib.errors import InputError, require_between, require_choice, require_mappings
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse
@@ -22,7 +22,7 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.glossary import GLOSSARY
-from calib.notices import option
+from calib.notices import Notice, of_options, option
 from calib.phrasing import labelled
 from calib.units import amount, convert
 
@@ -66,6 +66,7 @@ def simulate(
     Coefficients not in `true` take their published values. Inputs are drawn evenly from `ranges`, the formula's
     range of validity or the glossary's usual range; sections are buildable beams.
     """
+    require_mappings(true=true, ranges=ranges)
     declared = find_formula(formula, true)
     require_between(option("n"), n, 1, MAX_ROWS // (4 * READINGS_PER_BRANCH) if history else MAX_ROWS)
     require_between(option("group_sigma"), group_sigma, 0, 1e12)
@@ -77,6 +78,11 @@ def simulate(
         name: amount(value, declared.coefficients[name].unit, name) for name, value in (true or {}).items()
     }
     rng = np.random.default_rng(seed)
+    notices = _idle_options(
+        declared,
+        history,
+        {"error": error, "groups": groups, "group_sigma": group_sigma, "range": ranges, "sigma": sigma},
+    )
     if history:
         sigma = 0.002 if sigma is None else sigma
         frame, scatter = _history(declared, values, n, sigma, rng), f"gauge noise {sigma:g} mm"
@@ -106,7 +112,17 @@ def simulate(
         "source": f"Simulated from {declared.id} with {truth}; {scatter}; seed {seed}",
         "group": "laboratory" if "laboratory" in frame else None,
     }
-    return replace(dataset, metadata=dataset.metadata.model_copy(update=details))
+    return replace(dataset, metadata=dataset.metadata.model_copy(update=details), notices=(*dataset.notices, *notices))
+
+
+def _idle_options(formula: Formula, history: bool, given: Mapping[str, object]) -> list[Notice]:
+    if history:
+        names, reason = ["error", "groups", "group_sigma", "range"], "a load-width record has only its gauge's noise"
+    elif (given["error"] or formula.error) == "binary":
+        names, reason = ["sigma", "group_sigma"], "yes-or-no records have no scatter"
+    else:
+        return []
+    return [of_options.option_unused(name, reason) for name in names if given[name]]
 
 
 def _rounded(values: Array) -> Array:
@@ -136,7 +152,7 @@ def _specimens(
     for _ in range(100):
         for header, (low, high) in spans.items():
             frame.loc[redraw, header] = _rounded(rng.uniform(low, high, redraw.sum()))
-        members = prepare(formula, read_frame(frame), measured=False)
+        members = prepare_members(formula, read_frame(frame))
         curve = calculated(formula, members, values)
         redraw = ~np.isfinite(curve) | ((curve <= 0) & ERROR_MODELS[formula.error].relative)
         for condition in formula.requirements:

@@ -44,6 +44,8 @@ def _pytensor_backend() -> Backend:
         if operation in ("and", "or", "not"):
             true = [pt.neq(argument, 0) for argument in arguments]
             return pt.cast({"and": pt.and_, "or": pt.or_, "not": pt.invert}[operation](*true), "float64")
+        # An input may be missing in a branch that its row does not take, but a NaN there would spoil the gradient.
+        arguments = [np.nan_to_num(x, nan=1.0) if isinstance(x, np.ndarray) else x for x in arguments]
         function = getattr(pt, _PYTENSOR_NAMES.get(operation, ARRAY_FUNCTIONS[operation]))
         return pt.cast(function(*arguments), "float64")
 

@@ -12,8 +12,11 @@ REPLICATES = 1000
 def replicated_residuals(model: Model, sigma: Array, group_sigma: Array, rng: np.random.Generator) -> Array:
     """For each draw, the residuals of a repeat of all the tests in new groups."""
     sample = model.sample
-    effects = group_sigma[:, None] * rng.standard_normal((len(sigma), sample.group_count))
-    return sigma[:, None] * rng.standard_normal((len(sigma), len(sample))) + effects[:, sample.group_codes]
+    effects = group_sigma[:, None] * rng.standard_normal((len(sigma), sample.group_count))[:, sample.group_ranks]
+    return (
+        sigma[:, None] * rng.standard_normal((len(sigma), len(sample)))[:, sample.row_ranks]
+        + effects[:, sample.group_codes]
+    )
 
 
 def predictive_checks(

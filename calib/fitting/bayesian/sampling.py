@@ -56,7 +56,7 @@ def sample_posterior(
     posterior = Posterior(values, priors, origins, run.diagnostics | {"draws": run.points[..., 0].size})
     failures = [of_fits.SAMPLER_FAILED(reasons=run.failures)] if run.failures else []
     influence = _prior_influence(posterior, model.free)
-    decided = [notice.facts["name"] for notice in influence if notice.code == of_fits.PRIOR_DECIDES.code]
+    decided = [notice.facts["name"] for notice in influence if notice.is_a(of_fits.PRIOR_DECIDES)]
     if arbitrary := [name for name in decided if name in model.free and origins[name] == "automatic"]:
         failures.append(of_fits.CLOSED_BY_PRIOR(names=arbitrary))
     failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free)

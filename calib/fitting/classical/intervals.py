@@ -84,7 +84,8 @@ def bootstrap_refits(solution: Solution, count: int, rng: np.random.Generator) -
     for part in track(blocks(count, len(solution.model.sample)), "Bootstrap"):
         size = part.stop - part.start
         picks = rng.integers(groups, size=(size, groups)) + groups * np.arange(size)[:, None]
-        refits.append(_refits(solution, np.bincount(picks.ravel(), minlength=size * groups).reshape(size, groups)))
+        counts = np.bincount(picks.ravel(), minlength=size * groups).reshape(size, groups)
+        refits.append(_refits(solution, counts[:, solution.model.sample.group_ranks]))
     return np.vstack(refits)
 
 
@@ -100,7 +101,7 @@ def jackknife_covariance(solution: Solution) -> tuple[Array, int]:
     """
     groups = solution.model.sample.group_count
     parts = min(groups, MAX_JACKKNIFE_PARTS)
-    owner = np.arange(groups) % parts
+    owner = solution.model.sample.group_ranks % parts
     refits = [
         _refits(solution, 1.0 * (owner != np.arange(parts)[part, None]))
         for part in track(blocks(parts, len(solution.model.sample)), "Jackknife")

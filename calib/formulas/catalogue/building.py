@@ -28,7 +28,13 @@ CALIBRATION = positive(1, "calibration factor; the source has none")
 
 def output(name: str, **details: Any) -> Output:
     return Output.model_validate(
-        {"name": name, "unit": GLOSSARY[name].unit, "meaning": GLOSSARY[name].meaning} | details
+        {
+            "name": name,
+            "unit": GLOSSARY[name].unit,
+            "meaning": GLOSSARY[name].meaning,
+            "unsafe": GLOSSARY[name].unsafe or "high",
+        }
+        | details
     )
 
 

@@ -64,4 +64,5 @@ def _table(table: Table) -> str:
 
 
 def write(document: Document) -> dict[str, bytes]:
-    return {"tables.tex": "\n\n".join([PREAMBLE, *map(_table, document.tables), ""]).encode()}
+    warnings = [f"\\noindent\\textbf{{Warning:}} {_text(text)}" for text in document.warnings]
+    return {"tables.tex": "\n\n".join([PREAMBLE, *warnings, *map(_table, document.tables), ""]).encode()}

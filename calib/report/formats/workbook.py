@@ -39,6 +39,8 @@ def write(document: Document) -> dict[str, bytes]:
                     elif cell is not None and math.isfinite(cell):
                         sheet.write_number(line, column, cell)
 
+        if document.warnings:
+            add("Warnings", "What to distrust in these tables", ["warning"], ([text] for text in document.warnings))
         for index, table in enumerate(document.tables, 1):
             named = [header in ("specimen", "series", "subset", "") for header in table.columns]
             rows = (

@@ -13,6 +13,8 @@ from scipy import special
 
 from calib.arrays import TAILS, Array
 from calib.data.specimens.sample import Sample, calculated
+from calib.errors import ConvergenceError
+from calib.fitting.agreement import MARGIN, Standing
 from calib.fitting.bayesian.compat import predictive_figure, rank_figure
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import ALARM, Check
@@ -27,7 +29,7 @@ from calib.phrasing import counted, labelled, listing, number, percent, with_uni
 from calib.report.canvas import ACCENT, BAND, INK, WIDE_BAND, WIDTH, Drawing, panels, points
 from calib.report.plots import MOST_GROUPS, agreement_panel, strip
 from calib.report.table import Table
-from calib.report.view import Equations, Paragraph, View
+from calib.report.view import Equations, Paragraph, View, unsafe_side
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +38,12 @@ from calib.formulas.expression.parsing import parse
 from calib.report.results import formula as formula_sheet
 
 NOT_CONVERGED = "DID NOT CONVERGE: do not use these numbers. The warnings say why."
-_METHODS = {"least-squares": "Least squares", "mean-ratio": "The mean-ratio method", "bayes": "Bayesian estimation"}
+_METHODS = {
+    "least-squares": "Least squares",
+    "mean-ratio": "The mean-ratio method",
+    "maximum-likelihood": "Maximum likelihood",
+    "bayes": "Bayesian estimation",
+}
 _ORIGINS = {"given": "you", "declared": "the formula", "automatic": "calib"}
 ESTIMATORS = {
     "median": "the fitted value: half of all specimens lie above its curve",
@@ -53,7 +60,7 @@ def title(fit: Fit) -> str:
 
 
 def headline(fit: Fit) -> list[str]:
-    return findings(fit)[: max(len(fit.coefficients) + len(fit.outcomes), 1)]
+    return findings(fit)[: max(len(fit.coefficients) + len(_jointly(fit)) + len(fit.outcomes), 1)]
 
 
 def findings(fit: Fit) -> list[str]:
@@ -65,9 +72,10 @@ def findings(fit: Fit) -> list[str]:
         sentence = (
             f"{name} is undetermined." if math.isnan(found.estimate) else f"{labelled(name, spec.unit)} = {found}."
         )
-        if spec.published and not math.isnan(found.lower):
-            sentence += f" The published {spec.value:.4g} {_standing(spec.value, found)}."
+        if standing := fit.agreement.standings.get(name):
+            sentence += " " + _standing(spec.value, found, standing, fit.agreement.rejected)
         findings.append(sentence)
+    findings += _jointly(fit)
     for name, found in fit.outcomes.items():
         meaning = fit.formula.outcomes[name].meaning
         findings.append(f"{name}{f', the {meaning},' if meaning else ''} is {found}.")
@@ -84,25 +92,62 @@ def findings(fit: Fit) -> list[str]:
     findings.append(
         f"A new specimen scatters about the fitted {fit.model.error.centre} curve by about {scatter} (one sd)."
     )
-    if fit.unsafe_probability is not None:
-        side = "above" if fit.measurand.unsafe_above else "below"
-        findings.append(
-            f"The chance that it measures {side} the published formula's value is {percent(fit.unsafe_probability)}."
+    if fit.probability_above is not None:
+        side, chance = (
+            ("above", fit.probability_above) if fit.measurand.unsafe_above else ("below", 1 - fit.probability_above)
         )
-    return findings
+        findings.append(f"The chance that it measures {side} the published formula's value is {percent(chance)}.")
+    measured = fit.model.sample.refers_to.as_measured()
+    converted = f", converted from {measured} as measured" if measured != fit.measurand else ""
+    return [*findings, f"The fit refers to {fit.measurand}{converted}.{unsafe_side(fit.measurand)}"]
 
 
-def _standing(published: float, found: Estimate) -> str:
-    if not found.lower <= published <= found.upper:
-        return "lies outside that"
-    if found.upper - found.lower > abs(published):
-        return "lies within that, but the interval is too wide to confirm it"
-    return "lies within that, so the data agrees with it"
+def _standing(published: float, found: Estimate, standing: Standing, jointly_rejected: bool) -> str:
+    margin = f"{100 * MARGIN:.0f} %"
+    verdicts = {
+        "agrees": f"lies within that, and all of it is within {margin}, so the data agrees with it",
+        "inconclusive": f"lies within that, but the data cannot confirm it to {margin}: inconclusive",
+        "differs": "lies outside that",
+        "differs-slightly": f"lies outside that, though all of it is within {margin}",
+    }
+    verdict = (
+        "lies within that, taken on its own"
+        if jointly_rejected and standing.verdict == "inconclusive"
+        else verdicts[standing.verdict]
+    )
+    for_mean = (
+        f"That is for the median curve; the formula is for the mean, which takes {standing.tested.brief()}. "
+        if standing.for_mean and _shows(standing, found, published)
+        else ""
+    )
+    return f"{for_mean}The published {published:.4g} {verdict}."
+
+
+def _shows(standing: Standing, found: Estimate, published: float) -> bool:
+    """Whether the step from the median to the mean is large enough to see, or decides the verdict."""
+    inside = [x.lower <= published <= x.upper for x in (found, standing.tested)]
+    return inside[0] != inside[1] or abs(standing.tested.estimate / found.estimate - 1) > 0.01
+
+
+def _jointly(fit: Fit) -> list[str]:
+    found, sentences = fit.agreement, []
+    if found.joint_p_value is not None:
+        p_value = "p < 0.001" if found.joint_p_value < 0.001 else f"p = {found.joint_p_value:.2g}"
+        sentences.append(
+            f"Taken together, the published values are {'rejected' if found.rejected else 'not rejected'} ({p_value})."
+        )
+    if found.ratio and not math.isnan(found.ratio.lower):
+        sentences.append(f"Measured/published averages {found.ratio}.")
+    if found.standings and fit.formula.output.statistic == "characteristic":
+        sentences.append(
+            "The published formula is a characteristic value, so it is not meant to lie amid the measurements."
+        )
+    return [" ".join(sentences)] if sentences else []
 
 
 def _method(fit: Fit) -> str:
     model, sample = fit.model, fit.model.sample
-    method = "Maximum likelihood" if (model.censored or not fit.scatter) and not fit.posterior else _METHODS[fit.method]
+    method = _METHODS[fit.method]
     rows = counted(fit.n, "specimen" if sample.from_summary else "row")
     if model.grouped:
         rows += f" in {counted(sample.group_count, 'group')} by {sample.group_column}"
@@ -221,9 +266,16 @@ def diagnostics(fit: Fit) -> list[Table]:
     return [Table("The rows that move the fit most. None is dropped.", columns, cells, detail=True)]
 
 
+def _can_forecast(fit: Fit) -> bool:
+    try:
+        return for_forecasts(fit).converged
+    except ConvergenceError:
+        return False
+
+
 def specimens(fit: Fit) -> pd.DataFrame | None:
     sample = fit.model.sample
-    if sample.from_summary or not fit.converged:
+    if sample.from_summary or not _can_forecast(fit):
         return None
     outlook = for_forecasts(fit).forecast(sample)
     bands = {"lower": outlook.quantile(TAILS[0]), "upper": outlook.quantile(TAILS[1])}
@@ -241,7 +293,7 @@ def figures(fit: Fit) -> list[Drawing]:
         return found
     varying = fit.model.sample.varying
     if not fit.scatter:
-        return [_bands(fit, varying), *found] if varying and fit.converged else found
+        return [_bands(fit, varying), *found] if varying and _can_forecast(fit) else found
     shown = [_agreement(fit)]
     if fit.converged:
         shown += [_term(fit, curve) for curve in fit.formula.curves if curve.against in varying]
@@ -283,7 +335,7 @@ def _agreement(fit: Fit) -> Drawing:
 
 
 def _grid(values: Array) -> Array:
-    return np.linspace(values.min(), values.max(), 120)
+    return np.linspace(np.nanmin(values), np.nanmax(values), 120)
 
 
 def _bands(fit: Fit, varying: list[str]) -> Drawing:

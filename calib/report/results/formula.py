@@ -22,7 +22,7 @@ def findings(result: FormulaSheet) -> list[str]:
     computed = f" The expression is in {output.computed_in}." if output.computed_in else ""
     facts = {
         "Gives": f"{labelled(output.name, output.unit)}, a {output.statistic} value; the unsafe side is "
-        f"{output.unsafe}, and the default error {formula.error}.{computed}",
+        f"{output.unsafe or 'not declared'}, and the default error {formula.error}.{computed}",
         "Source": formula.source + (f", eq. {formula.equation}" if formula.equation else ""),
         "Checked": formula.checked,
         "Remarks": " ".join([formula.remarks, *formula.requirements.values()]).strip(),

@@ -35,7 +35,7 @@ def tables(result: StudyResult) -> list[Table]:
 def printed(result: StudyResult) -> str:
     stamp = [f"Some steps use {SYNTHETIC_STAMP}"] if result.synthetic else []
     warnings = [f"Warning: {text}" for text in result.warnings]
-    return "\n\n".join(map(wrapped, [title(result), *stamp, *findings(result), *warnings]))
+    return "\n\n".join(map(wrapped, [title(result), *stamp, *warnings, *findings(result)]))
 
 
 def _ours(benchmark: Benchmark) -> Estimate:

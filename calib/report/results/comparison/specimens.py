@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from calib.assess.comparison.ranking import Place
+from calib.assess.comparison.ratios import RatioStatistics
 from calib.assess.comparison.result import Comparison
 from calib.fitting.estimate import Estimate
 from calib.phrasing import MISSING, counted, labelled, listing, number
@@ -35,6 +37,16 @@ def findings(result: Comparison) -> list[str]:
         f"{label}, {verdict(places)}"
         for state, label in (("refitted", "After refitting"), ("published", "As published"))
         if (places := result.deciding(state))
+    ]
+    findings += [
+        f"{name} predicts nothing in {int(x.missed.sum())} of {len(x.sample)} rows where something was measured"
+        + (
+            f", and is unsafe in {100 * x.published.unsafe_share.estimate:.0f} % of all."
+            if x.sample.measurand.unsafe
+            else "."
+        )
+        for name, x in result.formulas.items()
+        if x.missed.any()
     ]
     means = {name: entrant.published.mean for name, entrant in result.formulas.items()}
     if len(means) <= 2:
@@ -65,7 +77,6 @@ def headline(result: Comparison) -> list[str]:
 def tables(result: Comparison) -> list[Table]:
     sample = result.sample
     groups = f" in {counted(sample.group_count, 'group')} by {sample.group_column}" if sample.groups is not None else ""
-    unsafe = "above" if sample.measurand.unsafe_above else "below"
     rows = [
         [
             name,
@@ -74,15 +85,18 @@ def tables(result: Comparison) -> list[Table]:
             x.cov.brief(),
             number(x.min, 0.1),
             number(x.max, 0.1),
-            _share(x.unsafe_share),
+            *_shares(x),
         ]
         for name, x in ((name, entrant.published) for name, entrant in result.formulas.items())
     ]
     caption = (
         f"Measured/calculated as published, on {counted(len(sample), 'row')}{groups}, with 95 % intervals. "
-        f"A row is unsafe if its measurement is {unsafe} the calculated value."
+        f"The measurements are of {sample.refers_to.as_measured()}."
     )
-    tables = [Table(caption, ["formula", "mean", "sd", "CoV", "min", "max", "unsafe"], rows)]
+    if sample.measurand.unsafe:
+        side = "above" if sample.measurand.unsafe_above else "below"
+        caption += f" A row is unsafe if its measurement is {side} the calculated value."
+    tables = [Table(caption, ["formula", "mean", "sd", "CoV", "min", "max", *_share_headers(result)], rows)]
     tables += _split_tables(result) + _refit_tables(result)
     for state, schemes in result.rankings.items():
         for scheme, places in schemes.items():
@@ -116,7 +130,7 @@ def _split_tables(result: Comparison) -> list[Table]:
         for x in (f"{label}{f' (n = {s.n})' if s else ''}: mean", "CoV")
     ]
     long = [
-        [name, label, str(s.n), s.mean.brief(), s.cov.brief(), _share(s.unsafe_share)]
+        [name, label, str(s.n), s.mean.brief(), s.cov.brief(), *_shares(s)]
         for name, entrant in result.formulas.items()
         for label, s in entrant.by.items()
     ]
@@ -124,7 +138,10 @@ def _split_tables(result: Comparison) -> list[Table]:
     caption = f"Measured/calculated by {result.by}"
     tables = [Table(caption, ["formula", *headers], wide)] if narrow else []
     caption += ", with 95 % intervals where a subset has enough independent groups"
-    return [*tables, Table(caption, ["formula", "subset", "n", "mean", "CoV", "unsafe"], long, detail=narrow)]
+    return [
+        *tables,
+        Table(caption, ["formula", "subset", "n", "mean", "CoV", *_share_headers(result)], long, detail=narrow),
+    ]
 
 
 def _refit_tables(result: Comparison) -> list[Table]:
@@ -184,13 +201,25 @@ def specimens(result: Comparison) -> pd.DataFrame:
     columns = {"row": result.sample.rows, "specimen": result.sample.labels}
     for name, entrant in result.formulas.items():
         columns |= {f"{name}: measured": entrant.sample.response, f"{name}: published": entrant.calculated}
-        columns |= {f"{name}: refitted": fit.model.curve(fit.theta)} if (fit := entrant.refitted) else {}
+        columns |= (
+            {f"{name}: refitted": fit.model.curve(fit.theta, entrant.sample)} if (fit := entrant.refitted) else {}
+        )
     return result._stamped(pd.DataFrame(columns))
 
 
 def verdict(places: tuple[Place, ...]) -> str:
+    sentence = _order([x for x in places if np.isfinite(x.elpd)])
+    if missing := [f"{x.formula} ({counted(x.missed, 'row')})" for x in places if x.missed]:
+        where = "which puts that last" if np.isinf(places[-1].elpd) else "and this ranking is of the other rows"
+        sentence += f" No crack is predicted where one was measured by {listing(missing, 4)}, {where}."
+    return sentence
+
+
+def _order(places: list[Place]) -> str:
     first, *others = places
     tied, worse = [x.formula for x in others if x.tied], [x.formula for x in others if not x.tied]
+    if not others:
+        return f"{first.formula} comes first."
     behind = (
         f"the other {len(worse)} are" if len(worse) > 3 else f"{listing(worse)} {'are' if len(worse) > 1 else 'is'}"
     )
@@ -207,6 +236,15 @@ def _ranking_table(caption: str, places: tuple[Place, ...], detail: bool) -> Tab
     ]
     rows[0][2:] = ["0", "", "first"]
     return Table(caption, ["formula", "score (elpd)", "difference", "se", "verdict"], rows, detail=detail)
+
+
+def _share_headers(result: Comparison) -> list[str]:
+    return ["unsafe"] if result.sample.measurand.unsafe else ["measured above", "measured below"]
+
+
+def _shares(found: RatioStatistics) -> list[str]:
+    known = not math.isnan(found.unsafe_share.estimate)
+    return [_share(x) for x in ([found.unsafe_share] if known else [found.share_above, found.share_below])]
 
 
 def _share(found: Estimate) -> str:
@@ -241,7 +279,7 @@ def figures(result: Comparison) -> list[Drawing]:
 def _strips(result: Comparison, labels: np.ndarray) -> Figure:
     figure, axes = panels(len(result.formulas), 0.7 + 0.16 * max(len(set(labels)), 4))
     for index, (panel, (name, entrant)) in enumerate(zip(axes, result.formulas.items(), strict=True)):
-        strip(panel, labels, entrant.ratios, 1)
+        strip(panel, labels, np.where(entrant.missed, np.nan, entrant.ratios), 1)
         panel.set_title(shortened(name, 26))
         panel.tick_params(labelleft=index % 3 == 0)
     figure.supxlabel("measured/calculated", fontsize=9.6)
@@ -261,6 +299,8 @@ def _trends(result: Comparison) -> list[Drawing]:
     figure, axes = panels(len(strongest), 2.4 if len(strongest) < 3 else 1.9)
     for panel, (name, trend) in zip(axes, strongest.items(), strict=True):
         values, ratios = result.inputs[trend.input], result.formulas[name].ratios
+        drawable = np.isfinite(values) & np.isfinite(ratios)
+        values, ratios = values[drawable], ratios[drawable]
         points(panel, values, ratios)
         grid = np.linspace(values.min(), values.max(), 40)
         line = np.exp(np.log(ratios).mean()) * trend.factor.estimate ** (
@@ -283,7 +323,7 @@ def _trends(result: Comparison) -> list[Drawing]:
 
 
 def _ranking(result: Comparison, state: str) -> Drawing:
-    places = result.deciding(state)
+    places = [place for place in result.deciding(state) if np.isfinite(place.elpd)]
     figure, (axes,) = panels(height=forest_height(len(places)))
     estimates = [Estimate(x.difference, x.se, x.difference - x.margin, x.difference + x.margin) for x in places]
     forest(axes, [x.formula for x in places], estimates, markerfacecolor="white")

@@ -30,9 +30,12 @@ def findings(result: PublishedComparison) -> list[str]:
     if len(tails) > 1:
         span += f" to {percent(tails[most])} ({most})"
     subject = "a single crack" if result.crack_sigma else "a new specimen's measurement"
+    passes = "falls below" if result.unsafe == "low" else "exceeds"
+    if result.unsafe is None and not result.crack_sigma:
+        span += "; otherwise it falls below"
     return [
         *findings,
-        f"The probability that {subject} exceeds {result.factor:g} times the calculated value is {span}.",
+        f"The probability that {subject} {passes} {result.factor:g} times the calculated value is {span}.",
     ]
 
 
@@ -64,11 +67,16 @@ def tables(result: PublishedComparison) -> list[Table]:
         for name, x in found.items()
     ]
     columns = ["formula", "a specimen's mean"]
+    passing = "falling below" if result.unsafe == "low" else "exceeding η ="
     if result.crack_sigma:
         columns.append(f"a single crack, σ = {result.crack_sigma}")
     return [
         *tables,
-        Table(f"The probability of exceeding η = {result.factor:g} times the calculated value", columns, rows),
+        Table(
+            f"The probability of {passing} {result.factor:g} times the calculated value",
+            columns,
+            rows,
+        ),
     ]
 
 

@@ -11,7 +11,7 @@ from calib.phrasing import labelled, number, percent, percent_with_interval, wit
 from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
 from calib.report.plots import probability_axis
 from calib.report.table import Table
-from calib.report.view import View, passes
+from calib.report.view import View, passes, unsafe_side
 
 SOURCES = {
     "coefficients": "the coefficients, known only so well",
@@ -32,7 +32,7 @@ def _event(result: Factor) -> str:
         return (
             "a crack exceeds" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks exceeds"
         )
-    return f"a new member's {result.subject.formula.output.name} {passes(result.subject.measurand)}"
+    return f"a new member's {result.subject.measurand.quantity} {passes(result.subject.measurand)}"
 
 
 def _swept_limit(result: Factor) -> str:
@@ -48,6 +48,11 @@ def findings(result: Factor) -> list[str]:
         f"A factor of {result.factor} on the {base} formula meets the target: {_event(result)} "
         f"{with_unit(result.value.cells()[0], unit)} with a probability of {percent(result.target)}."
     ]
+    if result.low_value:
+        findings[0] = (
+            f"If high values are unsafe, {findings[0][0].lower()}{findings[0][1:]} If low ones are, the factor is "
+            f"{result.over(result.base, result.low_value)}."
+        )
     if result.limit and (tail := result.at_limit):
         error = f" Its Monte Carlo error is {percent(tail.se)}." if tail.se > 0 else ""
         findings.append(
@@ -59,11 +64,12 @@ def findings(result: Factor) -> list[str]:
     return [
         *findings,
         f"The largest share of the variance, {100 * result.shares[largest]:.0f} %, is from {SOURCES[largest]}.",
+        f"The formula's value refers to {result.subject.measurand}.{unsafe_side(result.subject.measurand)}",
     ]
 
 
 def tables(result: Factor) -> list[Table]:
-    name = labelled(result.subject.formula.output.name, result.subject.measurand.unit)
+    name = labelled(result.subject.measurand.quantity, result.subject.measurand.unit)
     bases = {"as published": result.published, "as refitted": result.refitted}
     rows = [[label, number(base), result.over(base).brief()] for label, base in bases.items() if not math.isnan(base)]
     caption = (

@@ -1,14 +1,16 @@
 """Predictions for members."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from calib.assess.reliability.prediction import Prediction, unsafe_column
-from calib.measurand import Limit
+from calib.measurand import Limit, Side
 from calib.phrasing import MISSING, interval, labelled, number, percent, with_unit
 from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
 from calib.report.plots import probability_axis
 from calib.report.table import Table
-from calib.report.view import View, passes
+from calib.report.view import View, passes, unsafe_side
 
 
 def title(result: Prediction) -> str:
@@ -20,7 +22,7 @@ def _scatters(result: Prediction) -> bool:
 
 
 def findings(result: Prediction) -> list[str]:
-    columns, name, members = result.columns, result.subject.formula.output.name, result.subject.members
+    columns, name, members = result.columns, result.subject.measurand.quantity, result.subject.members
     values = columns["value"]
     if "cracked" in columns and not columns["cracked"].any():
         return ["By this formula there is no crack."]
@@ -39,13 +41,23 @@ def findings(result: Prediction) -> list[str]:
         findings = [f"{name} = {value}; {band} {span}."]
     else:
         findings = [f"{name} = {with_unit(number(values[0]), result.subject.measurand.unit)}."]
-    if result.limit and not np.isnan(result.unsafe_probabilities).all():
-        findings.append(_worst_probability(result, result.limit))
-    return findings
+    if result.limit:
+        findings += [
+            _worst_probability(result, limit)
+            for limit in _sides(result.limit)
+            if np.isfinite(columns[unsafe_column(limit.measurand)]).any()
+        ]
+    return [*findings, f"The answer refers to {result.subject.measurand}.{unsafe_side(result.subject.measurand)}"]
+
+
+def _sides(limit: Limit) -> list[Limit]:
+    """The limit from its unsafe side, or from both if that is not known."""
+    sides: list[Side] = [limit.measurand.unsafe] if limit.measurand.unsafe else ["high", "low"]
+    return [replace(limit, measurand=replace(limit.measurand, unsafe=side)) for side in sides]
 
 
 def _worst_probability(result: Prediction, limit: Limit) -> str:
-    probabilities, members = result.unsafe_probabilities, result.subject.members
+    probabilities, members = result.columns[unsafe_column(limit.measurand)], result.subject.members
     worst = int(np.nanargmax(probabilities))
     sentence = (
         f"A new member {passes(limit.measurand)} {with_unit(number(limit.value), limit.measurand.unit)} "
@@ -63,7 +75,7 @@ def tables(result: Prediction) -> list[Table]:
     cells = {"row": [str(row) for row in members.rows]}
     if any(members.labels):
         cells["specimen"] = list(members.labels)
-    name = labelled(result.subject.formula.output.name, result.subject.measurand.unit)
+    name = labelled(result.subject.measurand.quantity, result.subject.measurand.unit)
     spreads = (columns["curve_upper"] - columns["curve_lower"]) / 4 if "lower" in columns else [None] * len(members)
     cells[name] = list(map(number, columns["value"], spreads))
     if "lower" in columns:
@@ -79,6 +91,8 @@ def tables(result: Prediction) -> list[Table]:
             ends = zip(columns[f"{key}_lower"], columns[f"{key}_upper"], strict=True)
             cells["95 % interval"] = [MISSING if np.isnan(a) else f"{percent(a)} to {percent(b)}" for a, b in ends]
             cells["Monte Carlo error"] = list(map(percent, columns["monte_carlo_error"]))
+        if result.limit.measurand.unsafe is None:
+            cells[f"P(< {number(result.limit.value)})"] = list(map(percent, columns["shortfall"]))
     fit = result.subject.fit
     caption = "Predictions"
     if fit and fit.model.grouped:
@@ -96,6 +110,7 @@ def figures(result: Prediction) -> list[Drawing]:
     ends = [*one.quantile(0.03 if above else 0.001), *one.quantile(0.999 if above else 0.97)]
     limits = np.linspace(ends[0], ends[1], 80)
     tail = about.fit.forecast(about.members.take(np.full(len(limits), worst)), result.known_group).tail(limits, above)
+    limits, ends = limits * about.members.factors[worst], [end * about.members.factors[worst] for end in ends]
     figure, (axes,) = panels()
     if about.fit.posterior:
         axes.fill_between(limits, tail.lower, tail.upper, color=BAND, label="95 % band")
@@ -103,7 +118,7 @@ def figures(result: Prediction) -> list[Drawing]:
     if result.limit is not None and ends[0] <= result.limit.value <= ends[1]:
         axes.axvline(result.limit.value, color=INK, linestyle="--", linewidth=1, label="the limit")
     probability_axis(axes, f"probability of lying {'above' if above else 'below'}")
-    axes.set_xlabel(f"limit on {labelled(about.formula.output.name, result.subject.measurand.unit)}")
+    axes.set_xlabel(f"limit on {labelled(about.measurand.quantity, result.subject.measurand.unit)}")
     axes.legend()
     which = f" like row {about.members.rows[worst]}, the least safe," if len(about.members) > 1 else ""
     return [Drawing("exceedance", f"The probability that a new member{which} lies beyond a limit.", figure)]

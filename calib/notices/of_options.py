@@ -1,0 +1,46 @@
+"""What was given and not used."""
+
+from calib.notices.notice import Notice, note, warning
+from calib.notices.wording import Wording, worded_option
+
+OPTION_UNUSED = warning("option-unused", "Not used: {option}, as {reason}.")
+VALUES_UNUSED = warning(
+    "values-unused",
+    "Given, but not used: {names:list 20}. Nothing here depends on that, so the answer does not allow for it.",
+    leads=True,
+)
+OPTION_WITHOUT_EFFECT = note("option-without-effect", "{option} changes nothing: {reason}.")
+USED_BY_OTHER_STEPS = note("used-by-other-steps", "Used by other steps, but not by this one: {names:list 20}.")
+WITHOUT_EFFECT = note(
+    "without-effect", "A small change of {names:list 20} would not change the answer: another branch or a cap governs."
+)
+COLUMNS_UNUSED = note("columns-unused", "Columns that are not used: {columns:list 40}.")
+CONDITION_IGNORED = warning(
+    "condition-ignored",
+    "{formula} takes no account of {name}, which other such formulas do, and which is not the usual {usual} in {rows}.",
+    leads=True,
+)
+COLUMN_RESEMBLES = warning(
+    "column-resembles",
+    "The column '{column}' is not used, and {name} is assumed or estimated without it.",
+    Wording.on_screen("If it is {name}, pass {option}."),
+    leads=True,
+)
+HEADER_UNIT_REPLACED = note(
+    "header-unit-replaced", "The column '{column}' is taken in {unit}, as given, and not in {stated}."
+)
+MARK_IN_SEVERAL_COLUMNS = warning(
+    "mark-in-several-columns",
+    "{mark} counts as missing in each of the columns {columns:list}, though in some it may be a true value.",
+    Wording("For one column, pass --na 'COLUMN={mark}'.", "For one column, pass load(na='COLUMN={mark}')."),
+    leads=True,
+)
+OTHER_FORMULA_NAMED = warning(
+    "other-formula-named",
+    "The fit's own {fitted} is used. Where {named} differs from it, that is not used.",
+    leads=True,
+)
+
+
+def option_unused(name: str, reason: str, value: object = None, of: str | None = None) -> Notice:
+    return OPTION_UNUSED(option=worded_option(name, value, of), name=name, reason=reason)

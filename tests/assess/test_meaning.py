@@ -1,0 +1,193 @@
+"""Level, statistic and unsafe side travel from the data to the answer. Expected values are closed forms, by SciPy."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import calib
+
+Z = "zhao-maruyama.spacing"
+BEAM = "--set b=300 --set h=500 --set c_s=40 --set bars=3-D22@50 --set f_c=35 --set sigma_s=250"
+SOFFIT = "--set width_level=soffit --set soffit_ratio=1.25"
+LOG_SD = np.sqrt(np.log(1.04))
+LOW, HIGH = stats.lognorm(LOG_SD, scale=np.exp(-(LOG_SD**2) / 2)).ppf([0.05, 0.95])
+
+
+def first(ran):
+    return ran.json["predictions"][0]
+
+
+@pytest.fixture
+def soffit_fit(run):
+    """The distribution of a new soffit width of BEAM: Student's t about the measured/calculated of the file."""
+    assert run(f"fit ec2-2004.width soffit-widths.csv {SOFFIT} --out D").code == 0
+    calculated = calib.predict("ec2-2004.width", "soffit-widths.csv").frame()["value"]
+    logs = np.log(pd.read_csv("soffit-widths.csv")["width_max"] / calculated)
+    at_bars = first(run(f"predict ec2-2004.width {BEAM} --json"))["value"]
+    return stats.t(29, logs.mean() + np.log(at_bars), logs.std() * np.sqrt(31 / 30))
+
+
+def test_a_fit_to_soffit_widths_predicts_at_the_soffit(run, soffit_fit):
+    ran = run(f"predict --fit D {BEAM} {SOFFIT} --limit 0.3 --json")
+    assert first(ran)["value"] == pytest.approx(np.exp(soffit_fit.median())) == pytest.approx(0.268, abs=5e-4)
+    assert first(ran)["exceedance"] == pytest.approx(soffit_fit.sf(np.log(0.3))) == pytest.approx(0.2, abs=0.005)
+    assert ran.json["refers_to"] == {
+        "quantity": "width_max",
+        "unit": "mm",
+        "statistic": "maximum",
+        "level": "soffit",
+        "unsafe": "high",
+    }
+    assert "largest crack width at the soffit" in run(f"predict --fit D {BEAM} {SOFFIT}").text
+    factor = run(f"factor --fit D {BEAM} {SOFFIT} --limit 0.3 --json").json
+    assert factor["probability"] == pytest.approx(soffit_fit.sf(np.log(0.3)), abs=0.01)
+    assert factor["value"]["estimate"] == pytest.approx(np.exp(soffit_fit.ppf(0.95)), rel=0.01)
+
+
+def test_the_level_is_carried_unless_the_member_states_one(run, soffit_fit):
+    carried = run(f"predict --fit D {BEAM} --set soffit_ratio=1.25 --json")
+    assert first(carried)["value"] == pytest.approx(np.exp(soffit_fit.median()))
+    assert "soffit" in carried.warned("level-carried")["text"]
+    assert first(run(f"predict --fit D {BEAM} --set width_level=bars --json"))["value"] == pytest.approx(
+        np.exp(soffit_fit.median()) / 1.25
+    )
+    assert run("factor --fit D --json").json["refers_to"]["level"] == "soffit"
+
+
+def test_a_published_formula_is_converted_to_the_level_asked_for(run):
+    at_bars = first(run(f"predict ec2-2004.width {BEAM} --json"))["value"]
+    assert first(run(f"predict ec2-2004.width {BEAM} {SOFFIT} --json"))["value"] == pytest.approx(1.25 * at_bars)
+    assert run(f"factor ec2-2004.width {BEAM} {SOFFIT} --model-cov 0.2 --json").json["value"][
+        "estimate"
+    ] == pytest.approx(1.25 * HIGH * at_bars)
+
+
+def test_a_fit_to_another_statistic_says_so_or_converts(run):
+    run(f"fit {Z} beams.csv --out mean")
+    pd.read_csv("beams.csv").rename(columns={"spacing": "spacing_max"}).to_csv("largest.csv", index=False)
+    run(f"fit {Z} largest.csv --set max_over_mean=1.5 --out largest")
+    member = "--set c_b=40 --set c_s=40 --set e=60 --set layer_ratio=0.3 --json"
+    as_measured = first(run(f"predict --fit mean {member}"))["value"]
+    own = run(f"predict --fit largest {member}")
+    assert own.warned("statistic-differs") and first(own)["value"] == pytest.approx(as_measured / 1.5)
+    converted = run(f"predict --fit largest {member} --set max_over_mean=1.5")
+    assert (converted.json["quantity"], first(converted)["value"]) == ("spacing_max", pytest.approx(as_measured))
+
+
+def test_one_formula_written_twice_has_one_unsafe_share(run):
+    found = run('compare cylinders.csv wall.tensile-strength "f_t = 0.21*f_c^0.67" --no-refit --json').json
+    assert [x["unsafe_share"] for x in found["formulas"].values()] == [1 / 8, 1 / 8]
+
+
+@pytest.mark.parametrize("name", ["f_t", "ft"])
+def test_a_strength_is_unsafe_when_low_however_it_is_written(run, name):
+    found = run(f'factor "{name} = 0.21*f_c^0.67" --model-cov 0.2 --set f_c=30 --json').json
+    assert found["factor"]["estimate"] == pytest.approx(LOW) == pytest.approx(0.708, abs=5e-4)
+
+
+def test_an_unknown_side_is_not_guessed(run):
+    command = "compare rival-strength.csv --measured V_test --rival V_code --no-refit --json"
+    unknown = run(command)
+    assert unknown.warned("side-unknown")
+    assert [unknown.json["formulas"]["V_code"][key] for key in ("unsafe_share", "share_above", "share_below")] == [
+        None,
+        0.95,
+        0.05,
+    ]
+    assert run(f"{command} --unsafe low").json["formulas"]["V_code"]["unsafe_share"] == 0.05
+    both = run('factor "Q_u = 3*x" --model-cov 0.2 --set x=1 --json')
+    assert both.warned("side-unknown")
+    assert [both.json[key]["estimate"] for key in ("factor", "factor_if_low")] == pytest.approx([HIGH, LOW])
+
+
+def test_the_side_given_to_a_fit_reaches_its_factor(run):
+    run('fit "V_test = k*V_code" rival-strength.csv --start k=1 --unsafe low --out D')
+    found = run("factor --fit D --json")
+    assert found.json["factor"]["upper"] < 1
+    assert "side-unknown" not in found.codes
+
+
+def test_a_side_that_contradicts_the_declaration_is_warned_of(run):
+    assert (
+        "--unsafe high"
+        in run("fit aij1999.cracking wide-interval.csv --unsafe high --json").warned("option-unused")["text"]
+    )
+
+
+def test_a_version_1_fit_of_an_inline_strength_takes_the_low_side():
+    record = json.loads((Path(__file__).parents[1] / "stored/1/bayesian/fit.json").read_bytes())
+    record["formula"]["output"] |= {"name": "f_t", "unsafe": "high"}
+    Path("fit.json").write_text(json.dumps(record))
+    found = calib.factor(fit=".")
+    assert found.factor.estimate < found.refitted / found.base
+    assert "saved-side" in {notice.code for notice in found.notices}
+
+
+def test_a_characteristic_value_is_not_factored_without_a_word(run):
+    assert run(f"factor zhao-maruyama.width {BEAM} --model-cov 0.2 --json").warned("already-characteristic")
+    assert "already-characteristic" not in run(f"factor zhao-maruyama.mean-width {BEAM} --model-cov 0.2 --json").codes
+
+
+def test_a_summary_takes_the_formulas_own_error_and_side(run, write):
+    write("s.csv", "formula,n,mean,cov\nec2-2004.width,342,1.248,0.42\naij1999.cracking,342,1.248,0.42\n")
+    sd = np.sqrt(np.log1p(0.42**2))
+    new = stats.t(341, np.log(1.248) - sd**2 / 2, sd * np.sqrt(343 / 342))
+    for id, factor, expected in (
+        ("ec2-2004.width", 4, new.sf(np.log(4))),
+        ("aij1999.cracking", 0.6, new.cdf(np.log(0.6))),
+    ):
+        found = run(f"compare s.csv {id} --factor {factor} --json").json["formulas"][id]
+        assert found["posterior"]["exceedance"]["estimate"] == pytest.approx(expected, rel=0.02)
+    assert new.sf(np.log(4)) == pytest.approx(0.0011, abs=5e-5)
+
+
+def test_rivals_get_the_same_assumed_shrinkage(run):
+    command = "compare soffit-widths.csv jsce.width zhao-maruyama.width --no-refit --json"
+    found = run(command)
+    assert "shrinkage" in found.warned("defaults-made-alike")["text"]
+    assert found.json["formulas"] == run(f"{command} --set shrinkage=0").json["formulas"]
+    assert run("compare soffit-widths.csv jsce.width ec2-2004.width --no-refit --json").warned("defaults-differ")
+
+
+def test_the_measured_column_that_is_named_is_the_one_used(run):
+    frame = pd.read_csv("cylinders.csv")
+    frame.assign(other=2 * frame["f_t [MPa]"]).to_csv("two.csv", index=False)
+    means = [
+        run(f"compare two.csv wall.tensile-strength --no-refit --json {x}").json["formulas"]["wall.tensile-strength"][
+            "mean"
+        ]
+        for x in ("", "--measured other")
+    ]
+    assert means[1] == pytest.approx(2 * means[0])
+
+
+def test_factor_warns_of_extrapolation_along_a_curve_and_of_far_tails(run):
+    run("fit aij1999.cracking sd490-beams --out D")
+    found = run("factor --fit D --along h=400:3000 --json")
+    assert (
+        "part of the curve along h" in found.warned("extrapolated")["text"]
+        or "h lies outside" in found.warned("extrapolated")["text"]
+    )
+    assert found.warned("far-tail")
+    assert not {"extrapolated", "far-tail"} & run("factor --fit D --json").codes
+
+
+def test_typed_constants_are_not_applied_to_other_units_without_a_word(run):
+    assert "psi" in run('predict "f_t = 0.21*f_c^0.67" --set f_c=4000psi --json').warned("not-converted")["text"]
+    assert run('predict "y = a + b" --set a=3cm --set b=30mm --json').warned("mixed-units")
+
+
+def test_a_difference_of_temperatures_has_no_offset(run, write):
+    assert run("fit rise.toml rise.csv --json").warned("taken-as-temperature")
+    write("rise.toml", Path("rise.toml").read_text().replace('unit="K"', 'unit="K",difference=true'))
+    frame = pd.read_csv("rise.csv")
+    expected = stats.gmean(frame.iloc[:, 1] / frame.iloc[:, 0])
+    found = run("fit rise.toml rise.csv --json")
+    assert (found.json["coefficients"]["k"]["estimate"], found.json["warnings"]) == (pytest.approx(expected), [])
+    assert run("factor wall.adiabatic-rise --set age=3 --model-cov 0.1 --limit 90degF --json").json[
+        "limit"
+    ] == pytest.approx(50)
