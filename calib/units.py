@@ -25,7 +25,7 @@ _SPELLINGS = {
     "force_pound": "lbf",
     "kip": "kip kips",
     "kilogram": "kg",
-    "metric_ton": "t ton tonne",
+    "metric_ton": "t ton tonne tonnes トン",
     "pound": "lb lbs",
     "pascal": "Pa",
     "kilopascal": "kPa",
@@ -61,12 +61,12 @@ _NO_UNIT = {"", "-", "–", "—", "1", "/", "fraction", "ratio", "count", "本"
 _WEIGHTS = {"kilogram": "force_kilogram", "metric_ton": "force_metric_ton", "pound": "force_pound"}
 _COMMON = ("mm", "cm", "m", "in", "MPa", "GPa", "N/mm2", "kgf/cm2", "ksi", "psi", "kN", "N", "kgf", "tf", "kN*m", "%")
 _MULTIPLIER = re.compile(
-    r"[x×*]?\s*(?:(?:10\s*\^\s*|1e)(?P<power>[-+]?\d{1,2})|1/1(?P<over>0+)|0\.(?P<zeros>0*)1)(?![\d.])\s*",
+    r"[x×*]?\s*(?:(?:10\s*\^\s*|1e)(?P<power>[-+]?\d{1,2})|1/1(?P<over>0+)|0\.(?P<zeros>0*)1|1(?P<tens>0+)(?=\s*[^\W\d]))(?![\d.])\s*",
     re.IGNORECASE,
 )
 _FACTOR = re.compile(r"(\D+?)\^?(-?[1-4])?")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+")
+_SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+|[ᵃᵇᶜᵈ]")
 MAX_UNIT_LENGTH = 40
 
 
@@ -106,9 +106,12 @@ def _without_multiplier(text: str) -> tuple[float, str]:
     found = _MULTIPLIER.match(text)
     if not found:
         return 1.0, text
-    power = (
-        int(found["power"]) if found["power"] else -len(found["over"]) if found["over"] else -len(found["zeros"]) - 1
-    )
+    if found["power"]:
+        power = int(found["power"])
+    elif found["tens"]:
+        power = len(found["tens"])
+    else:
+        power = -len(found["over"]) if found["over"] else -len(found["zeros"]) - 1
     return 10.0**power, text[found.end() :]
 
 
@@ -118,6 +121,10 @@ def _words(product: str) -> list[str]:
         joined = word.casefold() not in _PINT_NAMES and _RUN_TOGETHER.fullmatch(word)
         words += filter(None, joined.groups()) if joined else [word]
     return words
+
+
+def has_multiplier(unit: str) -> bool:
+    return _without_multiplier(normalised(unit))[0] != 1
 
 
 def is_unit(text: str) -> bool:

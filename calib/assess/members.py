@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
-from calib.data.specimens.measurements import completed
+from calib.data.specimens.measurements import with_side
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.sample import Sample, known
 from calib.data.specimens.unused import unused
@@ -108,7 +108,7 @@ def subject(
     """With a fit and no data, the members are new ones like its own rows."""
     declared, fitted = resolve_fit(formula, fit)
     dataset = load(data)
-    declared, notices = completed(declared, dataset, unsafe)
+    declared, notices = with_side(declared, dataset, unsafe)
     if fitted and formula is not None and _sets_other_values(named := find_formula(formula), fitted.formula):
         notices.append(of_options.OTHER_FORMULA_NAMED(fitted=fitted.formula.id, named=named.id))
     if fitted and not dataset.columns and not dataset.constants and not fitted.model.sample.from_summary:

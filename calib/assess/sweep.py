@@ -82,8 +82,13 @@ def sweep(
     curves = {id: calculated(declared[id], sample) * sample.factors for id, sample in samples.items()}
     differences = _differences(samples, curves) if relative else {}
     notices += of_a_curve((notice for sample in samples.values() for notice in sample.account), "part of the sweep")
-    # The member's own value of the swept input is replaced, and a bottom cover moves the bars from where they are.
-    notices += unused(member, {x for sample in samples.values() for x in sample.used} - ({name} - {"c_b"}))
+    notices += unused(member, {name, *(x for sample in samples.values() for x in sample.used)})
+    if name in member.set_values:
+        notices.append(
+            of_options.OPTION_WITHOUT_EFFECT(
+                option=worded_option("set", member.set_values[name], of=name), reason="the sweep runs through it"
+            )
+        )
     if len({x.refers_to.level for x in samples.values()} - {None}) > 1:
         notices.append(of_comparisons.LEVELS_DIFFER(option=worded_option("set", "bars", of="width_level")))
     if relative and not differences:

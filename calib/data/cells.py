@@ -121,7 +121,7 @@ def reading(text: str) -> Reading | None:
     )
     unit = unit.strip()
     # 10^3 is a power, not a footnote; and a letter that could be a unit or a name makes the cell text.
-    if (unit and (not is_unit(unit) or unit[0] in "-/x*0123456789")) or (
+    if (unit and (not is_unit(unit) or unit[0] in "-/x*×0123456789")) or (
         match["digits"] == "10" and re.fullmatch(r"\^\d+", rest)
     ):
         return None

@@ -34,6 +34,9 @@ class Column:
     notation: Notation = field(default_factory=Notation)
     other_names: tuple[str, ...] = ()
     """What else the header rows call it."""
+    above: str = ""
+    """What the upper header rows say of it."""
+    filled_down: bool = False
     hidden: bool = False
     struck_rows: tuple[int, ...] = ()
     merged_rows: tuple[int, ...] = ()

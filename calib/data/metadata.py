@@ -25,3 +25,7 @@ class Metadata(Declaration):
     """Columns that the source does not give, each with the reason for its values."""
     columns: dict[str, str] = Field(default_factory=dict)
     """Meanings of columns that the glossary does not have."""
+    warnings: list[str] = Field(default_factory=list)
+    """What was doubtful in the file that it was added from."""
+    merged: dict[str, list[int]] = Field(default_factory=dict)
+    """By column, the rows that were merged cells in that file."""

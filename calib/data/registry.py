@@ -5,17 +5,21 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import tomli_w
 
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import read_stored
+from calib.data.specimens.plausibility import Origin, taken_unit
 from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, shipped, write_files
-from calib.glossary import quantity_named
-from calib.notices import of_files
+from calib.glossary import GLOSSARY, quantity_named
+from calib.notices import of_files, of_options, of_specimens
+from calib.phrasing import labelled
 from calib.schema import FORMAT_VERSION, read_toml
+from calib.units import is_unit, split_amount
 
 METADATA_FILE = "dataset.toml"
 SYNTHETIC_PREFIX = "synthetic-"
@@ -47,8 +51,16 @@ def read_folder(folder: Path) -> Dataset:
             f"{folder / metadata.file} has changed since it was registered: its checksum differs. Restore it, or "
             f"accept the change with: calib datasets add {folder / metadata.file} --id {folder.name} --force"
         )
-    columns = tuple(replace(column, unit=metadata.units.get(column.name, column.unit)) for column in dataset.columns)
-    return replace(dataset, name=folder.name, columns=columns, metadata=metadata)
+    columns = tuple(
+        replace(
+            column,
+            unit=metadata.units.get(column.name, column.unit),
+            merged_rows=tuple(metadata.merged.get(column.name, ())),
+        )
+        for column in dataset.columns
+    )
+    notices = tuple(of_files.WHEN_ADDED(dataset=folder.name, text=text) for text in metadata.warnings)
+    return replace(dataset, name=folder.name, columns=columns, metadata=metadata, notices=notices)
 
 
 def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = False) -> Path:
@@ -59,10 +71,13 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
     names = _stored_names(dataset)
     stored = replace(dataset, columns=tuple(replace(column, name=name) for column, name in names.items()))
     _require_settled_numbers(stored)
-    content = frame_csv(stored.frame().assign(**dataset.constants))
+    constants = {name: _constant_column(value) for name, value in dataset.constants.items()}
+    content = frame_csv(stored.frame().assign(**{labelled(name, unit): x for name, (x, unit) in constants.items()}))
     digest = checksum(content)
     assumed = dict.fromkeys(dataset.constants, "set when the dataset was added")
     for name, reason in metadata.assumed.items():
+        if earlier and name in earlier.assumed and name not in dataset.constants and not dataset.find(name):
+            continue
         assumed[name if name in dataset.constants else names[dataset.column(name)]] = reason
     update = {
         "checksum": digest,
@@ -71,13 +86,38 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
         "group": metadata.group and names[dataset.find(metadata.group) or dataset.column(metadata.group)],
         "units": {column.name: column.unit for column in stored.columns if column.unit},
         "assumed": assumed,
+        "warnings": _lasting_warnings(dataset),
+        "merged": {
+            x.name: (np.flatnonzero(np.isin(stored.rows, x.merged_rows)) + 2).tolist()
+            for x in stored.columns
+            if x.merged_rows
+        },
     }
     metadata = metadata.model_copy(update=update)
-    table = {"version": FORMAT_VERSION} | metadata.model_dump(exclude_none=True)
+    table = {"version": FORMAT_VERSION} | metadata.model_dump(
+        exclude_none=True, exclude={x for x in ("warnings", "merged") if not update[x]}
+    )
     write_files({folder / metadata.file: content, folder / METADATA_FILE: tomli_w.dumps(table).encode()})
     if earlier and earlier.file != metadata.file:
         (folder / earlier.file).unlink(missing_ok=True)
     return folder
+
+
+def _constant_column(value: float | str) -> tuple[float | str, str | None]:
+    parts = split_amount(str(value))
+    return parts if parts and (parts[1] is None or is_unit(parts[1])) else (value, None)
+
+
+def _lasting_warnings(dataset: Dataset) -> list[str]:
+    """The stored CSV is clean, so nothing in it would raise these again."""
+    notices = [x for x in dataset.account if x.level == "warning" and not x.is_a(of_options.OPTION_UNUSED)]
+    for column in dataset.columns:
+        if len(struck := np.intersect1d(column.struck_rows, dataset.rows)):
+            notices.append(of_files.STRUCK_CELLS(struck, place=dataset.place(column)))
+        if column.unit is None and column.quantity and (unit := GLOSSARY[column.quantity].unit):
+            doubts = taken_unit(Origin(dataset.place(column), dataset, column), column.quantity, unit)
+            notices += [x for x in doubts if x.is_a(of_specimens.UNIT_NOT_READ)]
+    return [x.facts["text"] if x.is_a(of_files.WHEN_ADDED) else x.worded("report") for x in notices]
 
 
 def _free_folder(id: str, force: bool) -> Path:

@@ -39,6 +39,8 @@ class Agreement:
     """Of all the free coefficients at their published values together."""
     ratio: Estimate | None
     """The mean of measured/published."""
+    moved: tuple[str, ...] = ()
+    """Coefficients held away from their published values. The others then make up for them, and get no verdict."""
 
     @property
     def rejected(self) -> bool:
@@ -55,6 +57,12 @@ def agreement(
     by_prior: Collection[str],
 ) -> Agreement:
     """`by_prior` are the coefficients that a prior decides: that it repeats the published value confirms nothing."""
+    if moved := [
+        name
+        for name, x in formula.coefficients.items()
+        if x.published and name not in model.free and model.values[name] != x.value
+    ]:
+        return Agreement({}, None, _ratio(formula, model), tuple(moved))
     shift, scale = _median_to_mean(formula, model, scatter), scale_coefficient(model)
     joint = _joint_p_value(formula, model, coefficients, covariance, df, shift)
     standings = {}

@@ -9,7 +9,7 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import DataLike, load
 from calib.data.specimens.load_history import is_history
-from calib.data.specimens.measurements import completed
+from calib.data.specimens.measurements import with_level, with_side
 from calib.data.specimens.unused import unused
 from calib.errors import ConvergenceError, require_mappings
 from calib.fitting.bayesian.posterior import Posterior
@@ -77,7 +77,8 @@ def fit(
     record = is_history(declared, dataset)
     if record:
         declared, dataset = resolve_history(declared, dataset)
-    declared, notices = completed(with_bounds(declared, bounds or {}), dataset, unsafe)
+    declared, about_level = with_level(with_bounds(declared, bounds or {}), dataset)
+    declared, notices = with_side(declared, dataset, unsafe)
     model = build_model(
         declared,
         dataset,
@@ -101,7 +102,7 @@ def fit(
     result = _assembled(declared, solution, found, seed)
     notices += idle_options(result, group, start.keys() & fix.keys(), bounds or {}, resamples)
     probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
-    return result.noting(*notices, *unused(dataset, model.sample.used, probed))
+    return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 
 
 def solved(model: Model, search: bool = True) -> Solution:

@@ -31,6 +31,8 @@ class Variable(Declaration):
 class Physical(Variable):
     difference: bool = False
     """A difference of temperatures, which converts without the offset between their scales."""
+    unit_taken: bool = False
+    """The declaration gave no unit, so this is the glossary's."""
 
     def is_difference(self, name: str) -> bool:
         return self.difference or (name in GLOSSARY and GLOSSARY[name].difference)

@@ -86,8 +86,8 @@ def declared_formula(table: dict[str, Any], where: str) -> Formula:
     declared = Formula.from_table(table, where)
 
     def filled(name: str, spec: Any) -> dict[str, Any]:
-        unit = GLOSSARY[name].unit if spec.unit is None and name in GLOSSARY else spec.unit
-        return dict(spec) | {"unit": unit}
+        taken = spec.unit is None and name in GLOSSARY
+        return dict(spec) | ({"unit": GLOSSARY[name].unit, "unit_taken": True} if taken else {})
 
     inputs = {name: filled(name, spec) for name, spec in declared.inputs.items()}
     return Formula.from_table(

@@ -39,6 +39,12 @@ ONLY_SCALE_VALIDATED = warning(
     "The constants within {formulas:list} were fixed elsewhere, so only a scale or free coefficient is cross-validated. "
     "If they were fitted to these very rows, no test was hidden from them, and the ranking flatters them.",
 )
+RIVAL_TAKEN_AS = warning(
+    "rival-taken-as",
+    "{rivals:list} is held against the measured {measured} as it stands, which is not what every formula is held against.",
+    Wording.on_screen("If it predicts something else, convert it first, or name that column with {option}."),
+    leads=True,
+)
 NOTHING_TO_REFIT = warning(
     "nothing-to-refit", "{formulas:list} has no free coefficient, so it stands as published among refitted rivals."
 )

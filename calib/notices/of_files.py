@@ -89,3 +89,18 @@ DOUBTFUL_COLUMN = warning(
     "The column '{column}' is named like {name} ({meaning}), but is not taken for it: {reason}.",
     Wording.on_screen("If it is {name}, state its unit and pass {option}."),
 )
+
+
+TABLE_BESIDE = warning(
+    "table-beside",
+    "The cells in column {columns} repeat the table's headers, and are left out.",
+    "If they are more specimens, move them below the others.",
+    leads=True,
+)
+CONDITIONAL_STRIKE = warning(
+    "conditional-strike",
+    "{file} strikes cells out by a conditional format, which is not read: all its rows count.",
+    Wording.on_screen("Leave such rows out by the same condition, with {option}."),
+    leads=True,
+)
+WHEN_ADDED = warning("when-added", "When {dataset} was added from its file: {text}", leads=True)

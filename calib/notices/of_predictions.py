@@ -14,7 +14,12 @@ EXTRAPOLATED = warning(
     "extrapolated",
     "{name} lies outside the fitted data ({span}){several:if  in {rows}}: the bands do not cover that risk.",
 )
-UNCRACKED = note("uncracked", "The formula leaves {rows} uncracked: a width of 0, an infinite spacing.")
+UNCRACKED = warning(
+    "uncracked",
+    "The formula leaves {rows} uncracked: a width of 0, an infinite spacing. That is by its own rule; a real "
+    "member may crack sooner.",
+    leads=True,
+)
 NO_PREDICTION = warning(
     "no-prediction",
     "No prediction for {rows}: the formula is undefined there"
@@ -75,6 +80,17 @@ OTHER_DISTRIBUTION_FITS = warning(
 )
 DISTRIBUTION_REJECTED = warning(
     "distribution-rejected", "The cracks depart from the {distributions:list} distribution, so η is doubtful."
+)
+STAGES_POOLED = warning(
+    "stages-pooled",
+    "{name} varies within a specimen, so cracks at several stages share one mean, and η is too large.",
+    "Keep one stage, or group by a column that names the specimen and its stage.",
+    leads=True,
+)
+NO_MEAN_CRACK = warning(
+    "no-mean-crack",
+    "{formulas:list} gives no mean crack, so the scatter of single cracks about it means nothing.",
+    leads=True,
 )
 UNEVEN_CRACK_SCATTER = warning(
     "uneven-crack-scatter", "The scatter differs between specimens (Levene's test), so the interval on η is too narrow."

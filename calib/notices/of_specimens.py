@@ -44,6 +44,25 @@ SIMILAR_LABELS = warning(
 
 # Where a value comes from.
 COLUMN_TAKEN_AS = note("column-taken-as", "The column '{column}' is taken as {name}.")
+COLUMN_UNDER = note("column-under", "The column '{column}' under '{above}' is taken as {name}.")
+COLUMN_UNDER_OTHER = warning(
+    "column-under-other",
+    "The column '{column}' under '{above}' is taken as {name} ({meaning}).",
+    Wording.on_screen("If that is another quantity, name the right column with {option}."),
+    leads=True,
+)
+TWO_COLUMNS = warning(
+    "two-columns",
+    "The column '{column}' is taken as {name}, though '{other}' could be it too and has other values.",
+    Wording.on_screen("To take that one, pass {option}."),
+    leads=True,
+)
+BRANCH_FILLED_DOWN = warning(
+    "branch-filled-down",
+    "Empty cells of the column '{column}' take the word above them, which decides the formula's branch.",
+    "If an empty cell means something else, write that in it.",
+    leads=True,
+)
 DERIVED = note(
     "derived", "{name} is derived from {needs:list}{in_gaps:if  where its cell is empty}{remark:if , {remark}}."
 )
@@ -67,7 +86,7 @@ UNLIKE_OTHER_COLUMNS = warning(
 )
 UNIT_NOT_READ = warning(
     "unit-not-read",
-    "{place} is taken in {unit}, though its header mentions {mentioned}.",
+    "{place} is taken in {unit}, though the file mentions {mentioned}.",
     Wording.on_screen("If that is its unit, pass {option}."),
     leads=True,
 )
@@ -81,6 +100,18 @@ NOT_CONVERTED = warning(
     "not-converted",
     "{formula} declares no units, so it takes {quantities:list} with no conversion to {usual:list}.",
     "If its constants are for other units, declare them in a formula file.",
+    leads=True,
+)
+MULTIPLIER_NOT_READ = warning(
+    "multiplier-not-read",
+    "{place} is taken in {unit}. The factor '{factor}' in its header is not applied.",
+    Wording.on_screen("Give the unit with its factor, as in {option}."),
+    leads=True,
+)
+UNIT_NOT_DECLARED = warning(
+    "unit-not-declared",
+    "{formula} declares no unit for {name}, which is therefore converted to {unit}; for {other} it declares {other_unit}.",
+    "Declare the unit.",
     leads=True,
 )
 UNIT_OF_FIT = warning(
@@ -149,6 +180,12 @@ RATIO_FROM_FIT = assumed("ratio-from-fit", "soffit_ratio = {value:.4g}, the medi
 RESULT_CONVERTED = note(
     "result-converted", "{formula} gives {own}. Its value is converted to {wanted} by {ratios:list}."
 )
+LEVELS_POOLED = warning(
+    "levels-pooled",
+    "Some widths are at the bars and some at the soffit. With no soffit_ratio to convert them, they are pooled.",
+    Wording.on_screen("Give soffit_ratio, or keep one level with {option}."),
+    leads=True,
+)
 SIDE_UNKNOWN = warning(
     "side-unknown",
     "Nothing says whether a high or a low {quantity} is the unsafe one, so both sides are given.",
@@ -174,4 +211,12 @@ SUMMARY_HIDES_GROUPS = warning(
     "summary-hides-groups",
     "A summary cannot show whether specimens of one laboratory resemble each other. They are taken as independent, so "
     "the interval may be too narrow; nor can residuals be checked.",
+)
+
+
+SUBSETS_POOLED = warning(
+    "subsets-pooled",
+    "The summary has no single row for all specimens, so {subsets:list} are pooled, as if no specimen were in two of them.",
+    "If some overlap, add a row with the subset 'all'.",
+    leads=True,
 )

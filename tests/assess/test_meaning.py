@@ -191,3 +191,45 @@ def test_a_difference_of_temperatures_has_no_offset(run, write):
     assert run("factor wall.adiabatic-rise --set age=3 --model-cov 0.1 --limit 90degF --json").json[
         "limit"
     ] == pytest.approx(50)
+
+
+def test_a_width_of_the_users_own_is_fitted_at_one_level_and_predicted_at_either(run):
+    x = np.arange(1, 13)
+    levels = np.tile(["bars", "soffit"], 6)
+    widths = 0.02 * x * np.where(levels == "soffit", 1.3, 1) * np.repeat([0.99, 1 / 0.99], 6)
+    pd.DataFrame({"x": x, "width_level": levels, "width_max": widths}).to_csv("t.csv", index=False)
+    fit = 'fit "width_max = k*x" t.csv --start k=0.1 --json --out D'
+    assert run(fit).warned("levels-pooled")
+    assert run("predict --fit D --set x=10 --set width_level=soffit --json").warned("values-unused")
+    run(f"{fit} --set soffit_ratio=1.3")
+    values = [
+        first(run(f"predict --fit D --set x=10 --set width_level={level} --json"))["value"]
+        for level in ("bars", "soffit")
+    ]
+    assert values == pytest.approx([0.2, 0.26])
+
+
+def test_a_rival_column_that_is_not_converted_is_warned_of(run):
+    pd.read_csv("soffit-widths.csv").assign(mine=0.2).to_csv("t.csv", index=False)
+    command = "compare t.csv ec2-2004.width --rival mine --no-refit --json"
+    assert run(f"{command} {SOFFIT}").warned("rival-taken-as")
+    assert "rival-taken-as" not in run(command).codes
+
+
+@pytest.mark.parametrize("total", ["total", "every beam"])
+def test_a_summarys_total_is_not_counted_twice(run, write, total):
+    write("s.csv", f"formula,subset,n,mean,cov\n{Z},{total},20,1,0.25\n{Z},single,10,1,0.25\n{Z},multi,10,1,0.25\n")
+    assert run(f"fit {Z} s.csv --json").json["n"] == 20
+
+
+def test_eta_warns_of_several_load_stages(run):
+    cracks = pd.DataFrame(
+        {"specimen": "A", "sigma_s": np.repeat([200, 300], 4), "width": [0.1, 0.12, 0.09, 0.15, 0.17, 0.2, 0.15, 0.25]}
+    )
+    cracks.to_csv("t.csv", index=False)
+    assert run("eta t.csv --json").warned("stages-pooled")
+
+
+def test_a_declaration_that_leaves_out_one_unit_is_warned_of(run, write):
+    write("f.toml", 'expression = "b*h"\noutput = "y"\ninputs = { b = "in", h = {} }')
+    assert run("predict f.toml --set b=10in --set h=20in --json").warned("unit-not-declared")

@@ -182,3 +182,8 @@ def test_a_fit_of_records_that_part_cleanly_still_has_a_report(run, write):
     assert run(
         'fit "y = 1/(1 + exp(-a*(x - b)))" parted.csv --start a=1 --start b=5 --error binary --out D --json'
     ).warned("separated")
+
+
+def test_no_verdict_where_another_coefficient_is_held_away_from_its_published_value(run):
+    found = run(f"fit {Z} beams.csv --fix k_cover=5 --json")
+    assert (set(verdicts(found).values()), found.json["joint_p_value"]) == ({None}, None)

@@ -158,6 +158,9 @@ def test_a_unit_within_a_header_is_read(run, header):
         ("f_c [MPa] (cube)", "MPa"),
         ("w at 200 MPa", None),
         ("sigma_cm", None),
+        ("fc (N/mm²)", "N/mm^2"),
+        ("Vcrᵃ (kN)", "kN"),
+        ("fc (1000 psi)", "1000 psi"),
         ("f_cm", None),
         ("Load kN max", "kN"),
     ],
@@ -241,3 +244,57 @@ def test_the_likely_encodings_are_named(run):
 def test_the_missing_quantity_is_named_with_the_nearest_column(run, header):
     Path("t.csv").write_text(f"b,h,c_s,bars,{header},sigma_s\n300,500,40,3-D22@50,30,200\n")
     run("predict ec2-2004.width t.csv").refused("lacks f_c", f"Did you mean '{header}'")
+
+
+BODY = "A,300,500,30,40\nB,300,500,33,41\nC,300,500,36,44\n"
+
+
+def test_a_row_of_units_above_the_names(write):
+    assert [x.unit for x in calib.load(write("t.csv", ",mm,〃,MPa,kips\nid,b,h,fc,Vcr\n" + BODY)).columns[1:]] == [
+        "mm",
+        "mm",
+        "MPa",
+        "kips",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "code"),
+    [
+        ("Table 2 (forces in kips)\n\nid,b,h,fc,Vcr\n" + BODY, "", "remark-not-read"),
+        ("id,b,h,fc,Vcr\n" + BODY + "All loads are in tons.", "", "remark-not-read"),
+        (',Section,,Concrete,"Test results, kips"\nid,b,h,fc,Vcr\n' + BODY, "", "unit-not-read"),
+        ("id,b,h,fc,Vcr,Unit\n" + BODY.replace("\n", ",kips\n"), "", "unit-not-read"),
+        ('id,b,h,fc,"Vcr, k"\n' + BODY, "--map 'Q_crack=column E'", "unit-not-read"),
+        ("id,b,h,fc,Vcr (kN) x10\n" + BODY, "--map 'Q_crack=column E'", "multiplier-not-read"),
+        (",Section,,Concrete,Calculated\nid,b,h,fc,Vcr\n" + BODY, "", "column-under-other"),
+        ("id,b,h,fc,Vcr,b_w\n" + BODY.replace("\n", ",150\n"), "", "two-columns"),
+        ("id,b,h,fc,Vcr,,id,b,h,fc,Vcr\n" + "".join(f"{x},,{x}\n" for x in BODY.split()), "", "table-beside"),
+        ("id,b,h,fc,Vcr\n" + BODY + "Overall,300,500,33,41.7", "", "rows-left-out"),
+    ],
+    ids=range(10),
+)
+def test_what_could_be_misread_is_warned_of_also_from_the_registry(run, write, text, options, code):
+    write("t.csv", text)
+    assert run(f"fit aij1999.cracking t.csv {options} --json").warned(code)
+    if code in ("remark-not-read", "unit-not-read", "table-beside") and not options:
+        run("datasets add t.csv")
+        assert run("fit aij1999.cracking t --json").warned("when-added")
+
+
+def test_the_registry_keeps_merged_cells_and_the_units_of_constants(run):
+    run("datasets add merged-measurement.xlsx --id m --set b=30cm --set h=400")
+    assert run(f"{POWER_LAW} m").warned("merged-measurement")["rows"] == [2, 3, 4]
+    assert calib.predict("aij1999.cracking", "m").frame()["value"][0] == pytest.approx(
+        0.33 * 21.5**0.5 * 300 * 400 / 1500
+    )
+    assert run("datasets add merged-measurement.xlsx --id m --force").code == 0
+
+
+def test_a_branch_that_rests_on_filled_cells_is_warned_of(run, write):
+    write("t.csv", "coating,x\nepoxy,1\n,2\n,3\ngalv,4\n,5\n")
+    assert run("""predict "y = x*where(coating=='epoxy', 1.2, 1)" t.csv --json""").warned("branch-filled-down")
+
+
+def test_a_condition_that_is_always_true_by_a_slip_is_refused(run):
+    run("datasets check cylinders.csv --where 'f_c == 24 or 28'").refused("x == 1 or x == 2")

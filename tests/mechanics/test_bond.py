@@ -42,7 +42,7 @@ def test_below_cracking_there_is_no_crack(family):
     widths, spacings = (calib.predict(f"{family}.{name}", members) for name in ("width", "spacing"))
     assert list(widths.frame()["value"] > 0) == list(spacings.frame()["cracked"]) == [False, False, True]
     assert list(widths.frame()["value"][:2]) == [0, 0]
-    assert widths.warnings == spacings.warnings == ()
+    assert [[x.code for x in found.notices_of("warning")] for found in (widths, spacings)] == [["uncracked"]] * 2
     for bayes in (False, True):
         fit = calib.fit(f"{family}.width", calib.simulate(f"{family}.width", 20), free="U_0", bayes=bayes)
         assert list(

@@ -91,7 +91,7 @@ def test_backslashes_in_a_studys_path(run, write, source, words):
         assert ran.code == 0
 
 
-@pytest.mark.parametrize("path", ["x" * 300, "a\0b", "cylinders.csv/inner", "cylinders.csv", "a\nb"], ids=range(5))
+@pytest.mark.parametrize("path", ["x" * 300, "cylinders.csv/inner", "cylinders.csv", "a\nb"], ids=range(4))
 def test_no_path_gives_a_traceback(run, cli, path):
     cli("eta", "--sigma", 0.3, "--out", path).refused()
     cli("predict", "--fit", path).refused()

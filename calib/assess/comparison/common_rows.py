@@ -9,7 +9,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.independence import screened
-from calib.data.specimens.measurements import completed, measured_name, measured_quantity
+from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -71,6 +71,11 @@ def _with_measured(dataset: Dataset, formulas: Sequence[Formula], measured: str 
         truth.quantity
         or (truth.name if truth.name.isidentifier() and truth.name not in ("k_fit", "pi") else "measured")
     ]
+    if converted and not Resolver(dataset).given("max_over_mean"):
+        raise InputError(
+            f"The measured column '{truth.header}' is {truth.quantity}, but a formula gives {converted[0]}. State the "
+            f"conversion, as in {option('set', 1.5, of='max_over_mean')}."
+        )
     hidden = [dataset.find(name) for name in converted]
     return replace(
         dataset,
@@ -83,12 +88,12 @@ def _with_measured(dataset: Dataset, formulas: Sequence[Formula], measured: str 
 def on_one_side(
     formulas: Sequence[Formula], dataset: Dataset, unsafe: str | None
 ) -> tuple[list[Formula], list[Notice]]:
-    """The formulas, completed from the data, and all with the same unsafe side."""
-    whole = [completed(formula, dataset)[0] for formula in formulas]
+    """The formulas, all with the same unsafe side."""
+    whole = [with_side(formula, dataset)[0] for formula in formulas]
     sides, notices = {formula.output.unsafe for formula in whole} - {None}, []
     quantity = measured_quantity(whole[0].output.name, dataset)
     side = next(iter(sides)) if len(sides) == 1 else quantity and quantity.unsafe
-    settled, idle = completed(whole[0].with_output(unsafe=side), dataset, unsafe)
+    settled, idle = with_side(whole[0].with_output(unsafe=side), dataset, unsafe)
     if settled.output.unsafe is None:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity="measurement"))
     elif len(sides) > 1:

@@ -15,6 +15,7 @@ from calib.assess.comparison.summaries import PublishedComparison, compare_summa
 from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
+from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.data.specimens.summaries import is_summary
@@ -25,6 +26,7 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.notices import Notice, of_comparisons, of_options, option
+from calib.notices.wording import worded_option
 
 
 def compare(
@@ -69,10 +71,12 @@ def compare(
     if "binary" in (error, *(formula.error for formula in declared)):
         raise InputError("Yes-or-no records have no ratio of measured to calculated. Refit the curve with `calib fit`.")
     declared, about_side = on_one_side(declared, dataset, unsafe)
+    levelled = [with_level(formula, dataset) for formula in declared]
+    declared, about_level = [formula for formula, _ in levelled], [x for _, notices in levelled for x in notices]
     declared, about_defaults = with_same_defaults(declared, dataset)
     found = _compared(declared, dataset, by, group, refit, error, seed)
     idle_error = [of_options.option_unused("error", "nothing is refitted")] if error and not refit else []
-    return found.noting(*about_side, *about_defaults, *idle_error)
+    return found.noting(*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *idle_error)
 
 
 def _compared(
@@ -113,6 +117,17 @@ def _compared(
         converged=all(fit.converged for entrant in entrants.values() for fit in entrant.fits.values()),
         seed=seed,
     )
+
+
+def _about_rivals(found: Comparison, first_rival: int) -> list[Notice]:
+    """A column declares nothing, so it cannot be converted as a formula is."""
+    entrants = list(found.formulas.values())
+    rivals = entrants[first_rival:]
+    quantities = {x.sample.measurand.quantity for x in entrants}
+    if not rivals or (len(quantities) == 1 and not any(x.sample.conversion for x in entrants)):
+        return []
+    names, measured = [x.formula.id for x in rivals], rivals[0].sample.refers_to.quantity
+    return [of_comparisons.RIVAL_TAKEN_AS(rivals=names, measured=measured, option=worded_option("measured"))]
 
 
 def _missed_cracks(entrant: Entrant) -> Notice:

@@ -13,14 +13,14 @@ from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import Exceedance
 from calib.assess.members import far_tail
 from calib.data.dataset import Dataset
-from calib.data.specimens.summaries import OVERALL, SUMMARY_NAMES, Summary, overall, read_summaries
+from calib.data.specimens.summaries import OVERALL, SUMMARY_NAMES, Summary, overall, read_summaries, summary_doubts
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between
 from calib.fitting.estimate import Estimate
 from calib.formulas.catalogue import catalogue
 from calib.formulas.error_models import ERROR_MODELS, LOGNORMAL, ErrorModel
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_comparisons, of_options, option
+from calib.notices import Notice, of_comparisons, of_options, of_predictions, option
 from calib.result import Result
 
 DRAWS = 40_000
@@ -113,6 +113,9 @@ def compare_summaries(
         require_between(option("crack_sigma"), crack_sigma, 1e-6, 1.5, "It is the sd of crack/mean.")
         cracks = CrackScatter(crack_sigma, "lognormal" if model is LOGNORMAL else "normal")
     formulas = {id or "the formula": _evidence(dataset, id, model, factor, cracks, side != "low", seed) for id in ids}
+    notices += summary_doubts(dataset, [x.summary for x in formulas.values()])
+    if cracks and (largest := [id for id in ids if id in catalogue() and catalogue()[id].output.statistic != "mean"]):
+        notices.append(of_predictions.NO_MEAN_CRACK(formulas=largest))
     notices += [of_comparisons.NO_PAIRED_RANKING(), of_comparisons.SUMMARIES_HIDE_DETAIL()]
     notices += [
         of_comparisons.RATIO_DISTRIBUTION(lognormal=model is LOGNORMAL),

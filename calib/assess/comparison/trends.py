@@ -63,7 +63,8 @@ def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[
         (se,), (df,) = solution.uncertainty.spread(np.array([[0.0], [1.0]]))
         if se > 0:
             slope = solution.theta[1]
-            factor = Estimate.student(slope, se, df).through(np.exp)
+            with np.errstate(over="ignore"):
+                factor = Estimate.student(slope, se, df).through(np.exp)
             found.append(Trend(name, float(low), float(high), factor, float(2 * special.stdtr(df, -abs(slope) / se))))
     adjusted = multipletests([trend.p_value for trend in found], method="holm")[1] if found else []
     return tuple(replace(trend, p_value=float(p_value)) for trend, p_value in zip(found, adjusted, strict=True))

@@ -24,6 +24,7 @@ from calib.result import Result
 
 # A likelihood ratio of 20.
 DECISIVE = 3.0
+_STAGES = ("sigma_s", "M", "load", "Q", "age", "width_level")
 _AS_FRACTION = "Give it as a fraction, like 0.05 for 5 %."
 
 
@@ -213,6 +214,10 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
         specimens[several],
     )
     codes = pd.factorize(specimens)[0]
+    stages = [
+        x for x in dataset.columns if x.quantity in _STAGES and (pd.Series(x.texts).groupby(codes).nunique() > 1).any()
+    ]
+    resolver.notices += [of_predictions.STAGES_POOLED(name=column.header) for column in stages]
     cracks = (
         MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
     )

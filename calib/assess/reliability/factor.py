@@ -50,6 +50,10 @@ class _Case:
             raise InputError(
                 f"{draws.formula.id} is undefined for this member, or for some of its varied inputs. Check them."
             )
+        if member is self.member and draws.error.relative and not (curves > 0).any():
+            raise InputError(
+                f"{draws.formula.id} gives zero for this member, as below cracking, and no factor changes that. Check its load."
+            )
         sd = draws.sd if draws.error.relative else draws.sd * members.factors.mean()
         return Exceedance(curves, sd, draws.error, self.about.measurand.unsafe_above, self.cracks, draws.ess)
 
@@ -205,7 +209,7 @@ def _crack_scatter(about: Subject, sigma: float | None, count: int, distribution
     require_between(option("crack_sigma"), sigma, 1e-6, 1.5, "It is the sd of crack/mean, like 0.288.")
     if output.statistic != "mean" or not output.unsafe_above:
         raise InputError(
-            f"{about.formula.id} gives no mean crack, so {option('crack_sigma')} does not apply. Leave it out."
+            f"This refers to {output}, which is no mean crack, so {option('crack_sigma')} does not apply. Leave it out."
         )
     return CrackScatter(sigma, distribution, cracks=count)
 

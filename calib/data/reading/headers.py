@@ -10,7 +10,7 @@ from calib.units import convertible, is_unit, normalised
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
 _MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
 _SEPARATOR = re.compile(r" in |\s*[,/]\s*|[ _]")
-_RAISED_MARK = re.compile(r"(?:(?<=[)\]])\s*\^\S{1,3}|\^[a-z*†‡]\)?|\^\(?\d\))$")
+_RAISED_MARK = re.compile(r"(?<=[)\]])\s*\^\S{1,3}$|\^[a-d*†‡]\)?(?=\s*(?:[(\[]|$))|\^\(\d\)$")
 _FUNCTION = re.compile(r"(?:\b(?:sqrt|root|log|log10|ln|exp|abs|sin|cos|tan)|[√/*+])\s*$", re.IGNORECASE)
 _ANY_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # Among the other words of a header, these can be nothing but a unit. After a number they belong to it: "w at 200 MPa".
@@ -28,6 +28,8 @@ class Header:
     text: str
     unit: str | None = None
     other_names: tuple[str, ...] = ()
+    above: str = ""
+    """What the upper header rows say of it."""
 
 
 def _tidy(text: str) -> str:
@@ -37,6 +39,8 @@ def _tidy(text: str) -> str:
 def split_header(header: str) -> tuple[str, str | None]:
     """`c_b [cm]` as ('c_b', 'cm'). Whatever stands in the last brackets is taken for the unit."""
     text = _MARK.sub("", _RAISED_MARK.sub("", _tidy(header))) or _tidy(header)
+    if text.count(")") > text.count("("):
+        text = re.sub(r"\^\d\)$", "", text)
     if match := _BRACKETED.fullmatch(text):
         if match.group(3) is not None and _FUNCTION.search(match.group(1)):
             return text, None
@@ -82,7 +86,9 @@ def with_inner_unit(header: Header) -> Header:
     if (header.unit and is_unit(header.unit)) or not (unit := _unit_within(header.text)):
         return header
     # What stood in the last brackets was then no unit but a part of the name: `f_c [MPa] (cube)` is not f_c.
-    return Header(_tidy(header.text), header.text, unit) if header.unit else replace(header, unit=unit)
+    return (
+        Header(_tidy(header.text), header.text, unit, above=header.above) if header.unit else replace(header, unit=unit)
+    )
 
 
 def _bare(cell: str) -> str:
@@ -103,7 +109,10 @@ def _is_unit_row(row: Sequence[str]) -> bool:
 
 def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
     """The lowest row that is not of units names the columns. A sparser row above it names groups of them."""
+    rows = [_without_dittos(row) for row in rows]
     unit_rows = [row for row in rows[1:] if _is_unit_row(row)]
+    if len(unit_rows) < len(rows) - 1 and _is_unit_row(rows[0]):
+        unit_rows.insert(0, rows[0])
     name_rows = [row for row in rows if not any(row is other for other in unit_rows)]
     spread = [_spread(row, name_rows[-1]) for row in name_rows[:-1]] + [list(name_rows[-1])]
     headers = []
@@ -123,9 +132,22 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
         others = [*joined, *alone] if quantity_named(stem) else [*joined, *alone, stem]
         text = " ".join(stack[-1].split()) if stack else ""
         headers.append(
-            Header(name, text, units[0] if units else None, tuple(x for x in dict.fromkeys(others) if x and x != name))
+            Header(
+                name,
+                text,
+                units[0] if units else None,
+                tuple(x for x in dict.fromkeys(others) if x and x != name),
+                " ".join(stack[:-1]),
+            )
         )
     return headers
+
+
+def _without_dittos(row: Sequence[str]) -> list[str]:
+    cells: list[str] = []
+    for cell in row:
+        cells.append(cells[-1] if cells and cell in ("〃", "同左") else cell)
+    return cells
 
 
 def _spread(row: Sequence[str], names: Sequence[str]) -> list[str]:

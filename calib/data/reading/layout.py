@@ -20,12 +20,15 @@ SURVEYED_ROWS = 500
 MOST_HEADER_ROWS = 4
 _SUMMARY = re.compile(
     r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
+    r"|(?:avg|ave)\. .*|overall|all (?:beams|specimens|tests|data)|全体"
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
     r"|mittelwert|summe|gesamt|moyenne)"
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
-_UNIT_NOTICE = re.compile(r"単位|\bunits?\b|\bin (?:cm|kgf|inch)|[(\[](?:cm|kgf|tf|in\b)", re.IGNORECASE)
+_UNIT_NOTICE = re.compile(
+    r"単位|トン|\b(?:units?|cm|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b", re.IGNORECASE
+)
 
 
 class NoTable(InputError):
@@ -160,7 +163,11 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
         layout.notices.append(of_files.HEADER_ROWS(heading))
     if beside:
         letters = dict.fromkeys([column_letter(beside[0]), column_letter(beside[-1])])
-        layout.notices.append(of_files.CELLS_BESIDE(columns=" to ".join(letters)))
+        names = {header_key(headers[column].name) for column in own}
+        continues = 2 * sum(header_key(headers[column].name) in names for column in beside) > len(own)
+        layout.notices.append(
+            (of_files.TABLE_BESIDE if continues else of_files.CELLS_BESIDE)(columns=" to ".join(letters))
+        )
     remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
     if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
         layout.notices.append(of_files.REMARK_NOT_READ(remark=remark[:80]))
@@ -248,14 +255,16 @@ def _sort_rows(grid: Grid, layout: Layout, below: list[int], numeric: list[int],
 def _is_total(rows: list[list[Any]], numeric: list[int]) -> bool:
     """Whether the last row is an unlabelled sum or mean."""
     labels = [column for column in range(len(rows[0])) if column not in numeric and not is_blank(rows[0][column])]
-    if len(rows) < 5 or (labels and all(not is_blank(rows[-1][column]) for column in labels)):
+    if len(rows) < 5:
         return False
+    # A row with a name of its own is a specimen, unless it is the mean to several digits.
+    named = bool(labels) and all(not is_blank(rows[-1][column]) for column in labels)
     matches = []
     for column in numeric:
         found = [reading(cell_text(row[column])) for row in rows]
         values = [min(x.by_decimal.values(), key=abs) for x in found if x]
         if found[-1] and len(values) > 3 and np.ptp(values[:-1]):
-            tolerance = 0.02 * np.std(values[:-1])
+            tolerance = (1e-4 if named else 0.02) * np.std(values[:-1])
             matches.append(
                 min(abs(values[-1] - np.mean(values[:-1])), abs(values[-1] - np.sum(values[:-1]))) < tolerance
             )

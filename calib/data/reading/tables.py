@@ -135,7 +135,17 @@ def _columns(
             unit = "-"
             notices.append(of_files.PERCENT_CELLS(column=header.text))
         columns.append(
-            Column(name, header.text or name, unit, column_letter(index), values, notation, header.other_names)
+            Column(
+                name,
+                header.text or name,
+                unit,
+                column_letter(index),
+                values,
+                notation,
+                header.other_names,
+                header.above,
+                filled_down=bool(filled),
+            )
         )
         notices += filled
     return tuple(columns), notices

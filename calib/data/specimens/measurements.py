@@ -19,8 +19,8 @@ from calib.notices.wording import worded_option
 _WIDTHS = ("width", "width_max")
 
 
-def completed(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> tuple[Formula, list[Notice]]:
-    """The formula with what it does not declare of its output taken from the data, and last from `unsafe`."""
+def with_side(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> tuple[Formula, list[Notice]]:
+    """The formula with its unsafe side: as declared, else that of the measured quantity, else `unsafe`."""
     if unsafe is not None:
         require_choice("unsafe side", unsafe, ("high", "low"))
     quantity = measured_quantity(formula.output.name, dataset)
@@ -29,13 +29,19 @@ def completed(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> 
     if unsafe and own_side and unsafe != own_side:
         source = f"for {formula.id}" if formula.output.unsafe else f"for {formula.output.name}"
         notices.append(of_options.option_unused("unsafe", f"{source} the unsafe side is {own_side}", unsafe))
-    level, resolver = formula.output.level, Resolver(dataset)
-    is_width = quantity and quantity.name in _WIDTHS and not is_catalogued(formula)
-    if level is None and is_width and resolver.given("width_level"):
-        # A width of the user's own holds wherever its data was measured.
-        levels = set(resolver.texts("width_level")) - {""}
-        level = levels.pop() if len(levels) == 1 else None
-    return formula.with_output(unsafe=own_side or unsafe, level=level), notices
+    return formula.with_output(unsafe=own_side or unsafe), notices
+
+
+def with_level(formula: Formula, dataset: Dataset) -> tuple[Formula, list[Notice]]:
+    """A width of the user's own holds where its data was measured; if that varies, at the bars."""
+    quantity, resolver = measured_quantity(formula.output.name, dataset), Resolver(dataset)
+    is_own_width = quantity and quantity.name in _WIDTHS and not is_catalogued(formula)
+    if formula.output.level or not is_own_width or "width_level" in formula.inputs or not resolver.given("width_level"):
+        return formula, []
+    levels = set(resolver.texts("width_level")) - {""}
+    if len(levels) > 1 and not resolver.has("soffit_ratio"):
+        return formula, [of_specimens.LEVELS_POOLED(option=worded_option("where"))]
+    return formula.with_output(level="bars" if len(levels) > 1 else next(iter(levels), None)), []
 
 
 def is_catalogued(formula: Formula) -> bool:

@@ -9,7 +9,7 @@ from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
 from calib.data.resemblance import likelier_unit
 from calib.errors import InputError
-from calib.glossary import Quantity
+from calib.glossary import Quantity, quantity_named
 from calib.notices import Notice, Wording, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.phrasing import number, row_list, with_unit
@@ -21,6 +21,7 @@ _OTHER_SYSTEMS = {
     "MPa": ("kgf/cm2", "kg/cm2", "psi", "ksi"),
     "kN": ("tf", "kgf", "kip", "kips", "lb", "lbf"),
 }
+_SHORTHAND = {"k": "kip", "tons": "ton"}
 SENTINELS = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999, 999.9)
 
 
@@ -122,8 +123,12 @@ def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
     column = origin.column
     if column is None:
         return []
-    words = re.findall(r"[^\W_]+(?:/\w+)?|[%‰]", normalised(column.header)) if column.namesake is None else []
-    if mentioned := [word for word in words if word not in ("in", name) and _another_unit(word, unit)]:
+    own = "" if quantity_named(column.header) else column.header
+    listed = [x.texts[0] for x in origin.dataset.columns if x.name.casefold() in ("unit", "units", "単位")]
+    words = re.findall(r"[^\W_]+(?:/\w+)?|[%‰]", normalised(" ".join([*listed, column.above, own])))
+    if mentioned := [
+        x for word in words if word not in ("in", name) and _another_unit(x := _SHORTHAND.get(word, word), unit)
+    ]:
         remedy = worded_option("unit", mentioned[-1], of=name)
         return [
             of_specimens.UNIT_NOT_READ(

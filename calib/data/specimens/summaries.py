@@ -1,6 +1,7 @@
 """Published statistics of measured/calculated (n, mean, CoV) as data."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +11,10 @@ from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, unknown
 from calib.measurand import Measurand
-from calib.notices import of_specimens
+from calib.notices import Notice, of_options, of_specimens
 
 OVERALL = "all"
+_TOTALS = (OVERALL, "total", "overall", "combined", "pooled", "全体", "合計")
 _COLUMNS = ("n", "mean", "cov")
 SUMMARY_NAMES = frozenset((*_COLUMNS, "formula", "subset"))
 
@@ -25,6 +27,7 @@ class Summary:
     mean: float
     sd: float
     """Of the sample, with the divisor n - 1."""
+    pooled_from: tuple[str, ...] = ()
 
     def moments(self, lognormal: bool) -> tuple[float, float]:
         """Mean and sd of the ratio, or of its logarithm by matching moments."""
@@ -54,7 +57,12 @@ def read_summaries(dataset: Dataset) -> list[Summary]:
             )
         correction = math.sqrt(n / (n - 1)) if dataset.metadata.cov_divisor == "n" else 1
         summaries.append(Summary(str(formula), str(subset), int(n), float(mean), float(mean * cov * correction)))
-    return summaries
+    return [replace(x, subset=OVERALL) if _is_total(x, summaries) else x for x in summaries]
+
+
+def _is_total(row: Summary, rows: list[Summary]) -> bool:
+    others = [other.n for other in rows if other.formula == row.formula and other is not row]
+    return row.subset.casefold() in _TOTALS or (len(others) > 1 and sum(others) == row.n)
 
 
 def overall(dataset: Dataset, formula_id: str) -> Summary:
@@ -67,7 +75,21 @@ def overall(dataset: Dataset, formula_id: str) -> Summary:
     n = sum(part.n for part in parts)
     mean = sum(part.n * part.mean for part in parts) / n
     squares = sum((part.n - 1) * part.sd**2 + part.n * (part.mean - mean) ** 2 for part in parts)
-    return Summary(formula_id, " + ".join(part.subset for part in parts), n, mean, math.sqrt(squares / (n - 1)))
+    return Summary(
+        formula_id,
+        " + ".join(part.subset for part in parts),
+        n,
+        mean,
+        math.sqrt(squares / (n - 1)),
+        tuple(part.subset for part in parts) if len(parts) > 1 else (),
+    )
+
+
+def summary_doubts(dataset: Dataset, used: Sequence[Summary]) -> list[Notice]:
+    notices = [of_specimens.SUBSETS_POOLED(subsets=x.pooled_from) for x in used if x.pooled_from]
+    # The ratios are taken as they stand, so a column that asks for a conversion cannot have one.
+    idle = [name for name in ("width_level", "soffit_ratio", "max_over_mean") if dataset.find(name)]
+    return [*notices, of_options.VALUES_UNUSED(names=idle)] if idle else notices
 
 
 def carrier_sample(summary: Summary, dataset: Dataset, measurand: Measurand, lognormal: bool) -> Sample:
@@ -90,6 +112,7 @@ def carrier_sample(summary: Summary, dataset: Dataset, measurand: Measurand, log
         used=SUMMARY_NAMES,
         notices=(
             *dataset.account,
+            *summary_doubts(dataset, [summary]),
             of_specimens.FITTED_TO_SUMMARY(subset=summary.subset, lognormal=lognormal),
             of_specimens.SUMMARY_HIDES_GROUPS(),
         ),

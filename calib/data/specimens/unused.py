@@ -24,7 +24,7 @@ def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formu
     """`used` are the names that were read. With `formulas` and their samples, also what was read to no effect."""
     read = {*used, *dataset.already_read}
     given = [*dataset.constants, *dataset.mapping]
-    idle = [name for name in given if not _spellings(name) & read]
+    idle = [name for name in given if name not in read and not (_spellings(name) - set(given)) & read]
     notices = [of_options.VALUES_UNUSED(names=idle)] if idle else []
     if formulas:
         inert = [name for name in dataset.constants if name not in idle and _is_inert(dataset, name, formulas)]

@@ -113,6 +113,10 @@ def _operator(node: ast.expr, depth: int) -> Node:
             return _call(_OPERATORS[type(node.op)], [node.operand], depth)
         case ast.BinOp() if type(node.op) in _OPERATORS:
             return _call(_OPERATORS[type(node.op)], [node.left, node.right], depth)
+        case ast.BoolOp() if any(isinstance(value, ast.Constant) for value in node.values):
+            raise InputError(
+                "Each side of 'and' and 'or' must be a condition. Write x == 1 or x == 2, not x == 1 or 2."
+            )
         case ast.BoolOp():
             return _chain(_OPERATORS[type(node.op)], [_convert(value, depth + 1) for value in node.values], depth)
         case ast.Compare() if all(type(operator) in _OPERATORS for operator in node.ops):

@@ -136,6 +136,10 @@ def _jointly(fit: Fit) -> list[str]:
         sentences.append(
             f"Taken together, the published values are {'rejected' if found.rejected else 'not rejected'} ({p_value})."
         )
+    if found.moved:
+        sentences.append(
+            f"With {listing(found.moved)} held away from the published value, the others cannot be judged against theirs."
+        )
     if found.ratio and not math.isnan(found.ratio.lower):
         sentences.append(f"Measured/published averages {found.ratio}.")
     if found.standings and fit.formula.output.statistic == "characteristic":

@@ -24,6 +24,8 @@ class Appearance:
     hidden_columns: set[int] = field(default_factory=set)
     struck: set[Place] = field(default_factory=set)
     uncalculated: set[Place] = field(default_factory=set)
+    conditional_strike: bool = False
+    """A rule may strike cells out; which ones only a spreadsheet program can tell."""
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     """First and last corners, for a format whose merged cells python-calamine does not give."""
 
@@ -52,7 +54,7 @@ def _format(code: str) -> _Format:
     # Each comma after the last digit shows the number in thousands.
     thousands = len(digits) - len(digits.rstrip(","))
     scale = (100 if percent else 1) / 1000**thousands
-    return _Format(before.strip(), after.strip(), scale, percent) if digits else _Format()
+    return _Format(before.strip(), after.strip(" []()"), scale, percent) if digits else _Format()
 
 
 def does_more_than_round(code: str) -> bool:

@@ -15,6 +15,7 @@ from calib.data.reading.workbook.appearance import Appearance, Place, as_shown
 from calib.data.reading.workbook.limits import packed, unpacked
 from calib.errors import InputError, unknown
 from calib.notices import Notice, of_files
+from calib.notices.wording import worded_option
 from calib.phrasing import listing
 
 
@@ -102,6 +103,8 @@ def _grid(name: str, sheet: Any, looks: Appearance, notices: list[Notice]) -> Gr
     _show(rows, looks)
     merged = [((a + 1, b), (c + 1, d)) for (a, b), (c, d) in sheet.merged_cell_ranges or ()] or looks.merged
     copies = {place for first, last in merged for place in _fill_merged(rows, first, last, sheet.width)}
+    if looks.conditional_strike:
+        notices = [*notices, of_files.CONDITIONAL_STRIKE(file=name, option=worded_option("where"))]
     marks = Marks(looks.hidden_rows, looks.hidden_columns, looks.struck, copies)
     return Grid(name, rows, None, notices, marks)
 

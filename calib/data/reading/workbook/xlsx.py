@@ -34,6 +34,8 @@ class _Styles:
 def appearance(parts: Mapping[str, bytes], title: str) -> Appearance:
     book = ElementTree.fromstring(parts["xl/workbook.xml"])
     xml, styles, found = parts[_sheet_path(parts, book, title)], _styles(parts), Appearance()
+    rules = parts.get("xl/styles.xml", b"").partition(b"dxfs")[2]
+    found.conditional_strike = b"conditionalFormatting" in xml and b"strike" in rules
     if not (any(vars(styles).values()) or _SIGNS.search(xml)):
         return found
     results: dict[Place, str | None] = {}
