@@ -169,7 +169,7 @@ _ACTIONS = [
 ]
 _RESPONSES = [
     Quantity("spacing", "L_{av}", "mm", "mean crack spacing",
-             "L_av, s_rm, crack spacing, mean spacing, mean crack spacing, average crack spacing, ひび割れ間隔, "
+             "L_av, s_rm, s_m, s_r avg, crack spacing, mean spacing, mean crack spacing, average crack spacing, ひび割れ間隔, "
              "ひびわれ間隔, 平均ひび割れ間隔, 平均ひびわれ間隔", (25, 5000), (50, 400)),
     Quantity("spacing_max", "L_{max}", "mm", "largest crack spacing",
              "L_max, s_r max, max spacing, max crack spacing, maximum crack spacing, 最大ひび割れ間隔, 最大ひびわれ間隔",

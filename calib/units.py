@@ -1,5 +1,6 @@
 """Units as engineers type them. This module reads the spelling; Pint does the arithmetic."""
 
+import itertools
 import re
 import unicodedata
 from functools import cache
@@ -165,6 +166,10 @@ def _pint_unit(factors: Factors) -> Any:
     return _registry().Unit(" * ".join(f"{name} ** {power}" for name, power in factors))
 
 
+def _with_weights(factors: Factors) -> tuple[Factors, Factors]:
+    return factors, tuple((_WEIGHTS.get(name, name), power) for name, power in factors)
+
+
 @cache
 def _line(source: str, target: str) -> tuple[float, float]:
     """Slope and offset of the conversion."""
@@ -173,10 +178,10 @@ def _line(source: str, target: str) -> tuple[float, float]:
         return source_scale / target_scale, 0.0
     import pint
 
-    as_weight = tuple((_WEIGHTS.get(name, name), power) for name, power in source_factors)
-    for factors in (source_factors, as_weight):
+    # Either side may name a mass where it means its weight.
+    for factors, wanted in itertools.product(*(_with_weights(x) for x in (source_factors, target_factors))):
         try:
-            zero, one = (_registry().Quantity(x, _pint_unit(factors)).m_as(_pint_unit(target_factors)) for x in (0, 1))
+            zero, one = (_registry().Quantity(x, _pint_unit(factors)).m_as(_pint_unit(wanted)) for x in (0, 1))
         except pint.PintError:
             continue
         # Fifteen digits drop the rounding of Pint's route through SI, so that 3 cm is exactly 30 mm.

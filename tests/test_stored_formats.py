@@ -36,3 +36,12 @@ def test_fits_of_version_1_keep_the_text_of_their_notices():
     assert [list(fit.warnings), list(fit.assumed), list(fit.notes)] == [
         record[key] for key in ("warnings", "assumed", "notes")
     ]
+
+
+def test_a_fit_of_version_2_keeps_its_notices_level_and_side():
+    """The stored dataset again, as widths at the soffit, and without its last row."""
+    fit = calib.load_fit(STORED.parent / "2" / "soffit")
+    found = calib.predict(data=calib.load(set={"f_c": 25}), fit=fit)
+    assert found.frame()["value"][0] == pytest.approx(0.5 * np.exp(LOGS[:5].mean()))
+    assert (found.to_dict()["refers_to"]["level"], found.to_dict()["refers_to"]["unsafe"]) == ("soffit", "high")
+    assert [notice.rows for notice in fit.notices if notice.code == "rows-left-out"] == [(6,)]

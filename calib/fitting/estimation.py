@@ -8,8 +8,10 @@ import numpy as np
 
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import DataLike, load
+from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
+from calib.data.specimens.sample import NO_GROUP
 from calib.data.specimens.unused import unused
 from calib.errors import ConvergenceError, require_mappings
 from calib.fitting.bayesian.posterior import Posterior
@@ -101,6 +103,8 @@ def fit(
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
     result = _assembled(declared, solution, found, seed)
     notices += idle_options(result, group, start.keys() & fix.keys(), bounds or {}, resamples)
+    if group != NO_GROUP and model.error.has_scatter and not solution.exact:
+        notices += groups_that_matter(dataset, model.sample, model.residuals(result.theta))
     probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 

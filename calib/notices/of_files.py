@@ -20,6 +20,12 @@ REMARK_NOT_READ = warning(
         "Units count only in the header.",
     ),
 )
+UNIT_AMONG_ROWS = warning(
+    "unit-among-rows",
+    "The remark '{remark}' in {rows} is not read: the rows below it keep the header's units.",
+    "Bring each column to one unit.",
+    leads=True,
+)
 SHORT_ROWS = warning(
     "short-rows", "Fewer cells than the header has in {rows}.", "Check that no value has moved to the left."
 )

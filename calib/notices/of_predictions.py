@@ -81,6 +81,12 @@ OTHER_DISTRIBUTION_FITS = warning(
 DISTRIBUTION_REJECTED = warning(
     "distribution-rejected", "The cracks depart from the {distributions:list} distribution, so η is doubtful."
 )
+SPECIMEN_COLUMN = warning(
+    "specimen-column",
+    "The numbers in '{column}' are taken to name the specimens, though {others:list} could do so too.",
+    Wording.on_screen("If they number the cracks, pass {option}."),
+    leads=True,
+)
 STAGES_POOLED = warning(
     "stages-pooled",
     "{name} varies within a specimen, so cracks at several stages share one mean, and η is too large.",

@@ -27,6 +27,11 @@ UNDECLARED_GROUPS = warning(
         "Pass {option}, or group='none' if they are independent.",
     ),
 )
+GROUPS_MATTER = warning(
+    "groups-matter",
+    "Rows with the same '{column}' err alike, but are treated as independent, so the intervals are too narrow.",
+    Wording("Pass {option}, or --group none to leave it so.", "Pass {option}, or group='none' to leave it so."),
+)
 ONE_GROUP = warning(
     "one-group",
     "group_sigma is undetermined: all rows share one {column}. The fit is without groups, and its intervals hold for "
@@ -57,6 +62,23 @@ TWO_COLUMNS = warning(
     Wording.on_screen("To take that one, pass {option}."),
     leads=True,
 )
+QUALIFIER_NOT_READ = warning(
+    "qualifier-not-read",
+    "The column '{column}' is taken as {name} ({meaning}). The word '{word}' in its header is not acted on.",
+    leads=True,
+)
+HIGH_BARS = warning(
+    "high-bars",
+    "The lowest bars lie over a third of the depth above the soffit in {rows}.",
+    "The number after @ is the height of the bars' centres, not a pitch or an effective depth.",
+    leads=True,
+)
+RECORD_BACKWARDS = warning(
+    "record-backwards",
+    "'{column}' falls from row to row. If the record runs backwards, its loading branches are taken for unloading ones.",
+    "Sort it in the order recorded.",
+    leads=True,
+)
 BRANCH_FILLED_DOWN = warning(
     "branch-filled-down",
     "Empty cells of the column '{column}' take the word above them, which decides the formula's branch.",
@@ -71,7 +93,8 @@ ASSUMED_COLUMN = assumed("assumed-column", "{name}: {reason}")
 DEFAULT_VALUE = assumed("default-value", "{name} = {value}, as the data does not give it.")
 SET_VALUE = assumed("set-value", "{name} = {value}, set for every row{replaces_column:if , in place of the column}.")
 DISAGREES_WITH_BARS = warning(
-    "disagrees-with-bars", "{name} as given disagrees with the bars in {rows}; the given value is used."
+    "disagrees-with-bars",
+    "{name} as given disagrees with the bars in {rows}; {used:if the given value is}{used:unless the bars are} used.",
 )
 
 # Units and doubtful values.

@@ -187,3 +187,18 @@ def test_a_fit_of_records_that_part_cleanly_still_has_a_report(run, write):
 def test_no_verdict_where_another_coefficient_is_held_away_from_its_published_value(run):
     found = run(f"fit {Z} beams.csv --fix k_cover=5 --json")
     assert (set(verdicts(found).values()), found.json["joint_p_value"]) == ({None}, None)
+
+
+def test_a_grouping_column_that_matters_is_found_whatever_its_name():
+    def warned(group_sigma):
+        frame = (
+            calib.simulate(Z, 40, groups=8, sigma=0.1, group_sigma=group_sigma)
+            .frame()
+            .rename(columns={"laboratory": "Investigator"})
+        )
+        return [
+            any("'Investigator' err alike" in x for x in found.warnings)
+            for found in (calib.fit(Z, frame), calib.compare(frame, Z, refit=False))
+        ]
+
+    assert (warned(0.2), warned(0)) == ([True, True], [False, False])

@@ -271,8 +271,12 @@ def test_a_row_of_units_above_the_names(write):
         ("id,b,h,fc,Vcr,b_w\n" + BODY.replace("\n", ",150\n"), "", "two-columns"),
         ("id,b,h,fc,Vcr,,id,b,h,fc,Vcr\n" + "".join(f"{x},,{x}\n" for x in BODY.split()), "", "table-beside"),
         ("id,b,h,fc,Vcr\n" + BODY + "Overall,300,500,33,41.7", "", "rows-left-out"),
+        ('id,b,h,fc,Vcr,"Vcr,test"\n' + BODY.replace("\n", ",60\n"), "", "two-columns"),
+        ("id,b,h,fc,Vcr,eVcr\n" + BODY.replace("\n", ",60\n"), "", "two-columns"),
+        ('id,b,h,"fc (MPa, cube)",Vcr\n' + BODY, "", "qualifier-not-read"),
+        ("id,b,h,fc,Vcr (kN)\n" + BODY + "Series B,,,,(kips)\n" + BODY, "", "unit-among-rows"),
     ],
-    ids=range(10),
+    ids=range(14),
 )
 def test_what_could_be_misread_is_warned_of_also_from_the_registry(run, write, text, options, code):
     write("t.csv", text)
@@ -298,3 +302,22 @@ def test_a_branch_that_rests_on_filled_cells_is_warned_of(run, write):
 
 def test_a_condition_that_is_always_true_by_a_slip_is_refused(run):
     run("datasets check cylinders.csv --where 'f_c == 24 or 28'").refused("x == 1 or x == 2")
+
+
+def test_bars_at_an_unlikely_height_or_against_the_given_depth(run):
+    beam = "predict ec2-2004.width --set b=300 --set h=500 --set c_s=40 --set f_c=38 --set M=100 --json"
+    assert run(f"{beam} --set bars=3-20@450").warned("high-bars")
+    assert run(f"{beam} --set bars=3-20@50 --set d=430").warned("disagrees-with-bars")
+
+
+def test_a_record_that_runs_backwards(run):
+    record = calib.load("synthetic-cyclic-histories").frame()
+    record.assign(step=range(len(record)))[::-1].to_csv("t.csv", index=False)
+    assert "record-backwards" in {x.code for x in calib.fit("shear-crack.unloading", "t.csv").notices}
+
+
+def test_rows_of_means_among_single_cracks_are_no_cracks(run, write):
+    rows = "".join(
+        f"{beam},{no},{0.1 + 0.01 * size}\n" for beam in "AB" for size, no in enumerate([1, 2, 3, 4, 5, 6, "mean"])
+    )
+    assert run(f"eta {write('t.csv', 'specimen,crack no,width' + chr(10) + rows)} --json").json["n"] == 12

@@ -15,9 +15,10 @@ from calib.assess.comparison.summaries import PublishedComparison, compare_summa
 from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike, load
+from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import Sample, calculated
+from calib.data.specimens.sample import NO_GROUP, Sample, calculated
 from calib.data.specimens.summaries import is_summary
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_choice
@@ -95,6 +96,13 @@ def _compared(
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
+    for entrant in entrants.values():
+        if group != NO_GROUP and (entrant.ratios > 0).all():
+            notices += [
+                x
+                for x in groups_that_matter(dataset, entrant.sample, np.log(entrant.ratios))
+                if x.facts["column"] != by
+            ]
     if refit and len(samples[0]) < LEAST_ROWS:
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False

@@ -19,6 +19,7 @@ from calib.errors import InputError, require_between, require_choice
 from calib.fitting.checks import ALARM
 from calib.fitting.estimate import Estimate
 from calib.notices import Notice, of_options, of_predictions, option
+from calib.notices.wording import worded_option
 from calib.phrasing import row_list
 from calib.result import Result
 
@@ -186,6 +187,7 @@ def _measured_column(resolver: Resolver, column: str | None) -> str:
 
 def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) -> tuple[MeasuredCracks, list[Notice]]:
     name = _measured_column(Resolver(dataset), column)
+    taken = None if group else dataset.find("specimen")
     group = group or ("specimen" if dataset.find("specimen") else dataset.metadata.group)
     if group is None:
         raise InputError(
@@ -214,6 +216,14 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
         specimens[several],
     )
     codes = pd.factorize(specimens)[0]
+    if (
+        taken
+        and taken.is_numeric
+        and (others := [x.header for x in dataset.columns if not x.is_numeric and len(set(x.texts)) > 1])
+    ):
+        resolver.notices.append(
+            of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
+        )
     stages = [
         x for x in dataset.columns if x.quantity in _STAGES and (pd.Series(x.texts).groupby(codes).nunique() > 1).any()
     ]

@@ -11,7 +11,7 @@ from calib.glossary import quantity_named
 from calib.notices import Notice, of_files, of_specimens
 from calib.units import normalised
 
-DITTO = ("〃", "同上", "″", '"', "''", "ditto", "do.", "idem")
+DITTO = ("〃", "同上", "″", '"', "''", "ditto", "do.", "idem", "ibid", "ibid.", "same", "same as above")
 _REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)
 
 
@@ -21,7 +21,7 @@ def filled_down(name: str, cells: Array, numeric: bool) -> tuple[Array, list[Not
     is_label = quantity is not None and quantity.name in ("laboratory", "specimen")
     if cells.dtype == float and not is_label:
         return cells, []
-    repeats = pd.Series(cells, dtype=object).isin(DITTO).to_numpy()
+    repeats = pd.Series(cells, dtype=object).isin([*DITTO, *map(str.capitalize, DITTO)]).to_numpy()
     if is_label or not (numeric or quantity or _REMARKS.search(name)):
         texts = np.array([cell_text(cell) for cell in cells.tolist()], dtype=object)
         blank = texts == ""

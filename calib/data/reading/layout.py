@@ -26,6 +26,10 @@ _SUMMARY = re.compile(
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
+_PLAIN_SUMMARIES = ("mean", "average", "avg", "max", "min", "平均", "最大")
+_ANY_UNIT = re.compile(
+    r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
+)
 _UNIT_NOTICE = re.compile(
     r"単位|トン|\b(?:units?|cm|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b", re.IGNORECASE
 )
@@ -171,6 +175,9 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
     if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
         layout.notices.append(of_files.REMARK_NOT_READ(remark=remark[:80]))
+    for number in (x for x in layout.left_out.get(_NO_NUMBER, ()) if layout.rows[0] < x < layout.rows[-1]):
+        if _ANY_UNIT.search(text := " ".join(filter(None, map(cell_text, grid.rows[number])))):
+            layout.notices.append(of_files.UNIT_AMONG_ROWS([number], remark=text[:80]))
     return layout
 
 
@@ -209,7 +216,10 @@ class _RowSorter:
         if self.ended or (apart and not ordinary and len(self.numeric) > 1 and _kind(row, self.numeric) == "header"):
             self.ended = True
             return "a second table or notes below the first"
-        if self.has_summaries and _summary_label(row):
+        among_numbers = not ordinary and any(
+            cell_text(row[column]).casefold() in _PLAIN_SUMMARIES for column in self.numeric
+        )
+        if among_numbers or (self.has_summaries and _summary_label(row)):
             self.detached = True
             return "a summary, such as a mean"
         if not ordinary and self._is_note(row):

@@ -1,5 +1,6 @@
 """From a raw cyclic record of load and crack width to normalised points on its unloading branches."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -22,6 +23,7 @@ LEAST_SIGNAL_TO_NOISE = 10
 LEAST_READINGS = 4
 # With fewer specimens than this, the branches are the groups.
 LEAST_SPECIMENS = 4
+_COUNTER = re.compile(r"step|time|\bno\b|index|reading|時|ステップ", re.IGNORECASE)
 _LOADING, _PEAK = "not on an unloading branch", "the peak of a cycle"
 
 
@@ -53,6 +55,9 @@ def unloading_points(dataset: Dataset) -> Dataset:
     separator = "specimen" if resolver.given("specimen") else dataset.metadata.group
     specimens = resolver.texts(separator) if separator else np.full(len(dataset), "record", object)
     points = _points(load, width, specimens)
+    for column in dataset.columns:
+        if _COUNTER.search(column.name) and np.mean(np.diff(column.numbers.values) < 0) > 0.9:
+            resolver.notices.append(of_specimens.RECORD_BACKWARDS(column=column.header))
     kept = points.reasons == ""
     if not kept.any():
         raise InputError(

@@ -1,15 +1,14 @@
 """What a formula would get wrong about its data without any error: units that it does not convert, columns that it misses."""
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.dataset import Column, Dataset
+from calib.data.dataset import Dataset
+from calib.data.specimens.column_doubts import column_doubts
 from calib.data.specimens.missing import WORTH_WARNING, likeliest_column
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, nearest
@@ -21,16 +20,10 @@ from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_options, of_specimens
 from calib.notices.wording import worded_option
 from calib.phrasing import labelled, with_unit
-from calib.units import convertible, has_multiplier, is_unit, normalised, same_unit
+from calib.units import convertible, is_unit, same_unit
 
 # A condition within this share of its usual value is the usual one, as is a steel modulus of 205 GPa.
 USUAL_WITHIN = 0.06
-_FACTOR = re.compile(r"(?<![^\W\d_]{3})[x×*]\s*10+(?:\^-?\d+)?(?![\d.])|\b10\^-?\d+")
-# Words in an upper header row.
-_MEASURED = re.compile(r"meas|test|exp|obs|result|実験|実測|測定|結果|^cracks?$|^ひび[割わ]れ$", re.IGNORECASE)
-_NOT_MEASURED = re.compile(
-    r"calc|predict|theor|design|nominal|stirrup|link|top|compression|計算|設計|あばら|せん断補強", re.IGNORECASE
-)
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
 
 
@@ -93,7 +86,7 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
     dataset, notices = resolver.dataset, []
     read = [dataset.find(name) for name in resolver.used if name not in dataset.set_values]
     for name in sorted(resolver.used - dataset.set_values.keys()):
-        notices += _doubts_about_column(formula, dataset, name, read)
+        notices += column_doubts(formula, dataset, name, read)
     wanted = resolver.defaulted | (
         {"width_level"} if formula.output.level and not resolver.given("width_level") else set()
     )
@@ -106,39 +99,6 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
         if len(unusual := np.intersect1d(_unusual_rows(dataset, GLOSSARY[name]), rows)):
             usual = with_unit(str(GLOSSARY[name].default), GLOSSARY[name].unit)
             notices.append(of_options.CONDITION_IGNORED(unusual, formula=formula.id, name=name, usual=usual))
-    return notices
-
-
-def _doubts_about_column(formula: Formula, dataset: Dataset, name: str, read: list[Column | None]) -> list[Notice]:
-    """Whether the column that was found for a name is the one that was meant, and is read as it was meant."""
-    column, notices = dataset.find(name), []
-    if column is None:
-        return []
-    if column.filled_down and name in formula.text_inputs:
-        notices.append(of_specimens.BRANCH_FILLED_DOWN(column=column.header))
-    if (factor := _FACTOR.search(normalised(column.header))) and not has_multiplier(column.unit or ""):
-        unit = dataset.unit_of(column) or "no unit"
-        remedy = worded_option("unit", f"10 {dataset.unit_of(column) or ''}".strip(), of=name)
-        notices.append(
-            of_specimens.MULTIPLIER_NOT_READ(place=dataset.place(column), unit=unit, factor=factor[0], option=remedy)
-        )
-    if name in dataset.mapped or name not in GLOSSARY or name in ("specimen", "laboratory"):
-        return notices
-    for other in dataset.columns:
-        if other.quantity == name and other not in read and not np.array_equal(other.texts, column.texts):
-            remedy = worded_option("map", f"column {other.letter}", of=name)
-            notices.append(of_specimens.TWO_COLUMNS(column=column.header, name=name, other=other.header, option=remedy))
-    if column.above:
-        facts: dict[str, Any] = {"column": column.header, "above": column.above, "name": name}
-        measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))
-        by_both_rows = quantity_named(column.name) is None
-        if not by_both_rows and (
-            _NOT_MEASURED.search(column.above) or (measured and not _MEASURED.search(column.above))
-        ):
-            remedy = worded_option("map", "COLUMN", of=name)
-            notices.append(of_specimens.COLUMN_UNDER_OTHER(**facts, meaning=GLOSSARY[name].meaning, option=remedy))
-        else:
-            notices.append(of_specimens.COLUMN_UNDER(**facts))
     return notices
 
 

@@ -63,10 +63,16 @@ class Resolver:
             if not all(map(self.given, route.needs)) or ("bars" not in self.used and name not in self.used):
                 continue
             implied = Resolver(self.dataset)._derive(route, np.ones(len(self.dataset), bool))
-            given = self._standard.get(name, implied)
+            given = self._standard[name] if name in self._standard else _quietly(self.dataset, name, implied)
             slack = 2 if GLOSSARY[name].unit == "mm" else 0.02
-            if (apart := np.abs(given - implied) > slack + 0.1 * implied).any():
-                self.notices.append(of_specimens.DISAGREES_WITH_BARS(self.dataset.rows[apart], name=name))
+            if (apart := np.abs(given - implied) > slack + (0.01 if name == "d" else 0.1) * implied).any():
+                self.notices.append(
+                    of_specimens.DISAGREES_WITH_BARS(self.dataset.rows[apart], name=name, used=name in self.used)
+                )
+        if "bars" in self.used and self.given("h"):
+            heights = self._derive(routes_to("c_1")[0], np.ones(len(self.dataset), bool))
+            if (high := 3 * heights > _quietly(self.dataset, "h", np.inf * heights)).any():
+                self.notices.append(of_specimens.HIGH_BARS(self.dataset.rows[high]))
 
     def missing(self, name: str, purpose: str) -> InputError:
         return missing_quantity(self.dataset, name, purpose, self.has)
@@ -264,3 +270,11 @@ class Resolver:
                         f"{self.dataset.name}, row {rows[codes == code][0]} ({listing(names)}): {error}"
                     ) from None
         return results[codes]
+
+
+def _quietly(dataset: Dataset, name: str, otherwise: Array) -> Array:
+    """A given quantity, for a check that neither counts as its use nor stops at its faults."""
+    try:
+        return Resolver(dataset).numbers(name, GLOSSARY[name].unit) if Resolver(dataset).given(name) else otherwise
+    except InputError:
+        return otherwise

@@ -287,13 +287,12 @@ def _strips(result: Comparison, labels: np.ndarray) -> Figure:
 
 
 def _trends(result: Comparison) -> list[Drawing]:
-    strongest = {
-        name: max(
-            entrant.trends, key=lambda x: abs(np.log(x.factor.estimate)) / np.log(x.factor.upper / x.factor.lower)
-        )
-        for name, entrant in result.formulas.items()
-        if entrant.trends
-    }
+    strongest = {}
+    for name, entrant in result.formulas.items():
+        if bounded := [x for x in entrant.trends if 0 < x.factor.lower < x.factor.upper < np.inf]:
+            strongest[name] = max(
+                bounded, key=lambda x: abs(np.log(x.factor.estimate)) / np.log(x.factor.upper / x.factor.lower)
+            )
     if not strongest:
         return []
     figure, axes = panels(len(strongest), 2.4 if len(strongest) < 3 else 1.9)

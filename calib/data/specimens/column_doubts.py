@@ -1,0 +1,95 @@
+"""Whether the column that was found for a name is the one that was meant, and is read as it was meant."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from calib.data.dataset import Column, Dataset
+from calib.data.specimens.missing import WORTH_WARNING
+from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY, quantity_named, resemblance
+from calib.measurand import COUNTERPARTS
+from calib.notices import Notice, of_specimens
+from calib.notices.wording import worded_option
+from calib.units import convert, convertible, has_multiplier, is_unit, normalised
+
+_FACTOR = re.compile(r"(?<![^\W\d_]{3})[x×*]\s*10+(?:\^-?\d+)?(?![\d.])|\b10\^-?\d+")
+# Words in an upper header row.
+_MEASURED = re.compile(r"meas|test|exp|obs|result|実験|実測|測定|結果|^cracks?$|^ひび[割わ]れ$", re.IGNORECASE)
+_NOT_MEASURED = re.compile(
+    r"calc|predict|theor|design|nominal|stirrup|link|top|compression|計算|設計|あばら|せん断補強", re.IGNORECASE
+)
+# In a header, these mark the measurement beside a calculated value, and that value.
+_TESTED = re.compile(r"(?i:meas|test|exp|obs)|実験|実測|測定|^e[A-Z]")
+_CALCULATED = re.compile(r"(?i:cal|pred|theor|code)|計算|^c[A-Z]")
+# A word that follows the unit within its brackets, and changes what the column means.
+_QUALIFIER = re.compile(
+    r"[(\[][^()\[\]]*,[^()\[\]]*?(max|min|cube|calc|pred|soffit|bottom|design|char|nominal)\w*", re.IGNORECASE
+)
+
+
+def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Column | None]) -> list[Notice]:
+    """`read` are all the columns that are used."""
+    column, notices = dataset.find(name), []
+    if column is None:
+        return []
+    if column.filled_down and name in formula.text_inputs:
+        notices.append(of_specimens.BRANCH_FILLED_DOWN(column=column.header))
+    if (factor := _FACTOR.search(normalised(column.header))) and not has_multiplier(column.unit or ""):
+        unit = dataset.unit_of(column)
+        remedy = worded_option("unit", f"10 {unit or ''}".strip(), of=name)
+        notices.append(
+            of_specimens.MULTIPLIER_NOT_READ(
+                place=dataset.place(column), unit=unit or "no unit", factor=factor[0], option=remedy
+            )
+        )
+    if name in dataset.mapped or name not in GLOSSARY or name in ("specimen", "laboratory"):
+        return notices
+    measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))
+    for other in dataset.columns:
+        could_be = other.quantity == name or (measured and _could_be_the_measurement(other, column, name))
+        if could_be and other not in read and not np.array_equal(other.texts, column.texts):
+            remedy = worded_option("map", f"column {other.letter}", of=name)
+            notices.append(of_specimens.TWO_COLUMNS(column=column.header, name=name, other=other.header, option=remedy))
+    return notices + _other_words(column, name, measured)
+
+
+def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
+    """As `Vcr,test` could, beside a `Vcr` that may have been calculated."""
+    unit = GLOSSARY[name].unit
+    if other.quantity or not other.is_numeric or _TESTED.search(taken.name) or _CALCULATED.search(other.name):
+        return False
+    if other.unit is not None and not (is_unit(other.unit) and convertible(other.unit, unit)):
+        return False
+    # Whatever its name, a value of the same quantity is of about the same size.
+    with np.errstate(all="ignore"):
+        sizes = [
+            pd.Series(np.abs(convert(x.numbers.values, x.unit or unit, unit))).median()
+            for x in (other, taken)
+            if convertible(x.unit or unit, unit)
+        ]
+    alike = len(sizes) == 2 and sizes[1] / 5 < sizes[0] < 5 * sizes[1]
+    return alike and bool(
+        _TESTED.search(f"{other.name} {other.above}") or resemblance(other.name, name) >= WORTH_WARNING
+    )
+
+
+def _other_words(column: Column, name: str, measured: bool) -> list[Notice]:
+    """What the header says besides the name and the unit."""
+    notices, meaning = [], GLOSSARY[name].meaning
+    if word := _QUALIFIER.search(normalised(column.header)):
+        notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word[1]))
+    if not column.above:
+        return notices
+    suspect = _NOT_MEASURED.search(column.above) or (measured and not _MEASURED.search(column.above))
+    # A name that takes both rows to recognise has already been read with the upper one.
+    if suspect and quantity_named(column.name):
+        remedy = worded_option("map", "COLUMN", of=name)
+        return [
+            *notices,
+            of_specimens.COLUMN_UNDER_OTHER(
+                column=column.header, above=column.above, name=name, meaning=meaning, option=remedy
+            ),
+        ]
+    return [*notices, of_specimens.COLUMN_UNDER(column=column.header, above=column.above, name=name)]
