@@ -62,7 +62,7 @@ _NO_UNIT = {"", "-", "–", "—", "1", "/", "fraction", "ratio", "count", "本"
 _WEIGHTS = {"kilogram": "force_kilogram", "metric_ton": "force_metric_ton", "pound": "force_pound"}
 _COMMON = ("mm", "cm", "m", "in", "MPa", "GPa", "N/mm2", "kgf/cm2", "ksi", "psi", "kN", "N", "kgf", "tf", "kN*m", "%")
 _MULTIPLIER = re.compile(
-    r"[x×*]?\s*(?:(?:10\s*\^\s*|1e)(?P<power>[-+]?\d{1,2})|1/1(?P<over>0+)|0\.(?P<zeros>0*)1|1(?P<tens>0+)(?=\s*[^\W\d]))(?![\d.])\s*",
+    r"[x×*]?\s*(?:(?:10\s*\^\s*|1e|(?<=[x×*])10(?=-))(?P<power>[-+]?\d{1,2})|1/1(?P<over>0+)|0\.(?P<zeros>0*)1|1(?P<tens>0+)(?=\s*[^\W\d]))(?![\d.])\s*",
     re.IGNORECASE,
 )
 _FACTOR = re.compile(r"(\D+?)\^?(-?[1-4])?")
@@ -86,6 +86,7 @@ def _parse(text: str) -> tuple[float, Factors] | None:
     scale, text = _without_multiplier(normalised(text).replace("**", "^"))
     if text.casefold() in ("n/mm^2", "n/mm2"):
         text = "MPa"
+    text = re.sub(r"^k(?=[-.·*](?:ft|in)$)", "kip", text)
     if text.casefold() in _NO_UNIT:
         return scale, ()
     factors = []

@@ -20,6 +20,8 @@ from calib.phrasing import labelled, number, with_unit
 from calib.units import amount, convert
 
 VARIANTS = 1024
+_RISE_WITH_THE_BARS = {"c_b": 1, "c_1": 1, "y_s": 1, "d": -1}
+_FIXED_BY_THE_BARS = ("phi", "A_s", "n_bars", "n_layers", "e", "e_0", "layer_ratio", "perimeter")
 
 
 def as_dataset(member: Sample) -> Dataset:
@@ -48,14 +50,18 @@ def nominal(member: Dataset, name: str, formula: Formula) -> float:
 
 
 def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Dataset:
-    """A row for each set of values. A change of the bottom cover moves all the bars, and with them d."""
+    """A row for each set of values. A change of the bottom cover, or of d, moves the bars and with them the other."""
     count, resolver = len(next(iter(values.values()))), Resolver(member)
     changed = {labelled(name, unit_for(name, formula, member)): column for name, column in values.items()}
-    if "c_b" in values and resolver.has("c_b"):
-        lifts = convert(values["c_b"] - nominal(member, "c_b", formula), unit_for("c_b", formula, member) or "mm", "mm")
+    moved = next((name for name in _RISE_WITH_THE_BARS if name in values and resolver.has(name)), None)
+    if moved and (moved != "d" or "h" not in values):
+        change = convert(
+            values[moved] - nominal(member, moved, formula), unit_for(moved, formula, member) or "mm", "mm"
+        )
+        lifts = change * _RISE_WITH_THE_BARS[moved]
         if resolver.given("bars"):
             changed["bars"] = np.array([raised(resolver.texts("bars")[0], lift) for lift in lifts], object)
-        for name, sign in (("c_1", 1), ("y_s", 1), ("d", -1)):
+        for name, sign in _RISE_WITH_THE_BARS.items():
             if resolver.given(name) and name not in values:
                 changed[labelled(name, "mm")] = resolver.numbers(name, "mm")[0] + sign * lifts
     added = read_frame(pd.DataFrame(changed)).columns
@@ -98,6 +104,8 @@ def scattered(
         positive = mean > 0 and (name not in GLOSSARY or GLOSSARY[name].sign != "any")
         variance = np.log1p((sd / mean) ** 2) if positive else 0
         values[name] = mean * np.exp(np.sqrt(variance) * score - variance / 2) if positive else mean + sd * score
+        if name in _FIXED_BY_THE_BARS and Resolver(member).given("bars"):
+            assumed.append(of_predictions.VARIED_ALONE(name=name))
         family = "lognormal" if positive else "normal"
         assumed.append(
             of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=number(mean), sd=with_unit(number(sd), unit))

@@ -13,6 +13,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import FileOptions, read_file, read_frame
 from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
+from calib.data.specimens.oversights import condition_units
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, require_mappings, unknown
 from calib.files import PathLike, as_path
@@ -21,7 +22,7 @@ from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.glossary import quantity_named
 from calib.notices import Notice, of_options, of_specimens, option
 from calib.notices.wording import worded_option
-from calib.units import is_unit, require_unit, same_unit
+from calib.units import is_unit, require_unit, same_unit, split_amount
 
 DataLike: TypeAlias = Dataset | PathLike | pd.DataFrame
 
@@ -110,6 +111,9 @@ def _filled(column: Column) -> int:
 
 def _with_unit(dataset: Dataset, name: str, unit: str) -> Dataset:
     require_unit(unit)
+    parts = split_amount(str(dataset.constants.get(name, "")))
+    if parts and parts[1] is None and not dataset.find(name):
+        return replace(dataset, constants={**dataset.constants, name: f"{parts[0]!r} {unit}"})
     target = dataset.find(name) or dataset.column(name)
     dataset = _adjusting(dataset, [target], of_options.option_unused("unit", "that column is not used", unit, of=name))
     notices = dataset.notices
@@ -186,6 +190,7 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
         raise InputError(f"{named} does arithmetic on text. Compare text with == or != only.") from None
     if not np.isin(holds[known], (0, 1)).all():
         raise InputError(f"{named} is not a condition. Write a comparison, such as 'f_c > 30'.")
+    notices += condition_units(condition, resolver)
     label = condition + (f" ({', '.join(units)})" if units else "")
     kept = known & (holds == 1)
     if not kept.any():

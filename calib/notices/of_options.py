@@ -26,6 +26,12 @@ COLUMN_RESEMBLES = warning(
     Wording.on_screen("If it is {name}, pass {option}."),
     leads=True,
 )
+
+COLUMN_NAMED_AS_TERM = warning(
+    "column-named-as-term",
+    "The column '{column}' is not used: {formula} has its own {name}, which follows from its inputs and coefficients.",
+    leads=True,
+)
 HEADER_UNIT_REPLACED = note(
     "header-unit-replaced", "The column '{column}' is taken in {unit}, as given, and not in {stated}."
 )

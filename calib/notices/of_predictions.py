@@ -51,6 +51,13 @@ ALREADY_CHARACTERISTIC = warning(
 )
 UNCERTAIN_INPUT = assumed("uncertain-input", "{name} is {family}, with mean {mean} and sd {sd}.")
 VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
+
+VARIED_ALONE = warning(
+    "varied-alone",
+    "Only {name} itself varies. Whatever else follows from the bars, such as their area and cover, stays as it is.",
+    "For all of them to follow, give the section by numbers in place of bars.",
+    leads=True,
+)
 SINGLE_CRACKS = assumed(
     "single-cracks", "Single cracks are {distribution} about their member's mean, with σ = {sigma:g}."
 )

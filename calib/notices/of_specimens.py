@@ -155,6 +155,12 @@ MIXED_UNITS = warning(
     "Give them in one unit, or declare the units in a formula file.",
     leads=True,
 )
+
+DERIVED_IN_OTHER_UNIT = warning(
+    "derived-in-other-unit",
+    "In {where}, {name} is derived and so is in {unit}, though the file's columns are in {other}.",
+    leads=True,
+)
 UNUSUAL_FOR_UNIT = warning(
     "unusual-for-unit",
     "{place}: with no unit stated, {name} reads as about {value}, which is unusual.",

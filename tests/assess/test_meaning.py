@@ -233,3 +233,62 @@ def test_eta_warns_of_several_load_stages(run):
 def test_a_declaration_that_leaves_out_one_unit_is_warned_of(run, write):
     write("f.toml", 'expression = "b*h"\noutput = "y"\ninputs = { b = "in", h = {} }')
     assert run("predict f.toml --set b=10in --set h=20in --json").warned("unit-not-declared")
+
+
+def test_load_stages_under_any_name_are_warned_of_in_eta(run):
+    rng = np.random.default_rng(1)
+    rows = pd.DataFrame(
+        [(f"B{b}", c, s) for b in range(6) for c in range(8) for s in (1, 2, 3)], columns=["Beam", "Crack", "Step"]
+    )
+    rows.assign(w=0.1 * (1 + rows["Step"] / 2) * rng.lognormal(0, 0.2, len(rows))).to_csv("t.csv", index=False)
+    assert "Step" in run("eta t.csv --json").warned("stages-pooled")["text"]
+    rows.assign(w=0.1 * rng.lognormal(0, 0.2, len(rows))).to_csv("t.csv", index=False)
+    assert "stages-pooled" not in run("eta t.csv --json").codes
+
+
+def test_varying_d_moves_the_bars_as_varying_the_cover_does(run):
+    beam = "--set b=250 --set h=400 --set c_s=30 --set bars=3-20@40 --set f_c=38 --set M=80"
+    by_depth, by_cover, by_size = (
+        run(f"factor zhao-maruyama.mean-width --model-cov 0.2 {beam} --vary {x} --json")
+        for x in ("d=2mm", "c_b=2mm", "phi=5%")
+    )
+    assert by_depth.json["factor"]["estimate"] == pytest.approx(by_cover.json["factor"]["estimate"], rel=1e-3)
+    assert by_size.warned("varied-alone")
+
+
+def test_a_derived_length_among_centimetres_is_warned_of(run, write):
+    write(
+        "t.csv",
+        "b [cm],c_s [cm],bars,spacing [cm]\n" + "".join(f"{25 + i},3,3-20@{40 + i},{12 + i % 3}\n" for i in range(9)),
+    )
+    assert run("fit 'spacing = k*(4*c_b + 0.7*e)' t.csv --start k=1 --json").codes >= {"derived-in-other-unit"}
+    assert run("predict kakuta.spacing t.csv --where 'e > 2.5*c_s' --json").warned("mixed-units")
+    assert run("compare t.csv kakuta.spacing --no-refit --by 'c_b > 33' --json").warned("derived-in-other-unit")
+
+
+@pytest.mark.parametrize(
+    ("column", "code"),
+    [
+        ({"Test type": "long-term"}, "column-resembles"),
+        ({"Steel type": "Plain"}, "column-resembles"),
+        ({"k_t": 0.4}, "column-named-as-term"),
+    ],
+)
+def test_a_column_that_states_the_branch_under_another_name_is_warned_of(run, column, code):
+    beam = {"b": 250, "h": 400, "c_s": 30, "bars": "3-20@40", "f_c": 38, "M": 80}
+    pd.DataFrame([beam | column]).to_csv("t.csv", index=False)
+    assert next(iter(column)) in run("predict ec2-2004 t.csv --json").warned(code)["text"]
+
+
+def test_a_stirrup_spacing_beside_the_cracks_is_warned_of(run):
+    beams = pd.read_csv("two-labs.csv")
+    measured = next(name for name in beams if name.startswith("spacing"))
+    beams.rename(columns={measured: "Sav (mm)"}).assign(**{"Spacing (mm)": 100 + 50 * (beams.index % 3)}).to_csv(
+        "t.csv", index=False
+    )
+    assert "Sav" in run("fit zhao-maruyama.spacing t.csv --json").warned("two-columns")["text"]
+
+
+def test_a_unit_can_be_given_to_a_set_value_and_in_shorthand():
+    member = calib.load(set={"c_1": 4, "e_0": "1000 ×10-2mm"}, unit={"c_1": "cm"})
+    assert calib.predict("frosch.spacing", member).frame()["value"][0] == pytest.approx(2 * np.hypot(40, 5))

@@ -10,6 +10,7 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.independence import screened
 from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
+from calib.data.specimens.oversights import condition_units
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -153,6 +154,7 @@ def subsets(resolver: Resolver, by: str, rows: Array) -> Array:
             name: (resolver.texts(name) if name in text_comparisons(tree) else resolver.numbers(name, None))[kept]
             for name in names(tree)
         }
+        resolver.notices += condition_units(by, resolver)
         known = ~pd.DataFrame(values, index=range(len(rows))).isna().any(axis=1).to_numpy()
         return np.where(known, np.where(evaluate(tree, values), by, f"not {by}"), "missing").astype(object)
     labels = resolver.labels(by, "by")[kept]

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from calib.arrays import Array
 from calib.assess.crack_scatter import DISTRIBUTIONS, CrackScatter, MeasuredCracks, sigma_interval
-from calib.data.dataset import Dataset
+from calib.data.dataset import Column, Dataset
 from calib.data.loading import DataLike, load
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP
@@ -224,10 +225,7 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
         resolver.notices.append(
             of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
         )
-    stages = [
-        x for x in dataset.columns if x.quantity in _STAGES and (pd.Series(x.texts).groupby(codes).nunique() > 1).any()
-    ]
-    resolver.notices += [of_predictions.STAGES_POOLED(name=column.header) for column in stages]
+    resolver.notices += [of_predictions.STAGES_POOLED(name=x.header) for x in _stages(dataset, name, values, codes)]
     cracks = (
         MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
     )
@@ -267,3 +265,29 @@ def _doubts(cracks: MeasuredCracks, check: DistributionCheck, distribution: str)
     if len(large) > 1 and stats.levene(*large).pvalue < ALARM:
         notices.append(of_predictions.UNEVEN_CRACK_SCATTER())
     return notices
+
+
+def _stages(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Column]:
+    """Columns that vary within a specimen and are a load or an age; failing those, one that sorts its cracks by size."""
+    from scipy import stats
+
+    measured = dataset.find(name)
+    varying = [
+        x for x in dataset.columns if x is not measured and (pd.Series(x.texts).groupby(codes).nunique() > 1).any()
+    ]
+    if named := [column for column in varying if column.quantity in _STAGES]:
+        return named
+    sizes, found = pd.Series(np.log(values)), []
+    about_specimens = ((sizes - sizes.groupby(codes).transform("mean")) ** 2).sum()
+    for column in varying:
+        # The F test of a level of this column within a specimen, against the specimen alone.
+        cells = sizes.groupby([codes, column.texts])
+        added, left = cells.ngroups - (codes.max() + 1), len(sizes) - cells.ngroups
+        within = ((sizes - cells.transform("mean")) ** 2).sum()
+        if (
+            left >= cells.ngroups
+            and within > 0
+            and stats.f.sf((about_specimens - within) / added / (within / left), added, left) < 1e-3
+        ):
+            found.append((cells.ngroups, column))
+    return [min(found, key=lambda pair: pair[0])[1]] if found else []

@@ -26,7 +26,20 @@ _SUMMARY = re.compile(
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
-_PLAIN_SUMMARIES = ("mean", "average", "avg", "max", "min", "平均", "最大")
+_PLAIN_SUMMARIES = (
+    "mean",
+    "average",
+    "avg",
+    "ave",
+    "av",
+    "mittel",
+    "mittelwert",
+    "moyenne",
+    "max",
+    "min",
+    "平均",
+    "最大",
+)
 _ANY_UNIT = re.compile(
     r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
 )
@@ -217,7 +230,7 @@ class _RowSorter:
             self.ended = True
             return "a second table or notes below the first"
         among_numbers = not ordinary and any(
-            cell_text(row[column]).casefold() in _PLAIN_SUMMARIES for column in self.numeric
+            cell_text(row[column]).casefold().rstrip(".:") in _PLAIN_SUMMARIES for column in self.numeric
         )
         if among_numbers or (self.has_summaries and _summary_label(row)):
             self.detached = True

@@ -23,6 +23,9 @@ _NOT_MEASURED = re.compile(
 # In a header, these mark the measurement beside a calculated value, and that value.
 _TESTED = re.compile(r"(?i:meas|test|exp|obs)|実験|実測|測定|^e[A-Z]")
 _CALCULATED = re.compile(r"(?i:cal|pred|theor|code)|計算|^c[A-Z]")
+# The symbols that authors give to a measured spacing or width: Sav, l_m, w_cr.
+_SYMBOLS = {"spacing": "[sl]", "width": "w"}
+_SUFFIX = r"[\s_,.]*(?:av[eg]?|cr|r|m|mean|max|k){1,2}"
 # A word that follows the unit within its brackets, and changes what the column means.
 _QUALIFIER = re.compile(
     r"[(\[][^()\[\]]*,[^()\[\]]*?(max|min|cube|calc|pred|soffit|bottom|design|char|nominal)\w*", re.IGNORECASE
@@ -70,9 +73,11 @@ def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
             if convertible(x.unit or unit, unit)
         ]
     alike = len(sizes) == 2 and sizes[1] / 5 < sizes[0] < 5 * sizes[1]
-    return alike and bool(
-        _TESTED.search(f"{other.name} {other.above}") or resemblance(other.name, name) >= WORTH_WARNING
-    )
+    letter = _SYMBOLS.get(name.removesuffix("_max"))
+    by_symbol = letter and re.fullmatch(letter + _SUFFIX, other.name, re.IGNORECASE)
+    of_another = quantity_named(re.sub(r"(?i)\b(?:measured|tested|test|exp)\b", "", other.name))
+    tested = _TESTED.search(f"{other.name} {other.above}") and (of_another is None or of_another.name == name)
+    return alike and bool(by_symbol or tested or resemblance(other.name, name) >= WORTH_WARNING)
 
 
 def _other_words(column: Column, name: str, measured: bool) -> list[Notice]:

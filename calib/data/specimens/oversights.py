@@ -7,15 +7,16 @@ from functools import cache
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.dataset import Dataset
+from calib.data.dataset import Column, Dataset
 from calib.data.specimens.column_doubts import column_doubts
+from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.missing import WORTH_WARNING, likeliest_column
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, nearest
 from calib.formulas.catalogue import catalogue
-from calib.formulas.expression.parsing import Call, Name, Node, text_comparisons, walk
+from calib.formulas.expression.parsing import Call, Name, Node, names, parse, text_comparisons, walk
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY, Quantity, quantity_named
+from calib.glossary import GLOSSARY, Quantity, header_key, quantity_named
 from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_options, of_specimens
 from calib.notices.wording import worded_option
@@ -46,19 +47,40 @@ def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: 
             list(dict.fromkeys(usual[x] or "fractions" for x in unusual)),
         )
         notices.append(of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=wanted))
-    for one, other in _combined(formula.trees.values()):
-        if (
-            one in stated
-            and other in stated
-            and convertible(stated[one], stated[other])
-            and not same_unit(stated[one], stated[other])
-        ):
-            notices.append(
-                of_specimens.MIXED_UNITS(
-                    formula=formula.id, one=labelled(one, stated[one]), other=labelled(other, stated[other])
-                )
-            )
+    return notices + _mixed_units(formula.id, formula.trees.values(), stated)
+
+
+def _mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
+    return [
+        of_specimens.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
+        for one, other in _combined(trees)
+        if one in stated
+        and other in stated
+        and convertible(stated[one], stated[other])
+        and not same_unit(stated[one], stated[other])
+    ]
+
+
+def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
+    """Where numbers are used as they stand: what is derived is in the glossary's unit, which the file may not be."""
+    notices = []
+    for name in used:
+        if name in GLOSSARY and GLOSSARY[name].unit and not resolver.given(name) and resolver.has(name):
+            unit = GLOSSARY[name].unit
+            given = [
+                column.unit for column in resolver.dataset.columns if column.quantity not in ("width", "width_max")
+            ]
+            alike = [x for x in given if x and is_unit(x) and convertible(x, unit)]
+            if alike and not any(same_unit(x, unit) for x in alike):
+                notices.append(of_specimens.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
     return notices
+
+
+def condition_units(condition: str, resolver: Resolver) -> list[Notice]:
+    """A condition on the rows takes its numbers as they stand."""
+    tree, where = parse(condition), f"'{condition}'"
+    stated = {name: unit for name in names(tree) if (unit := resolver.unit_as_given(name)) and is_unit(unit)}
+    return _mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
 
 
 def _combined(trees: Iterable[Node]) -> Iterator[tuple[str, str]]:
@@ -91,15 +113,41 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
         {"width_level"} if formula.output.level and not resolver.given("width_level") else set()
     )
     for name in sorted(wanted):
-        if (column := likeliest_column(dataset, name, WORTH_WARNING)) and column not in read:
+        column = likeliest_column(dataset, name, WORTH_WARNING) or _column_of_choices(dataset, name)
+        if column and column not in read:
             remedy = worded_option("map", column.name, of=name)
             notices.append(of_options.COLUMN_RESEMBLES(column=column.header, name=name, option=remedy))
+    if is_catalogued(formula):
+        notices += [
+            of_options.COLUMN_NAMED_AS_TERM(column=column.header, formula=formula.id, name=name)
+            for column in dataset.columns
+            for name in (*formula.terms, *formula.coefficients)
+            if column not in read
+            and not column.quantity
+            and name[0] in "kK"
+            and header_key(name) == header_key(column.name)
+        ]
     columns = {column.quantity for column in dataset.columns if column not in read} | dataset.mapped.keys()
     for name in sorted(_conditions(formula.output.name) & columns - resolver.used - formula.inputs.keys()):
         if len(unusual := np.intersect1d(_unusual_rows(dataset, GLOSSARY[name]), rows)):
             usual = with_unit(str(GLOSSARY[name].default), GLOSSARY[name].unit)
             notices.append(of_options.CONDITION_IGNORED(unusual, formula=formula.id, name=name, usual=usual))
     return notices
+
+
+def _column_of_choices(dataset: Dataset, name: str) -> Column | None:
+    """A column, of whatever name, that holds this option's words, and not only the one that is assumed."""
+    quantity = GLOSSARY.get(name)
+    if quantity is None or not quantity.choices or name == "cover_rule":
+        return None
+    for column in dataset.columns:
+        if column.quantity is None and not column.is_numeric:
+            meant = [
+                quantity.choice_spelt(text) for text in itertools.islice(filter(None, dict.fromkeys(column.texts)), 20)
+            ]
+            if 2 * meant.count(None) <= len(meant) and set(meant) - {None, quantity.default}:
+                return column
+    return None
 
 
 def taken_units(formula: Formula) -> list[Notice]:

@@ -9,7 +9,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.measurements import asked_for, measurements
-from calib.data.specimens.oversights import overlooked, taken_units, undeclared_units, unmatched_labels
+from calib.data.specimens.oversights import derived_units, overlooked, taken_units, undeclared_units, unmatched_labels
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, is_known
 from calib.errors import InputError, nearest
@@ -87,6 +87,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     doubts += _unmet_requirements(formula, sample, resolver)
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
+        doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
     doubts += taken_units(formula) + overlooked(formula, resolver, sample.rows)
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(sample, outside=outside, notices=notices, used=frozenset(resolver.used))
