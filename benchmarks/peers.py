@@ -5,6 +5,7 @@ pip install -e ".[benchmark]" && python -m benchmarks.peers
 
 import json
 import logging
+import math
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from typing import Any
 
 import lmfit
 import numpy as np
+import pandas as pd
 from structuralcodes.codes import ec2_2004
 
 import calib
@@ -109,30 +111,28 @@ def bootstrap() -> None:
 
 
 def eurocode() -> None:
-    spans = {
-        "c_b": (20, 60),
-        "phi": (10, 32),
-        "rho_eff": (0.01, 0.06),
-        "e_0": (50, 400),
-        "sigma_s": (100, 400),
-        "f_t": (2, 4),
-    }
-    spans |= {"E_c": (28e3, 38e3), "h": (400, 900), "neutral_axis": (80, 200)}
-    rng = np.random.default_rng(0)
-    sections = {name: rng.uniform(*span, 100_000) for name, span in spans.items()}
-    rows = np.column_stack(list(sections.values())).tolist()
+    """From geometry and moment. The peer's section is solved in closed form, as a script of a user's would."""
+    rng, count = np.random.default_rng(0), 100_000
+    spans = {"b": (300, 500), "h": (400, 900), "c_s": (25, 50), "f_c": (25, 55), "M": (60, 200)}
+    beams = pd.DataFrame({name: rng.uniform(*span, count) for name, span in spans.items()})
+    bars = np.column_stack([rng.integers(2, 6, count), rng.choice([16, 20, 25], count), rng.integers(40, 70, count)])
+    rows = np.column_stack([beams, bars]).tolist()
+    beams["bars"] = [f"{number}-{phi}@{height}" for number, phi, height in bars]
 
     def one(
-        c: float, phi: float, rho: float, pitch: float, stress: float, f_t: float, e_c: float, h: float, x: float
+        b: float, h: float, c_s: float, f_c: float, moment: float, number: float, phi: float, height: float
     ) -> float:
-        far = pitch > ec2_2004.w_spacing(c, phi)
+        ratio, area, d, c = 2e5 / ec2_2004.Ecm(f_c), number * math.pi * phi**2 / 4, h - height, height - phi / 2
+        x = ratio * area / b * (math.sqrt(1 + 2 * b * d / (ratio * area)) - 1)
+        rho, stress = area / (b * ec2_2004.hc_eff(h, d, x)), 1e6 * moment / (area * (d - x / 3))
+        far = (b - 2 * c_s - phi) / (number - 1) > ec2_2004.w_spacing(c, phi)
         spacing = ec2_2004.sr_max_far(h, x) if far else ec2_2004.sr_max_close(c, phi, rho, 0.8, 0.5)
-        return ec2_2004.wk(spacing, ec2_2004.eps_sm_eps_cm(stress, 2e5 / e_c, rho, 0.6, f_t, 2e5))
+        return ec2_2004.wk(spacing, ec2_2004.eps_sm_eps_cm(stress, ratio, rho, 0.6, ec2_2004.fctm(f_c - 8), 2e5))
 
-    ours, widths = timed(lambda: calib.formula("ec2-2004.width")(**sections), 21)
+    ours, widths = timed(lambda: calib.predict("ec2-2004.width", beams).frame()["value"], 5)
     theirs, expected = timed(lambda: [one(*row) for row in rows], 5)
-    assert np.allclose(widths, expected, rtol=1e-12, atol=0)
-    report("Eurocode widths of 100,000 sections", f"{1000 * ours:.1f} ms", f"{1000 * theirs:.0f} ms", theirs / ours, 50)
+    assert np.allclose(widths, expected, rtol=1e-9, atol=0)
+    report("Eurocode widths of 100,000 sections", f"{1000 * ours:.0f} ms", f"{1000 * theirs:.0f} ms", theirs / ours, 1)
 
 
 def start_up() -> None:

@@ -13,7 +13,7 @@ Span = tuple[float, float]
 _UNSAFE_HIGH = (
     *("spacing", "spacing_max", "spacing_min", "width", "width_max", "width_residual", "width_total", "width_ratio"),
     *("strain", "bar_strain", "surface_strain", "crack_strain", "shrinkage", "slip", "sigma_w", "bar_stress"),
-    *("temperature", "T_rise", "cracked"),
+    *("temperature", "T_rise", "cracked", "width_vertical", "concrete_stress", "crack_depth"),
 )
 _UNSAFE_LOW = ("f_c", "f_t", "f_28", "f_wy", "Q_crack", "Q_allow", "M_cr", "sigma_sr", "load_ratio", "crack_index")
 
@@ -37,6 +37,8 @@ class Quantity:
     """A difference of temperatures, which converts without the scales' offset."""
     default: float | str | None = None
     """What the catalogue assumes, and says so, where the data does not give it."""
+    per_width: bool = False
+    """A slab's may be given for a unit of width, as in kN*m/m."""
 
     @property
     def unsafe(self) -> Literal["high", "low"] | None:
@@ -87,12 +89,18 @@ _GEOMETRY = [
              (10, 1000), (20, 150), "not negative"),
     Quantity("e_0", "e_0", "mm", "centre-to-centre distance of first-layer bars; 0 for a single bar",
              "bar spacing, bar pitch, 鉄筋間隔, 鉄筋中心間隔", (20, 1000), (40, 180), "not negative"),
-    Quantity("bars", r"\mathrm{bars}", "", "tension steel by layer, such as 3-D22@50; 2-D19@110",
+    Quantity("bars", r"\mathrm{bars}", "", "all the bars by layer, such as 3-D22@50; 2-D13@450, or a slab's 12/150@31",
              "reinforcement, tension bars, 配筋, 引張鉄筋", text=True),
+    Quantity("member", r"\mathrm{member}", "", "kind of member", "member type, element type, 部材, 部材種別",
+             choices={"beam": "girder, T-beam, 梁, はり", "slab": "plate, スラブ, 床版",
+                      "tie": "tension, tension member, 両引き, 引張材"}, default="beam"),
     Quantity("layer_ratio", "r_v", "", "multi-layer ratio (u_v/u_1)(c_1/c_v); 0 for one layer",
              "multi-layer ratio, 多段配筋比", (0, 6), (0, 1.5), "not negative"),
     Quantity("n_layers", "n_l", "", "number of layers of tension bars", "layers, 段数, 鉄筋段数", (1, 20), (1, 3)),
-    Quantity("A_s", "A_s", "mm2", "area of the tension steel", "steel area, 鉄筋断面積", (20, 1e6), (200, 2000)),
+    Quantity("A_s", "A_s", "mm2", "area of the tension steel", "steel area, 鉄筋断面積", (20, 1e6), (200, 2000), per_width=True),
+    Quantity("A_sc", "A_{sc}", "mm2", "area of the compression steel, where bars does not give it",
+             "A_s2, compression steel area, 圧縮鉄筋断面積", (0, 1e6), sign="not negative", per_width=True),
+    Quantity("d_sc", "d_{sc}", "mm", "depth of the compression steel from the top", "", (0, 2000), sign="not negative"),
     Quantity("p_e", "p_e", "", "steel ratio of the concrete area that shares the bars' bond centroid",
              "effective steel ratio, 有効鉄筋比", (0.0005, 0.4), (0.015, 0.08)),
     Quantity("p_e1", "p_{e1}", "", "steel ratio of the concrete area that shares the bars' centroid", "", (0.0005, 0.4)),
@@ -100,6 +108,7 @@ _GEOMETRY = [
     Quantity("rho_eff", r"\rho_{eff}", "", "effective steel ratio of EN 1992-1-1:2004 and Model Code 2010",
              "rho_p_eff, ρ_eff, ρ_p_eff, rho_s_ef", (0.0005, 0.4)),
     Quantity("rho_eff_2023", r"\rho_{eff}", "", "effective steel ratio of EN 1992-1-1:2023", "", (0.0005, 0.4)),
+    Quantity("rho_te", r"\rho_{te}", "", "effective steel ratio of GB 50010", "ρ_te", (0.0005, 0.4)),
     Quantity("h_eff", "h_{c,eff}", "mm", "height of the effective tension area of EN 1992-1-1:2023", "", (15, 3000)),
     Quantity("k_fl", "k_{fl}", "", "flexure factor of EN 1992-1-1:2023", "", (0.5, 1)),
     Quantity("A_e", "A_e", "mm2", "effective concrete area for each bar", "", (200, 1e6)),
@@ -112,6 +121,9 @@ _GEOMETRY = [
     Quantity("bond_centroid", "y_u", "mm", "height of that perimeter's centroid", "付着重心", (10, 2000)),
     Quantity("neutral_axis", "x", "mm", "depth of the cracked section's compression zone",
              "neutral axis depth, x_cr, 中立軸, 中立軸深さ", (8, 5000)),
+    Quantity("neutral_axis_bs", "x", "mm", "that depth by BS 8110, with half of E_c", "", (8, 5000)),
+    Quantity("eps_ratio", r"\varepsilon_{2/1}", "", "least over greatest strain of a section wholly in tension: 1 in a tie, "
+             "0 in bending", "", (0, 1), sign="not negative"),
     Quantity("beta", r"\beta", "", "strain at the soffit over that at the steel's centroid", "β", (1, 4)),
     Quantity("soffit_ratio", "k_{1/r}", "", "strain at the soffit over that at the first layer", "k_1r", (1, 4)),
 ]
@@ -122,6 +134,11 @@ _MATERIALS = [
              (3, 200), (20, 60)),
     Quantity("f_t", "f_t", "MPa", "tensile strength of the concrete",
              "f_ct, f_ctm, tensile strength, splitting strength, 引張強度, 割裂強度, 割裂引張強度", (0.1, 15), (2, 4)),
+    Quantity("f_tk", "f_{tk}", "MPa", "characteristic tensile strength of the concrete", "", (0.1, 15)),
+    Quantity("f_y", "f_y", "MPa", "yield stress of the main bars", "f_yk, σ_y, yield strength, yield stress, 降伏点, 降伏強度",
+             (150, 2500)),
+    Quantity("creep", r"\varphi", "", "creep coefficient: the cracked section takes E_c/(1 + creep)",
+             "creep coefficient, クリープ係数", (0, 8), sign="not negative", default=0),
     Quantity("E_s", "E_s", "MPa", "modulus of the steel", "steel modulus, 鉄筋のヤング係数, 鉄筋ヤング係数",
              (20000, 300000), (190000, 210000), default=200_000),
     Quantity("E_c", "E_c", "MPa", "modulus of the concrete", "E_cm, concrete modulus, コンクリートのヤング係数",
@@ -131,13 +148,18 @@ _MATERIALS = [
              default="deformed"),
     Quantity("f_wy", "f_{wy}", "MPa", "yield stress of the stirrups", "stirrup yield, σ_wy", (150, 1500), default=490),
     Quantity("w_f", "w_f", "MPa", "allowable stress of the stirrups", "", (100, 1000)),
+    Quantity("w_f_aij", "w_f", "MPa", "their short-term allowable stress by the AIJ standard", "", (100, 1000)),
+    Quantity("w_f_proposed", "w_f", "MPa", "the same as the SD490 paper proposes", "", (100, 1000)),
 ]
 _ACTIONS = [
     Quantity("sigma_s", r"\sigma_s", "MPa", "steel stress at the crack",
              "σ_s, steel stress, 鉄筋応力, 鉄筋応力度", (5, 1200), (150, 350), "not negative"),
     Quantity("sigma_0", r"\sigma_0", "MPa", "axial stress, compression positive", "σ_0, axial stress, 軸応力度",
              (-10, 100), sign="any", default=0),
-    Quantity("M", "M", "kN*m", "bending moment", "moment, bending moment, 曲げモーメント", (0.1, 1e5), sign="not negative"),
+    Quantity("M", "M", "kN*m", "bending moment", "moment, bending moment, 曲げモーメント", (0.1, 1e5), sign="not negative",
+             per_width=True),
+    Quantity("N", "N", "kN", "axial force at the gross centroid, compression positive; a tie's is tension",
+             "N_Ed, axial force, axial load, 軸力", (-1e6, 1e6), sign="any", per_width=True),
     Quantity("M_cr", "M_{cr}", "kN*m", "cracking moment", "cracking moment, ひび割れモーメント", (0.05, 1e5)),
     Quantity("sigma_sr", r"\sigma_{sr}", "MPa", "steel stress at a crack under the cracking moment", "σ_sr", (3, 1000)),
     Quantity("shrinkage", r"\varepsilon_{cs}", "", "shrinkage and creep strain; positive widens the crack",
@@ -145,8 +167,10 @@ _ACTIONS = [
     Quantity("load_type", r"\mathrm{load}", "", "kind of loading", "loading, 荷重種類",
              choices={"short": "short-term, first, 短期, 一時荷重", "sustained": "long, long-term, 長期, 持続荷重",
                       "repeated": "cyclic, 繰返し, 繰り返し", "repeated-lower": "下限荷重"}, default="short"),
-    Quantity("cover_rule", r"\mathrm{cover}", "", "which cover counts: the least, one of them, their mean, or (3 c_b + c_s)/4",
-             choices={"least": "min", "bottom": "", "side": "", "mean": "average", "weighted": ""}, default="least"),
+    Quantity("cover_rule", r"\mathrm{cover}", "",
+             "which cover counts: the least, the largest, one of them, their mean, or (3 c_b + c_s)/4",
+             choices={"least": "min", "largest": "max, larger, greatest", "bottom": "", "side": "", "mean": "average",
+                      "weighted": ""}, default="least"),
     Quantity("Q_peak", "Q_p", "kN", "largest shear force of the cycle", "peak load, ピーク荷重", (1, 5e4), (400, 500)),
     Quantity("Q_long", "Q_{DL}", "kN", "long-term shear force, which stays after unloading", "Q_DL, 長期せん断力",
              (0, 5e4), sign="not negative", default=0),
@@ -162,6 +186,8 @@ _ACTIONS = [
     Quantity("load", "P", "kN", "applied load, which need not be the shear force", "force, P, 荷重", sign="any"),
     Quantity("sigma_s1", r"\sigma_s", "MPa", "stress of the first layer of bars at the crack", "",
              (5, 1200), sign="not negative"),
+    Quantity("sigma_s_gb", r"\sigma_s", "MPa", "steel stress by GB 50010", "", (5, 1200), sign="not negative"),
+    Quantity("sigma_s_bs", r"\sigma_s", "MPa", "steel stress by BS 8110, with half of E_c", "", (5, 1200), sign="not negative"),
     Quantity("p_w", "p_w", "", "stirrup ratio", "stirrup ratio, せん断補強筋比, あばら筋比",
              (0.0003, 0.05), (0.002, 0.012), "not negative"),
     Quantity("l_wv", "l_{wv}", "mm", "vertical length of a stirrup leg", "stirrup leg length", (50, 10000), (250, 600)),
@@ -188,6 +214,7 @@ _RESPONSES = [
              (0, 3000), sign="not negative"),
     Quantity("width_residual", "W_r", "mm", "largest shear crack width after unloading",
              "residual width, residual crack width, 残留ひび割れ幅", (0, 15), sign="not negative"),
+    Quantity("width_vertical", "W_v", "mm", "mean opening of a shear crack along the stirrups", "", (0, 15), sign="not negative"),
     Quantity("strain", r"\varepsilon_{s,av}", "", "mean steel strain between cracks, less that of the concrete",
              "mean strain, eps_sm, 平均ひずみ", (0, 0.02), sign="not negative"),
     Quantity("width_level", "", "", "where flexural crack widths were measured: at the first layer, or at the soffit",
@@ -222,6 +249,10 @@ _BOND = [
              (0, 0.02), sign="any"),
     Quantity("surface_strain", r"\varepsilon_c", "", "strain of the concrete's surface at a position", "",
              (-0.005, 0.005), sign="any"),
+    Quantity("axis_distance", "y", "mm", "distance across a tie from its bar's axis", "", (0, 5000), (20, 45), "not negative"),
+    Quantity("concrete_stress", r"\sigma_c", "MPa", "axial stress of a tie's concrete, tension positive", "",
+             (-20, 50), sign="any"),
+    Quantity("crack_depth", "e", "mm", "depth of the internal cracks around a bar", "", (0, 500), sign="not negative"),
     Quantity("bar_stress", r"\sigma", "MPa", "stress of a lapped bar at a position", "", (-100, 1200), sign="any"),
     Quantity("lap_gap", "e_l", "mm", "clear distance between lapped bars", "", (0, 500), sign="not negative", default=0),
     Quantity("clamp_length", "l_c", "mm", "length of a splice's clamp", "", (0, 1000), (20, 60), "not negative"),
@@ -271,6 +302,20 @@ _LABELS = [
 GLOSSARY: Mapping[str, Quantity] = {
     quantity.name: quantity for quantity in [*_GEOMETRY, *_MATERIALS, *_ACTIONS, *_RESPONSES, *_BOND, *_WALLS, *_LABELS]
 }
+NOT_IMPLIED = (
+    "N",
+    "f_y",
+    "f_tk",
+    "creep",
+    "member",
+    "A_sc",
+    "d_sc",
+    "rho_te",
+    "eps_ratio",
+    "crack_depth",
+    "concrete_stress",
+)
+"""A formula file that gives one of these names no unit takes its numbers as they stand, as version 1 of the format did."""
 LARGEST = {"spacing": "spacing_max", "width": "width_max"}
 """Each mean quantity with its largest counterpart."""
 _BY_KEY = {

@@ -206,6 +206,13 @@ def same_unit(one: str, other: str) -> bool:
     return one == other or (convertible(one, other) and _line(one, other) == (1, 0))
 
 
+def per_length(unit: str, like: str) -> tuple[str, str] | None:
+    """For a slab's kN*m/m, with `like` a moment's unit: kN*m and m."""
+    whole, _, length = normalised(unit).rpartition("/")
+    both_known = bool(whole) and is_unit(whole) and is_unit(length)
+    return (whole, length) if both_known and convertible(whole, like) and convertible(length, "m") else None
+
+
 def split_amount(text: str) -> tuple[float, str | None] | None:
     """`3cm` as (3.0, 'cm'); None where the text does not start with a number."""
     match = _AMOUNT.fullmatch(normalised(text))

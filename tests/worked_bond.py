@@ -61,7 +61,7 @@ DISTANCES = np.diff([0, *(EDGES[1:] + EDGES[:-1]) / 2])
 
 
 def axial(areas, widths):
-    """Bar strain, surface strain and bond of eq. 3, through matrix functions."""
+    """Bar strain, surface strain, bond and the middle strip's stress by eq. 3, through matrix functions."""
     springs = G * np.asarray(widths) / DISTANCES
     coupling = np.diag([*springs, 0]) + np.diag([0, *springs]) - np.diag(springs, 1) - np.diag(springs, -1)
     matrix = coupling / np.array([2e5 * AREA, *(30000 * areas)])[:, None]
@@ -70,15 +70,15 @@ def axial(areas, widths):
         return linalg.expm(x * np.block([[0 * matrix, np.eye(4)], [matrix, 0 * matrix]]))[:, :4]
 
     state = wave(90) @ np.linalg.solve(wave(150)[:4], [250 / 2e5, 0, 0, 0])
-    return state[0], state[3], state[4] * 2e5 * 20 / 4
+    return state[0], state[3], state[4] * 2e5 * 20 / 4, 30000 * state[2]
 
 
-def cracked(concrete_area, two_t):
+def cracked(concrete_area, two_t, k_shear, k_crack):
     """Strain and bond of eqs. 7 to 9 on ten springs, each with its compliance averaged by quadrature."""
 
     def compliance(force):
         depth = max(force / AREA - 50, 0) / 250 * 20
-        return 1 / (0.3 * G * two_t / 42.5) + depth**3 * 20 / (0.2 * 6 * 30000 * (two_t / 2) * 20**3 / 12)
+        return 1 / (k_shear * G * two_t / 42.5) + depth**3 * 20 / (k_crack * 6 * 30000 * (two_t / 2) * 20**3 / 12)
 
     def misfit(shares):
         forces = np.r_[shares, 1] * LOAD
@@ -94,9 +94,9 @@ def cracked(concrete_area, two_t):
     return forces[6] / (2e5 * AREA), (forces[7] - forces[5]) / 30 / (20 * pi)
 
 
-def clamped():
-    """The lap as a spring frame: twenty springs between two bars, the middle two in the clamp."""
-    springs, links = G * 10 / 20 * 15 * np.r_[[1] * 9, 20, 20, [1] * 9], np.diff(np.eye(20), axis=0)
+def clamped(factors):
+    """The lap as a spring frame: twenty springs between two bars, stiffer in a clamp."""
+    springs, links = G * 10 / 20 * 15 * np.array(factors), np.diff(np.eye(20), axis=0)
     bar = links.T @ links * 2e5 * AREA / 15
     frame = np.block([[bar + np.diag(springs), -np.diag(springs)], [-np.diag(springs), bar + np.diag(springs)]])
     moved = np.r_[np.linalg.solve(frame[:-1, :-1], np.r_[-LOAD, np.zeros(38)]), 0]
@@ -119,6 +119,8 @@ WORKED = [
     ("ikeda-square.spacing", {"b": 100, "p_tie": 0.04}, 192),
     ("ikeda-square.spacing", {"b": 100, "p_tie": 0.1}, 120),
     ("ikeda-cylinder.spacing", {"b": 100, "p_tie": 0.04}, 169.5),
+    # The paper: the cracks are a diameter deep at 300 MPa.
+    ("ikeda.crack-depth", {"phi": 25, "sigma_s": 300}, 25),
     ("ikeda.least-spacing", {"c_1": 50}, 60),
     ("ikeda-splice.stress", MEMBER, 125 * (1 - sinh(sqrt(2) * LAMBDA * 90) / sinh(LAMBDA * 300 / sqrt(2)))),
     (
@@ -139,14 +141,18 @@ for law in (morita, parabola):
     ]
     values = [length, 2 * length * MU, length * MU, 2 * length * tanh(MU) * STRAIN, *exact(law)]
     WORKED += [(name, case, value) for name, value in zip(names, values, strict=True)]
-for shape, case, areas, widths in (
-    ("plate", PLATE, 80 * np.diff(EDGES), [80] * 3),
-    ("cylinder", MEMBER, pi * np.diff(EDGES**2), 2 * pi * EDGES[:-1]),
+for shape, case, areas, widths, reductions in (
+    ("plate", PLATE, 80 * np.diff(EDGES), [80] * 3, (1, 1)),
+    ("cylinder", MEMBER, pi * np.diff(EDGES**2), 2 * pi * EDGES[:-1], (0.3, 0.2)),
 ):
-    names = ["bar-strain", "surface-strain", "bond", "cracked-strain", "cracked-bond"]
-    values = [*axial(areas, widths), *cracked(areas.sum(), widths[0])]
-    WORKED += [(f"ikeda-{shape}.{name}", case, value) for name, value in zip(names, values, strict=True)]
+    names = ["bar-strain", "surface-strain", "bond", "concrete-stress", "cracked-strain", "cracked-bond"]
+    values = [*axial(areas, widths), *cracked(areas.sum(), widths[0], *reductions)]
+    WORKED += [
+        (f"ikeda-{shape}.{name}", case | ({"axis_distance": EDGES.mean()} if name == "concrete-stress" else {}), value)
+        for name, value in zip(names, values, strict=True)
+    ]
 WORKED += [
-    (f"ikeda-splice.clamped-{name}", MEMBER | {"clamp_length": 30}, value)
-    for name, value in zip(("stress", "bond"), clamped(), strict=True)
+    (f"ikeda-splice.{kind}-{name}", MEMBER | {"clamp_length": 30}, value)
+    for kind, factors in (("clamped", [1] * 9 + [20] * 2 + [1] * 9), ("end-clamped", [20] * 2 + [1] * 16 + [20] * 2))
+    for name, value in zip(("stress", "bond"), clamped(factors), strict=True)
 ]

@@ -12,10 +12,15 @@ from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import convert, convertible
 
+# These choose among a source's own rules, and say nothing of the member.
+_OF_THE_FORMULA = ("cover_rule", "w_f")
+
 
 def with_same_defaults(formulas: Sequence[Formula], dataset: Dataset) -> tuple[list[Formula], list[Notice]]:
     alike, notices, resolver = {formula.id: formula for formula in formulas}, [], Resolver(dataset)
     for name in dict.fromkeys(name for formula in formulas for name in formula.inputs if not resolver.has(name)):
+        if name in _OF_THE_FORMULA:
+            continue
         specs = {
             x.id: spec
             for x in formulas

@@ -14,7 +14,8 @@ from calib.data.specimens.sample import Sample
 from calib.errors import InputError, require_between
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.mechanics.section.bars import raised
+from calib.mechanics.section.notation import raised
+from calib.mechanics.section.rows import known_or
 from calib.notices import Notice, of_predictions, option
 from calib.phrasing import labelled, number, with_unit
 from calib.units import amount, convert
@@ -60,7 +61,8 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
         )
         lifts = change * _RISE_WITH_THE_BARS[moved]
         if resolver.given("bars"):
-            changed["bars"] = np.array([raised(resolver.texts("bars")[0], lift) for lift in lifts], object)
+            text, middle = resolver.members.bar_texts[0], float(known_or(resolver.optional("h")[0] / 2, np.inf))
+            changed["bars [mm]"] = np.array([raised(text, lift, middle) for lift in lifts], object)
         for name, sign in _RISE_WITH_THE_BARS.items():
             if resolver.given(name) and name not in values:
                 changed[labelled(name, "mm")] = resolver.numbers(name, "mm")[0] + sign * lifts

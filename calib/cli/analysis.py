@@ -146,6 +146,9 @@ def predict(
     limit: Annotated[str | None, option("Give the probability of exceeding this, such as 0.3mm.", "VALUE")] = None,
     known_group: Annotated[str | None, option("Predict for this fitted group, not for a new one.", "NAME")] = None,
     unsafe: Unsafe = None,
+    explain: Annotated[
+        bool, option("Show the calculation step by step, with the numbers put in.", None, "--explain")
+    ] = False,
     *,
     reading: Reading,
     reporting: Reporting,
@@ -153,7 +156,9 @@ def predict(
     """Calculate members; with a fit, their bands and exceedance probabilities."""
     formula, data = formula_and_data(formula, data, fit)
     reporting.deliver(
-        calib.predict(formula, reading.load(data), fit=fit, limit=limit, known_group=known_group, unsafe=unsafe)
+        calib.predict(
+            formula, reading.load(data), fit=fit, limit=limit, known_group=known_group, unsafe=unsafe, explain=explain
+        )
     )
 
 

@@ -52,7 +52,7 @@ def template(
     printing: Printing,
 ) -> None:
     """Give a blank table with the columns that a formula needs."""
-    from calib.data.specimens.derivations import routes_to
+    from calib.data.specimens.derivation.routes import beam_routes_to
     from calib.data.writing import require_csv_name, template_csv, template_headers
     from calib.files import write_new
     from calib.phrasing import listing
@@ -63,7 +63,7 @@ def template(
         write_new(out, template_csv(declared), force)
     text = f"Wrote {out}." if out else template_csv(declared).decode("utf-8-sig").strip()
     printing.show(text, lambda: {"columns": template_headers(declared)})
-    if from_bars := [name for name in declared.inputs if any("bars" in route.needs for route in routes_to(name))]:
+    if from_bars := [name for name in declared.inputs if any("bars" in route.needs for route in beam_routes_to(name))]:
         print(f"In place of {listing(from_bars)}, you can give b, h, c_s and bars, such as 3-D22@50.", file=sys.stderr)
     if optional := [f"{name} ({spec.default})" for name, spec in declared.inputs.items() if spec.default is not None]:
         print(f"Optional columns, with what is assumed without them: {', '.join(optional)}.", file=sys.stderr)

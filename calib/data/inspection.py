@@ -181,7 +181,7 @@ def _usable(formula: Formula, resolver: Resolver, skipped: list[Notice]) -> int 
     lacking = [name for name, spec in formula.inputs.items() if spec.default is None and not resolver.has(name)]
     if lacking:
         # Someone who gave the bars means the section's values to be derived.
-        roots = [lacking_for(name, resolver.has) if resolver.given("bars") else [name] for name in lacking]
+        roots = [lacking_for(name, resolver) if resolver.given("bars") else [name] for name in lacking]
         return list(dict.fromkeys(name for names in roots for name in names))
     sample = prepare(formula, dataset, NO_GROUP)
     skipped += [

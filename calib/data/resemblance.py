@@ -7,7 +7,7 @@ from calib.data.cells import Numbers
 from calib.glossary import Quantity, Span
 from calib.notices import of_files
 from calib.phrasing import number, with_unit
-from calib.units import convert, convertible, is_unit
+from calib.units import convert, convertible, is_unit, per_length
 
 # The units in which a column without one is most often meant, by the glossary's.
 OTHER_UNITS = {
@@ -30,6 +30,10 @@ def contradiction(quantity: Quantity, numbers: Numbers, texts: Array, unit: str 
     """What speaks against it in the column as a whole. A few bad cells, or a unit left unsaid, do not."""
     if quantity.is_text:
         return _unlike_its_words(quantity, texts[texts != ""])
+    if quantity.name == "N" and unit is None:
+        return "it has no unit of force"
+    if quantity.per_width and unit and (parts := per_length(unit, quantity.unit)):
+        unit = parts[0]
     values = numbers.values[np.isfinite(numbers.values) & (numbers.values != 0)]
     if quantity.name == "cracked" or any(x.kind is not of_files.NOT_A_NUMBER for x in numbers.problems.values()):
         return None

@@ -37,6 +37,8 @@ class Formula(Declaration):
     inputs: dict[str, Input] = Field(default_factory=dict)
     coefficients: dict[str, Coefficient] = Field(default_factory=dict)
     terms: dict[str, str] = Field(default_factory=dict)
+    term_units: dict[str, str] = Field(default_factory=dict)
+    """For showing a calculation. They convert nothing."""
     expression: str = ""
     function: Callable[..., Any] | None = Field(default=None, exclude=True)
     """In place of an expression: takes inputs and coefficients by name."""
@@ -49,6 +51,8 @@ class Formula(Declaration):
     """The id of the formula that is fitted in this one's place to a raw load-width history."""
     requirements: dict[str, str] = Field(default_factory=dict)
     """Conditions that a member should meet, each with the warning for rows that do not."""
+    covers: tuple[Literal["flexure", "tension", "forming"], ...] = ()
+    """With flexure, it is for stabilised cracks of beams and slabs, and is warned of elsewhere. The others widen that."""
     outcomes: dict[str, Outcome] = Field(default_factory=dict)
     curves: tuple[Curve, ...] = ()
 
@@ -150,13 +154,16 @@ class Formula(Declaration):
             require_choice("input or coefficient", name, [*self.inputs, *self.coefficients])
         defaults = {name: spec.default for name, spec in self.inputs.items() if spec.default is not None}
         values = defaults | self.published | values
-        if missing := [name for name in self.inputs if name not in values]:
-            raise InputError(f"{self.id} also needs {', '.join(missing)}.")
-        for name in self.text_inputs & GLOSSARY.keys():
+        for name in self.text_inputs & GLOSSARY.keys() & values.keys():
             for option in np.unique(values[name]):
                 require_choice(name, str(option), GLOSSARY[name].choices or [option])
         arrays = {name: np.asarray(value, str if name in self.text_inputs else float) for name, value in values.items()}
-        return np.asarray(self.evaluate(arrays))[()]
+        absent = [name for name in self.inputs if name not in arrays]
+        if absent and (
+            missing := [name for name, rows in self.needed(arrays, 1).items() if name in absent and rows.any()]
+        ):
+            raise InputError(f"{self.id} also needs {', '.join(missing)}.")
+        return np.asarray(self.evaluate(arrays | dict.fromkeys(absent, np.nan)))[()]
 
     def evaluate_terms(self, values: Mapping[str, Any], apply: Apply = apply_numpy) -> dict[str, Any]:
         known = dict(values)

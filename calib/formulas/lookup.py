@@ -12,7 +12,7 @@ from calib.files import PathLike, as_path, file_name
 from calib.formulas.catalogue import catalogue
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY
+from calib.glossary import GLOSSARY, NOT_IMPLIED
 from calib.notices import option
 from calib.schema import read_toml
 from calib.units import amount
@@ -86,7 +86,7 @@ def declared_formula(table: dict[str, Any], where: str) -> Formula:
     declared = Formula.from_table(table, where)
 
     def filled(name: str, spec: Any) -> dict[str, Any]:
-        taken = spec.unit is None and name in GLOSSARY
+        taken = spec.unit is None and name in GLOSSARY and name not in NOT_IMPLIED
         return dict(spec) | ({"unit": GLOSSARY[name].unit, "unit_taken": True} if taken else {})
 
     inputs = {name: filled(name, spec) for name, spec in declared.inputs.items()}

@@ -1,6 +1,15 @@
 """Every warning, assumption and note, declared with its text. `python docs/make_notices.py` lists them in the manual."""
 
-from calib.notices import of_comparisons, of_files, of_fits, of_mechanics, of_options, of_predictions, of_specimens
+from calib.notices import (
+    of_comparisons,
+    of_files,
+    of_fits,
+    of_mechanics,
+    of_options,
+    of_predictions,
+    of_sections,
+    of_specimens,
+)
 from calib.notices.notice import Notice, distinct
 from calib.notices.wording import Wording, option
 
@@ -14,6 +23,7 @@ __all__ = [
     "of_mechanics",
     "of_options",
     "of_predictions",
+    "of_sections",
     "of_specimens",
     "option",
 ]

@@ -58,6 +58,12 @@ VARIED_ALONE = warning(
     "For all of them to follow, give the section by numbers in place of bars.",
     leads=True,
 )
+
+FEW_EXPLAINED = note(
+    "few-explained",
+    "The calculation is written out for the first {count} members. The JSON has the values of all.",
+    Wording.on_screen("Choose others with {option}."),
+)
 SINGLE_CRACKS = assumed(
     "single-cracks", "Single cracks are {distribution} about their member's mean, with σ = {sigma:g}."
 )

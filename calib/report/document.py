@@ -152,7 +152,8 @@ def _paragraphs(text: str) -> list[Block]:
 
 def _section(section: Section, alone: bool) -> Iterator[Block]:
     result = section.result
-    notes = _texts(result, "note")
+    repeated = {x.worded("report") for x in result.notices if view_of(result).is_told_otherwise(result, x)}
+    notes = [text for text in _texts(result, "note") if text not in repeated]
     if not alone:
         if result.synthetic:
             yield Paragraph(SYNTHETIC_STAMP, "stamp")

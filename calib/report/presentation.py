@@ -58,6 +58,10 @@ def _paragraphs(notices: list[Notice]) -> str:
     return "".join(f"<p><b>{_PREFIXES[notice.level]}</b>{html.escape(notice.text)}</p>" for notice in notices)
 
 
+def _remarks(result: Result) -> list[Notice]:
+    return [x for x in result.notices_of("assumed", "note") if not view_of(result).is_told_otherwise(result, x)]
+
+
 def as_text(result: Result) -> str:
     view = view_of(result)
     if view.printed:
@@ -66,7 +70,8 @@ def as_text(result: Result) -> str:
         "\n".join([wrapped(view.title(result)), *_stamps(result)]),
         *_in_order(result, _listed(result.notices_of("warning")), "\n".join(map(wrapped, view.findings(result)))),
         *(str(table) for table in view.tables(result) if not table.detail),
-        _listed(result.notices_of("assumed", "note")),
+        *view.calculation(result),
+        _listed(_remarks(result)),
     ]
     return "\n\n".join(part for part in parts if part)
 
@@ -83,6 +88,7 @@ def as_html(result: Result) -> str:
             "".join(f"<p>{html.escape(text)}</p>" for text in view.findings(result)),
         ),
         *(table.html() for table in view.tables(result) if not table.detail),
-        _paragraphs(result.notices_of("assumed", "note")),
+        *(f"<pre>{html.escape(text)}</pre>" for text in view.calculation(result)),
+        _paragraphs(_remarks(result)),
     ]
     return "".join(parts)

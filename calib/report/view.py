@@ -8,6 +8,7 @@ from typing import Any, Generic, Literal, TypeVar
 import pandas as pd
 
 from calib.measurand import Measurand
+from calib.notices import Notice
 from calib.report.canvas import Drawing
 from calib.report.table import Table
 from calib.result import Result
@@ -76,6 +77,10 @@ class View(Generic[Shown]):
     """For a result that is made of others."""
     worded_keys: Callable[[Shown], dict[str, Any]] | None = None
     """Keys of the JSON that hold sentences."""
+    calculation: Callable[[Shown], list[str]] = _nothing
+    """Blocks of laid-out text, where there is no typesetting."""
+    is_told_otherwise: Callable[[Shown, Notice], bool] = lambda result, notice: False
+    """Whether a note only repeats what the view shows."""
     printed: Callable[[Shown], str] | None = None
     """In place of the usual layout in a terminal."""
 

@@ -81,7 +81,7 @@ VALUES = {
     "--rival": "c_b", "--measured": "e", "--no-refit": "", "--factor": "1.4", "--crack-sigma": "0.2", "--fit": "saved",
     "--limit": "15", "--known-group": "A", "--sigma": "0.2", "--n": "30", "--model-cov": "0.1", "--exceedance": "0.1",
     "--distribution": "lognormal", "--cracks": "3", "--column": "e", "--along": "e=40:80", "--vary": "e=10%",
-    "--data": "two-labs.csv", "--relative": "", "--whole": "",
+    "--data": "two-labs.csv", "--relative": "", "--whole": "", "--explain": "",
 }  # fmt: skip
 # These say where the result goes; test_output_folders has them.
 OF_OUTPUT = ("--json", "--out", "--format", "--force")

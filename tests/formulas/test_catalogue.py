@@ -43,6 +43,10 @@ RHO_2023 = A_S / (300 * H_2023)
 SPACING_2023 = 1.5 * 40 + (600 - H_2023) / 600 * 0.9 * 20 / (7.2 * RHO_2023)
 STRAIN_2023 = (250 - 0.6 * 3 * (1 + 8 * RHO_2023) / RHO_2023) / 2e5
 MC_SPACING = 2 * (40 + 20 / (7.2 * RHO))
+RHO_GB = A_S / (150 * 600)
+X_BS = optimize.brentq(lambda x: 150 * x**2 - 16 * A_S * (D - x), 0, D)
+A_BS = sqrt(45**2 + 50**2) - 10
+STRAIN_BS = (250 * (600 - X_BS) - 300 * (600 - X_BS) ** 2 / (3 * A_S)) / (2e5 * (D - X_BS))
 JSCE_SPACING = 1.1 * (15 / 50 + 0.7) * (20 / 22) * (160 + 0.7 * 70)
 
 SHEAR = {"b": 300, "d": 400, "shear_span": 920, "f_c": 36, "p_w": 0.006, "l_wv": 320, "Q": 300, "Q_crack": 120}
@@ -95,6 +99,18 @@ WORKED = [
     ("mc2010.spacing", BEAM, MC_SPACING),
     ("mc2010.strain", BEAM, EC_STRAIN),
     ("mc2010.width", BEAM, MC_SPACING * EC_STRAIN),
+    ("mc2020.spacing", BEAM, 1.7 * SPACING_2023),
+    ("mc2020.width", BEAM, BETA * 1.7 * SPACING_2023 * STRAIN_2023),
+    ("gb50010.width", BEAM, 1.9 * (1.1 - 0.65 * 3 / (RHO_GB * 250)) * 0.00125 * (76 + 1.6 / RHO_GB)),
+    ("bs8110.width", BEAM, 3 * A_BS * STRAIN_BS / (1 + 2 * (A_BS - 40) / (600 - X_BS))),
+    ("ec2-2023.spacing[cover_rule=largest]", BEAM, SPACING_2023 + 1.5 * 10),
+    ("zhao-maruyama.spacing-rounded", BEAM, (3.1 * 42.5 + 0.54 * 70) / (1 + 0.2 * 10 / 33)),
+    ("zhao-maruyama.spacing-max", BEAM, 1.5 * ZHAO),
+    ("jsce1991.spacing-max", BEAM, 160 + 49),
+    ("kakuta.spacing-max", BEAM, 5.4 * 45),
+    ("kakuta.spacing-max", BEAM | {"b": 500}, 5.4 * 45 * (1 + 0.18 * 170 / 45) / 1.45),
+    ("shear-crack.mean-width", SHEAR, OPENED / 1.5),
+    ("shear-crack.vertical-width", SHEAR, OPENED / 1.5 * sqrt(2)),
     ("frosch.spacing", BEAM, 2 * sqrt(50**2 + 45**2)),
     ("frosch.width", BEAM, 2 * 0.00125 * BETA * sqrt(50**2 + 45**2)),
     ("jsce.spacing", BEAM, JSCE_SPACING),
@@ -102,9 +118,12 @@ WORKED = [
     ("aij1999.cracking", {"b": 300, "h": 400, "f_c": 36, "sigma_0": 5.94}, 3.96 * 80),
     ("ohno-arakawa.cracking", SHEAR, 0.72 * (500 + 3600 / KGF) * 0.085 / 4 * 30 * 35 * KGF / 1000),
     ("aij2010.long-term", SHEAR, CONCRETE + WEB * 195 * 0.004),
-    ("aij2010.damage-control", SHEAR, CONCRETE + WEB * 490 * 0.004),
+    ("aij2010.damage-control", SHEAR, CONCRETE + WEB * 390 * 0.004),
+    ("aij2010.damage-control", SHEAR | {"w_f": 490}, CONCRETE + WEB * 490 * 0.004),
+    ("aij2010.damage-control", SHEAR | {"f_wy": 295, "p_w": 0.015}, CONCRETE + WEB * 295 * 0.01),
+    ("aij2010.long-term", SHEAR | {"w_f": 490, "p_w": 0.0119}, CONCRETE + WEB * 195 * 0.004),
     ("aij2010.damage-control-2", SHEAR, CONCRETE + WEB * 490 * 0.005),
-    ("aij2010.safety", SHEAR, 1.5 * CONCRETE + WEB * 490 * 0.004),
+    ("aij2010.safety", SHEAR, 1.5 * CONCRETE + WEB * 390 * 0.004),
     ("aij2010.safety-2", SHEAR, 1.5 * CONCRETE + WEB * 490 * 0.005),
     ("shear-crack.stirrup-stress", SHEAR, 180e3 / (0.006 * 300 * 350)),
     ("shear-crack.loading", SHEAR, OPENED),

@@ -131,3 +131,55 @@ def test_members_outside_a_formulas_premises_are_warned_of():
     assert "0.6 %" in predicted("aij2010.long-term", **shear | {"p_w": 0.0119}, f_c=36, shear_span=800).warnings[0]
     assert "strip of slab" in predicted("frosch.spacing", b=250, c_s=119, bars="1-D13@36").warnings[0]
     assert "disagrees with the bars" in predicted("frosch.spacing", **BEAM, c_1=90).warnings[0]
+
+
+def test_random_sections_match_structuralcodes():
+    from shapely import Polygon
+    from structuralcodes.geometry import SurfaceGeometry, add_reinforcement
+    from structuralcodes.materials.basic import ElasticMaterial, GenericMaterial
+    from structuralcodes.materials.constitutive_laws import UserDefined
+    from structuralcodes.sections import BeamSection
+
+    rng, wholly_in_tension = np.random.default_rng(0), 0
+    for _ in range(16):
+        b, h, E_c, creep, h_f = rng.uniform([250, 400, 25e3, 0, 60], [500, 900, 40e3, 2, 150])
+        b_f = b * rng.choice([1, 3])
+        layers = [(4, 20, 50), (2, 20, 100), (2, 12, round(h / 2)), (rng.integers(2, 5), 20, round(h) - 50)]
+        moment, force = rng.uniform(60, 160), rng.choice([0, 200, -300, -1200])
+        across, up = [b / 2, b / 2, b_f / 2, b_f / 2], [0, h - h_f, h - h_f, h]
+        outline = Polygon([*zip(across, up, strict=True), *zip(-np.array(across[::-1]), up[::-1], strict=True)])
+        centre = outline.centroid.y
+        no_tension = UserDefined([-1, 0, 1], [-E_c / (1 + creep), 0, 0])
+        geometry = SurfaceGeometry(outline, GenericMaterial(2400, no_tension)).translate(0, -centre)
+        for count, phi, height in layers:
+            for place in np.linspace(-80, 80, count):
+                geometry = add_reinforcement(geometry, (place, height - centre), phi, ElasticMaterial(2e5, 7850))
+        plane = BeamSection(geometry).section_calculator.calculate_strain_profile(
+            -1e3 * force, -1e6 * moment, 0, tol=1e-12
+        )
+        soffit, steel, top = (plane.eps_a + plane.chi_y * (y - centre) for y in (0, 200 / 3, h))
+        if top > soffit:
+            continue
+        wholly_in_tension += top > 0
+        member = {"b": b, "h": h, "b_f": b_f, "h_f": h_f, "E_c": E_c, "creep": creep, "M": moment, "N": force}
+        member["bars"] = "; ".join(f"{count}-{phi}@{height}" for count, phi, height in layers)
+        expected = {"sigma_s": 2e5 * steel, "beta": soffit / steel, "eps_ratio": max(top / soffit, 0)}
+        expected["neutral_axis"] = max(h * top / (top - soffit), 0)
+        assert {name: derived(name, **member) for name in expected} == pytest.approx(expected, rel=1e-5, abs=1e-9)
+        # The same state, found from the steel's stress in place of the moment.
+        from_stress = member | {"M": None, "sigma_s": expected["sigma_s"]}
+        assert derived("beta", **from_stress) == pytest.approx(expected["beta"], rel=1e-5)
+    assert wholly_in_tension
+
+
+@pytest.mark.parametrize(
+    ("bars", "area", "phi"),
+    [
+        # ASTM A615: No. 8 is 1 inch and 0.79 square inches.
+        ("3-#8@60", 3 * 0.79 * 25.4**2, 25.4),
+        *((text, 300 * np.pi, 20) for text in ("3H20@50", "3T20@50", "3B20@50", "3C20@50", "3Φ20@50", "3 ⌀ 20 @ 50")),
+        *((text, 72 * np.pi, 12) for text in ("12/150@31", "H12-150@31", "12/300+12/300@31")),
+    ],
+)
+def test_bar_marks(bars, area, phi):
+    assert [derived(name, bars=bars) for name in ("A_s", "phi")] == pytest.approx([area, phi])

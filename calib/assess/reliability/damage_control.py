@@ -95,7 +95,7 @@ class Design(Result):
     cases: Mapping[str, float]
     """The same force with only some of the uncertainty."""
     code: Mapping[str, tuple[float, float]]
-    """Each allowable shear of the standard, with the probability that it leaves a wider crack."""
+    """Each allowable shear of the standard or the paper, with the probability that it leaves a wider crack."""
     parts: Mapping[str, Part]
     capacities: Array
     central: Beams
@@ -150,7 +150,12 @@ def design(
     code = {id: float(calculated(catalogue()[id], sample)[0]) for id, sample in code_samples.items()}
     read = {name for sample in (*samples.values(), *code_samples.values()) for name in sample.used}
     notices += unused(member, read - {"Q"} | {"Q_long"})
-    notices += [x for sample in code_samples.values() for x in sample.notices if x.is_a(of_specimens.DEFAULT_VALUE)]
+    notices += [
+        x
+        for sample in code_samples.values()
+        for x in sample.notices
+        if x.is_a(of_specimens.DEFAULT_VALUE, of_specimens.REQUIREMENT_UNMET)
+    ]
     sources = [member.provenance] if member.columns else []
     sources += [source for part in parts.values() if part.fit for source in part.fit.sources]
     return Design(

@@ -9,18 +9,22 @@ import pandas as pd
 
 from calib.arrays import TAILS, Array, read_only
 from calib.assess.members import FitLike, Subject, distant_limit, far_tail, subject
+from calib.assess.reliability.working import Working, working, working_values
 from calib.data.loading import DataLike
 from calib.data.specimens.sample import calculated
 from calib.errors import InputError
 from calib.fitting.estimation import for_forecasts
 from calib.fitting.prediction import Forecast
+from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.measurand import Limit, Measurand
 from calib.notices import Notice, of_options, of_predictions, of_specimens, option
+from calib.notices.wording import worded_option
 from calib.result import Result
 
 # A probability whose Monte Carlo error is over this share of it rests on a few draws.
 SHAKY = 0.2
+MOST_EXPLAINED = 6
 
 
 def unsafe_column(measurand: Measurand) -> str:
@@ -35,6 +39,25 @@ class Prediction(Result):
     columns: Mapping[str, Array]
     limit: Limit | None
     known_group: str | None
+    explained: bool = False
+
+    @property
+    def formula(self) -> Formula:
+        """With the coefficients that the answer rests on."""
+        return self.subject.fit.refitted if self.subject.fit else self.subject.formula
+
+    def workings(self) -> list[Working]:
+        """Of the first few members."""
+        members = self.subject.members
+        return [working(self.formula, members, index) for index in range(min(len(members), MOST_EXPLAINED))]
+
+    def _records(self) -> list[dict[Any, Any]]:
+        records = self.frame().to_dict("records")
+        if self.explained:
+            values = pd.DataFrame(working_values(self.formula, self.subject.members), index=range(len(records)))
+            for record, own in zip(records, values.to_dict("records"), strict=True):
+                record["working"] = {name: x for name, x in own.items() if pd.notna(x)}
+        return records
 
     def frame(self) -> pd.DataFrame:
         members = self.subject.members
@@ -48,7 +71,7 @@ class Prediction(Result):
             "unit": self.subject.measurand.unit,
             "limit": self.limit and self.limit.value,
             "known_group": self.known_group,
-            "predictions": self.frame().to_dict("records"),
+            "predictions": self._records(),
             "left_out": [entry.to_dict() for entry in self.subject.members.left_out],
         }
 
@@ -61,12 +84,14 @@ def predict(
     limit: float | str | None = None,
     known_group: str | None = None,
     unsafe: str | None = None,
+    explain: bool = False,
 ) -> Prediction:
     """Each row's value. With a fit, `lower` and `upper` bound a new specimen and `curve_*` the curve itself.
 
     limit: gives `exceedance`, the probability of lying above it, and `shortfall`, of lying below.
     known_group: predict for one of the fitted groups, not for a new one.
     unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
+    explain: also show the calculation step by step, and give each row's `working` in the JSON.
     """
     about = subject(formula, data, fit, unsafe)
     bound, notices = about.limit(limit), about.notices
@@ -93,7 +118,10 @@ def predict(
         notices.append(of_predictions.UNCRACKED(about.members.rows[uncracked]))
     if (unknown := ~np.isfinite(columns["value"]) & ~uncracked).any():
         notices.append(of_predictions.NO_PREDICTION(about.members.rows[unknown], fitted=about.fit is not None))
+    if explain and len(about.members) > MOST_EXPLAINED:
+        notices.append(of_predictions.FEW_EXPLAINED(count=MOST_EXPLAINED, option=worded_option("where")))
     return Prediction(
+        explained=explain,
         subject=about,
         columns={key: read_only(values) for key, values in columns.items()},
         limit=bound,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
+from calib.data.specimens.derivation.routes import routes_to
 from calib.data.specimens.resolver import Resolver
 from calib.errors import require_choice
 from calib.formulas.catalogue import catalogue
@@ -60,7 +61,7 @@ def measured_quantity(name: str, dataset: Dataset) -> Quantity | None:
 
 def measured_name(formula: Formula, resolver: Resolver) -> str:
     name = formula.output.name
-    if resolver.given(name):
+    if resolver.given(name) or any(x.is_measurement and all(map(resolver.available, x.needs)) for x in routes_to(name)):
         return name
     if name in COUNTERPARTS and resolver.given(COUNTERPARTS[name]) and resolver.given("max_over_mean"):
         return COUNTERPARTS[name]

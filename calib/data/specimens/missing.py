@@ -1,9 +1,10 @@
 """What to tell a user whose data lacks a quantity: the least that would do, and the column that may be it."""
 
-from collections.abc import Callable
+from typing import Protocol
 
 from calib.data.dataset import Column, Dataset
-from calib.data.specimens.derivations import routes_to
+from calib.data.specimens.derivation.route import Derivation
+from calib.data.specimens.derivation.routes import beam_routes_to, quantities_behind
 from calib.errors import InputError
 from calib.glossary import GLOSSARY, resemblance
 from calib.measurand import COUNTERPARTS
@@ -11,23 +12,35 @@ from calib.notices import option
 from calib.phrasing import listing
 from calib.units import convertible, is_unit
 
-Has = Callable[[str], bool]
+
+class Finder(Protocol):
+    dataset: Dataset
+
+    def has(self, name: str) -> bool: ...
+
+    def available(self, name: str) -> bool: ...
+
+    def routes(self, name: str) -> list[Derivation]: ...
+
+
 # A header this like a name is offered as a guess; one this like it is pointed out unasked.
 WORTH_ASKING, WORTH_WARNING = 0.66, 0.8
 # What a test report gives, and nobody would work out from the others.
 _BASIC = ("b", "h", "f_c", "bars", "c_s", "M", "phi", "shear_span")
 
 
-def lacking_for(name: str, has: Has, above: tuple[str, ...] = ()) -> list[str]:
+def lacking_for(name: str, finder: Finder, above: tuple[str, ...] = ()) -> list[str]:
     """The fewest quantities to add for `name`: itself, unless the data has a part of what it is derived from."""
+    has = finder.available if above else finder.has
     if has(name):
         return []
-    ways = []
-    for route in routes_to(name):
-        if name not in _BASIC and not set(route.needs) & set(above):
-            ways.append(list(dict.fromkeys(x for need in route.needs for x in lacking_for(need, has, (*above, name)))))
-            if not (route.assumption or any(map(has, route.needs)) or (above and ways[-1] == ["bars"])):
-                ways.pop()
+    ways, is_intermediate = [], bool(above) and name not in GLOSSARY
+    for route in finder.routes(name) if name in GLOSSARY or above else []:
+        if name not in _BASIC and not set(route.needs) & {*above, "gauges"}:
+            way = list(dict.fromkeys(x for need in route.needs for x in lacking_for(need, finder, (*above, name))))
+            begun = any(map(finder.has, set(quantities_behind(route)) - {"eps_ratio"}))
+            if is_intermediate or route.assumption or begun or (above and way == ["bars"]):
+                ways.append(way)
     return min(ways, key=len, default=[name])
 
 
@@ -44,11 +57,11 @@ def likeliest_column(dataset: Dataset, name: str, least: float = WORTH_ASKING) -
     return best if best and scores[best] >= least else None
 
 
-def missing_quantity(dataset: Dataset, name: str, purpose: str, has: Has) -> InputError:
+def missing_quantity(finder: Finder, name: str, purpose: str) -> InputError:
     def described(quantity: str) -> str:
         return f"{quantity} ({GLOSSARY[quantity].meaning})" if quantity in GLOSSARY else quantity
 
-    lacking = lacking_for(name, has)
+    dataset, has, lacking = finder.dataset, finder.has, lacking_for(name, finder)
     problem = f"{dataset.name} has no column for {described(name)}, which {purpose} needs."
     if name in COUNTERPARTS and has(COUNTERPARTS[name]):
         return InputError(
@@ -57,8 +70,10 @@ def missing_quantity(dataset: Dataset, name: str, purpose: str, has: Has) -> Inp
         )
     if lacking and lacking != [name]:
         problem += f" It can be derived, but for that the data lacks {listing(map(described, lacking))}."
-    elif routes := routes_to(name):
-        problem += f" It can also be derived from {listing(routes[0].needs)}."
+    elif routes := beam_routes_to(name):
+        problem += f" It can also be derived from {listing(quantities_behind(routes[0]))}."
+    if {"sigma_s", "M"} & {name, *lacking}:
+        problem += " For a tie, give member as tie, and its force as N with a unit."
     return InputError(f"{problem} {_remedy(dataset, list(dict.fromkeys([name, *lacking])))}")
 
 

@@ -12,7 +12,9 @@ from calib.data.specimens.measurements import asked_for, measurements
 from calib.data.specimens.oversights import derived_units, overlooked, taken_units, undeclared_units, unmatched_labels
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, is_known
+from calib.data.specimens.section_checks import against_the_bars, state_of_members
 from calib.errors import InputError, nearest
+from calib.formulas.declaration import Input
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
@@ -84,13 +86,16 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     doubts = [
         of_specimens.OUT_OF_RANGE(rows, name=name, span=_range_text(formula, name)) for name, rows in outside.items()
     ]
-    doubts += _unmet_requirements(formula, sample, resolver)
+    doubts += _unmet_requirements(formula, sample, resolver) + state_of_members(formula, resolver, sample.rows)
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
         doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
     doubts += taken_units(formula) + overlooked(formula, resolver, sample.rows)
+    sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
-    return replace(sample, outside=outside, notices=notices, used=frozenset(resolver.used))
+    return replace(
+        sample, outside=outside, notices=notices, used=frozenset(resolver.used), trace=resolver.trace(sources)
+    )
 
 
 def _needed(
@@ -143,9 +148,16 @@ def _inputs(
             inputs[name], units[name] = _as_it_stands(name, resolver.numbers(source, None), resolver, fitted_units)
         else:
             inputs[name] = resolver.numbers(source, spec.unit, difference=spec.difference)
-    resolver.check_section()
+            if source == name and spec.derived_as and name in GLOSSARY and resolver.has(spec.derived_as):
+                inputs[name] = _with_gaps_derived_as(name, spec, inputs[name], resolver)
+    resolver.notices += against_the_bars(resolver)
     _require_own_columns(formula, resolver.dataset)
     return inputs, units
+
+
+def _with_gaps_derived_as(name: str, spec: Input, values: Array, resolver: Resolver) -> Array:
+    gaps = np.isnan(resolver.stated(name))
+    return np.where(gaps, resolver.numbers(str(spec.derived_as), spec.unit), values) if gaps.any() else values
 
 
 def _default(formula: Formula, name: str, resolver: Resolver) -> Array:

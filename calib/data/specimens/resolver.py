@@ -1,98 +1,88 @@
-"""Finding a named quantity in a dataset: a constant, a column, or derived from others."""
+"""Finding a named quantity in a dataset: as it is given, or else derived from others."""
 
+import copy
+import re
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.dataset import Column, Dataset
+from calib.data.dataset import Dataset
 from calib.data.reading.labels import near_duplicates
-from calib.data.specimens.derivations import Derivation, routes_to
+from calib.data.specimens.derivation.intermediates import STRUCTURES
+from calib.data.specimens.derivation.members import Members
+from calib.data.specimens.derivation.route import Derivation, Taken, Trace
+from calib.data.specimens.derivation.routes import quantities_behind, routes_to
 from calib.data.specimens.missing import missing_quantity
-from calib.data.specimens.plausibility import Origin, check_plausible, suspected_sentinels, taken_unit
-from calib.data.specimens.sample import is_known
-from calib.errors import InputError, unknown
-from calib.glossary import GLOSSARY
-from calib.mechanics.section.bars import parse_bars
-from calib.notices import Notice, Wording, of_files, of_specimens, option
-from calib.phrasing import listing, with_unit
-from calib.units import convert, convertible, has_offset, split_amount
-
-_ANSWERS = (
-    dict.fromkeys(("1", "1.0", "yes", "y", "true", "cracked", "有", "あり", "有り"), 1.0)
-    | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
-    | {"": np.nan}
-)
-
-_OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
+from calib.data.specimens.plausibility import suspected_sentinels, taken_unit
+from calib.data.specimens.readings import Readings
+from calib.errors import InputError
+from calib.glossary import GLOSSARY, header_key
+from calib.mechanics.section.rows import ImpossibleSection, known_or
+from calib.notices import of_sections, of_specimens, option
+from calib.phrasing import with_unit
+from calib.units import convertible
 
 
-class Resolver:
-    """Keeps a record of what it derived, assumed and found doubtful on the way."""
+class Resolver(Readings):
+    """Keeps a record of what it derived, too. `hidden` quantities are derived even where the data gives them."""
 
-    def __init__(self, dataset: Dataset) -> None:
-        self.dataset = dataset
-        self.notices: list[Notice] = []
-        self.used: set[str] = set()
-        self.defaulted: set[str] = set()
-        """What was assumed or estimated, for want of a value."""
-        self._standard: dict[str, Array] = {}
+    def __init__(self, dataset: Dataset, hidden: Collection[str] = ()) -> None:
+        super().__init__(dataset)
+        self.members = Members(self)
+        self.hidden = hidden
+        self._values: dict[str, Any] = {}
+        self._taken: dict[str, list[Taken]] = {}
         self._deriving: list[str] = []
+        self._circular: set[str] = set()
 
-    def given(self, name: str) -> bool:
-        return name in self.dataset.set_values or self.dataset.find(name) is not None
+    def aside(self, hidden: Collection[str] = ()) -> "Resolver":
+        """For a check: it starts from what is known here, and what it uses or assumes stays with it."""
+        other = Resolver(self.dataset, hidden)
+        other.members = copy.copy(self.members)
+        other.members.readings = other
+        other._stated = dict(self._stated)
+        if not hidden:
+            other._values, other._taken = dict(self._values), dict(self._taken)
+        return other
+
+    def trace(self, sources: Mapping[str, str]) -> Trace:
+        return Trace(self.dataset.rows, self._stated | self._values, self._taken, sources)
 
     def has(self, name: str) -> bool:
-        return self.given(name) or bool(self._routes(name))
+        return self.given(name) or (name in GLOSSARY and self.can_derive(name))
 
-    def _routes(self, name: str) -> list[Derivation]:
-        if name in self._deriving:
-            return []
-        self._deriving.append(name)
+    def can_derive(self, name: str) -> bool:
+        return any(self._is_open(route) for route in routes_to(name))
+
+    def routes(self, name: str) -> list[Derivation]:
+        """Those for the kinds of member that the data holds, whether or not it has what they need."""
+        return [route for route in routes_to(name) if self.members.rows_of(route.only).any()]
+
+    def available(self, name: str) -> bool:
+        """For a route, which may also need an intermediate."""
+        if name in ("N_c", "gauges"):
+            return name == "N_c" or bool(self._gauges())
+        return (name in GLOSSARY and name not in self.hidden and self.given(name)) or self.can_derive(name)
+
+    def _is_open(self, route: Derivation) -> bool:
+        if route.name in self._deriving:
+            self._circular.add(route.name)
+            return False
+        self._deriving.append(route.name)
         try:
-            return [route for route in routes_to(name) if all(map(self.has, route.needs))]
+            return bool(self.members.rows_of(route.only).any()) and all(map(self.available, route.needs))
         finally:
             self._deriving.pop()
 
-    def check_section(self) -> None:
-        """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
-        if not self.given("bars"):
-            return
-        for name in _OF_THE_BARS:
-            route = routes_to(name)[0]
-            if not all(map(self.given, route.needs)) or ("bars" not in self.used and name not in self.used):
-                continue
-            implied = Resolver(self.dataset)._derive(route, np.ones(len(self.dataset), bool))
-            given = self._standard[name] if name in self._standard else _quietly(self.dataset, name, implied)
-            slack = 2 if GLOSSARY[name].unit == "mm" else 0.02
-            if (apart := np.abs(given - implied) > slack + (0.01 if name == "d" else 0.1) * implied).any():
-                self.notices.append(
-                    of_specimens.DISAGREES_WITH_BARS(self.dataset.rows[apart], name=name, used=name in self.used)
-                )
-        if "bars" in self.used and self.given("h"):
-            heights = self._derive(routes_to("c_1")[0], np.ones(len(self.dataset), bool))
-            if (high := 3 * heights > _quietly(self.dataset, "h", np.inf * heights)).any():
-                self.notices.append(of_specimens.HIGH_BARS(self.dataset.rows[high]))
-
     def missing(self, name: str, purpose: str) -> InputError:
-        return missing_quantity(self.dataset, name, purpose, self.has)
-
-    def unit_as_given(self, name: str) -> str | None:
-        """The unit of the numbers as they stand, where it is stated or they are derived."""
-        if name in self.dataset.set_values:
-            return self._constant(name)[1]
-        column = self.dataset.find(name)
-        return column.unit if column else GLOSSARY[name].unit
+        return missing_quantity(self, name, purpose)
 
     def numbers(self, name: str, unit: str | None, bounds_allowed: bool = False, difference: bool = False) -> Array:
         """The values in `unit`, or with None as they stand. NaN where a row has none."""
-        column = self.dataset.find(name) if name not in self.dataset.set_values else None
-        if column and not bounds_allowed and column.numbers.censoring.any():
-            index = int(np.flatnonzero(column.numbers.censoring)[0])
-            raise InputError(
-                f"{self._place(name)}, row {self.dataset.rows[index]}: '{column.texts[index]}' is a bound, which only "
-                "the measured column of a fit may hold. Give a number, or clear the cell."
-            )
+        if not bounds_allowed:
+            self._refuse_bounds(name)
         # A formula of the user's may give a glossary name to a quantity of another kind.
         if self.given(name) and (unit is None or name not in GLOSSARY or not convertible(unit, GLOSSARY[name].unit)):
             values, stated = self._given_numbers(name)
@@ -100,40 +90,13 @@ class Resolver:
             if unit is not None and stated is None:
                 self.notices += taken_unit(self.origin(name), name, unit)
             return values if unit is None or stated is None else self._converted(name, values, stated, unit, difference)
-        if name not in self._standard:
-            self._standard[name] = self._in_glossary_unit(name)
         standard = GLOSSARY[name].unit
-        return self._converted(name, self._standard[name], standard, standard if unit is None else unit, difference)
-
-    def censoring(self, name: str) -> Array:
-        """-1 where the true value is below the number given, +1 where it is above."""
-        column = self.dataset.find(name) if name not in self.dataset.set_values else None
-        return column.numbers.censoring if column else np.zeros(len(self.dataset), int)
+        return self._converted(name, self.value(name), standard, standard if unit is None else unit, difference)
 
     def texts(self, name: str) -> Array:
-        """The values as text, '' where a row has none."""
-        if not self.given(name):
-            return np.array(["" if np.isnan(value) else f"{value:g}" for value in self.numbers(name, None)], object)
-        if name in self.dataset.set_values:
-            self._assume(name, str(self.dataset.set_values[name]))
-            texts = np.full(len(self.dataset), str(self.dataset.set_values[name]), dtype=object)
-        else:
-            texts = self._column(name).texts
-        if name not in GLOSSARY or not GLOSSARY[name].choices:
-            return texts
-        meant = {text: text and GLOSSARY[name].choice_spelt(text) for text in dict.fromkeys(texts)}
-        for text in (text for text, choice in meant.items() if choice is None):
-            row = self.dataset.rows[texts == text][0]
-            raise InputError(f"{self._place(name)}, row {row}: {unknown(name, text, GLOSSARY[name].choices)}")
-        return np.array([meant[text] for text in texts], dtype=object)
-
-    def answers(self, name: str) -> Array:
-        """Yes as 1 and no as 0, however they are written."""
-        texts = [text.casefold() for text in self.texts(name)]
-        for row, text in zip(self.dataset.rows, texts, strict=True):
-            if text not in _ANSWERS:
-                raise InputError(f"{self._place(name)}, row {row}: '{text}' is neither yes nor no. Write 1 or 0.")
-        return np.array([_ANSWERS[text] for text in texts])
+        if self.given(name):
+            return super().texts(name)
+        return np.array(["" if np.isnan(value) else f"{value:g}" for value in self.numbers(name, None)], object)
 
     def labels(self, name: str, named_by: str) -> Array:
         """Text by which to group rows, from any column or derivable quantity."""
@@ -144,137 +107,98 @@ class Resolver:
         self.notices += near_duplicates(name, labels)
         return labels
 
-    def origin(self, name: str) -> Origin:
-        return Origin(
-            self._place(name), self.dataset, None if name in self.dataset.set_values else self.dataset.find(name)
-        )
+    def value(self, name: str) -> Any:
+        """Of a quantity in the glossary's unit, or of an intermediate."""
+        if name in self._values:
+            return self._values[name]
+        value = self._structure(name) if name in (*STRUCTURES, "N_c") else self._by_row(name)
+        # A route that led back to what is being derived may fill the gaps later.
+        self._circular &= set(self._deriving)
+        if name in STRUCTURES or not self._circular or not np.isnan(value).any():
+            self._values[name] = value
+        return value
 
-    def _place(self, name: str) -> str | Wording:
-        column = self.dataset.find(name)
-        if name in self.dataset.set_values:
-            value = self.dataset.set_values[name]
-            return Wording(f"--set {name}={value}", f"load(set={{{name!r}: {value!r}}})", f"{name} = {value}")
-        return self.dataset.place(column) if column else f"{self.dataset.name}, derived {name}"
+    def _structure(self, name: str) -> Any:
+        if name in ("bars", "N_c"):
+            return self.members.cage if name == "bars" else self.members.axial_force
+        if name == "gauges":
+            return np.column_stack([self.stated(header, GLOSSARY["eps_w"]) for header in self._gauges()])
+        everywhere = np.ones(len(self.dataset), bool)
+        rows = everywhere if name == "section" else self.members.rows_of("flexural")
+        value, arguments = self._derive(routes_to(name)[0], rows)
+        self._taken[name] = [Taken(routes_to(name)[0], everywhere, arguments)]
+        return value
 
-    def _column(self, name: str) -> Column:
-        column = self.dataset.find(name)
-        assert column
-        if name not in self.used:
-            self.used.add(name)
-            if name not in (column.name, column.header, *self.dataset.mapping):
-                self.notices.append(of_specimens.COLUMN_TAKEN_AS(column=column.header, name=name))
-            if reason := self.dataset.metadata.assumed.get(column.name):
-                self.notices.append(of_specimens.ASSUMED_COLUMN(name=name, reason=reason))
-            if column.hidden:
-                self.notices.append(of_files.HIDDEN_COLUMN(place=self._place(name)))
-            if len(struck := np.intersect1d(column.struck_rows, self.dataset.rows)):
-                self.notices.append(of_files.STRUCK_CELLS(struck, place=self._place(name)))
-        return column
+    def _gauges(self) -> list[str]:
+        return [
+            column.name for column in self.dataset.columns if re.fullmatch(r"(?:eps|ε)w\d+", header_key(column.name))
+        ]
 
-    def assume_default(self, name: str, value: float | str, unit: str | None) -> None:
-        shown = value if isinstance(value, str) else with_unit(f"{value:g}", unit if value else None)
-        self.defaulted.add(name)
-        self.notices.append(of_specimens.DEFAULT_VALUE(name=name, value=shown))
-
-    def _assume(self, name: str, value: str) -> None:
-        if name not in self.used and self.dataset.columns:
-            replaces = self.dataset.find(name) is not None
-            self.notices.append(of_specimens.SET_VALUE(name=name, value=value, replaces_column=replaces))
-        self.used.add(name)
-
-    def _constant(self, name: str) -> tuple[float, str | None]:
-        parts = split_amount(str(self.dataset.set_values[name]))
-        if parts is None or not np.isfinite(parts[0]):
-            raise InputError(f"{self._place(name)}: that is not a number. Write it like {name}=30 or {name}=3cm.")
-        return parts
-
-    def _given_numbers(self, name: str) -> tuple[Array, str | None]:
-        if name in self.dataset.set_values:
-            value, unit = self._constant(name)
-            self._assume(name, with_unit(f"{value:g}", unit or (GLOSSARY[name].unit if name in GLOSSARY else "")))
-            return np.full(len(self.dataset), value), unit
-        column = self._column(name)
-        if problems := column.numbers.problems:
-            index, problem = next(iter(problems.items()))
-            more = f" {len(problems) - 1} more cells of the column cannot be read." if len(problems) > 1 else ""
-            raise InputError(f"{problem.at(self._place(name), self.dataset.rows[index])}{more}")
-        if marked := list(column.numbers.marked):
-            self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows[marked], place=self._place(name)))
-        return column.numbers.values, column.unit
-
-    def _converted(self, name: str, values: Array, source: str, target: str, difference: bool = False) -> Array:
-        known = GLOSSARY.get(name)
-        difference = difference or bool(known and known.difference)
-        try:
-            if not difference and not (known and known.unit == "degC") and has_offset(source, target):
-                zero = convert(0.0, source, target)
-                self.notices.append(
-                    of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=source, target=target, zero=zero)
-                )
-            return convert(values, source, target, difference)
-        except InputError as error:
-            remedy = (
-                ""
-                if name in self.dataset.set_values
-                else f" Correct the header, or pass {option('unit', 'UNIT', of=name)}."
-            )
-            raise InputError(f"{self._place(name)}: {error}{remedy}") from None
-
-    def _in_glossary_unit(self, name: str) -> Array:
-        quantity = GLOSSARY[name]
-        values = np.full(len(self.dataset), np.nan)
-        if self.given(name):
-            written, stated = self._given_numbers(name)
-            values[:] = self._converted(name, written, quantity.unit if stated is None else stated, quantity.unit)
-            self.notices += check_plausible(written, values, quantity, stated is not None, self.origin(name))
-            if stated is None:
-                self.notices += taken_unit(self.origin(name), name, quantity.unit)
-        for route in self._routes(name):
+    def _by_row(self, name: str) -> Array:
+        is_given = name in GLOSSARY and name not in self.hidden and self.given(name)
+        values = self.stated(name).copy() if is_given else np.full(len(self.dataset), np.nan)
+        self._taken[name] = []
+        for route in routes_to(name):
             gaps = np.isnan(values)
             # An estimate never fills a gap among values that were measured or worked out.
-            if not gaps.any() or (route.assumption and (self.given(name) or not gaps.all())):
-                break
-            values[gaps] = self._derive(route, gaps)
-            if route.assumption:
-                self.defaulted.add(name)
-                self.notices.append(of_specimens.ESTIMATED(name=name, how=route.assumption))
-            elif not np.isnan(values[gaps]).all():
-                self.notices.append(
-                    of_specimens.DERIVED(name=name, needs=route.needs, in_gaps=not gaps.all(), remark=route.remark)
-                )
+            if route.assumption and not route.only and (is_given or not gaps.all()):
+                continue
+            if not (route.overrides or gaps.any()):
+                continue
+            wanted = self.members.rows_of(route.only) & (gaps | route.overrides)
+            if wanted.any() and self._is_open(route):
+                found, arguments = self._derive(route, wanted)
+                wanted = wanted & ~np.isnan(found)
+                if wanted.any():
+                    values = np.where(wanted, found, values)
+                    self._taken[name].append(Taken(route, wanted, arguments))
+                    self._say(route, wanted, is_given)
         return values
 
-    def _derive(self, route: Derivation, wanted: Array) -> Array:
+    def _say(self, route: Derivation, rows: Array, is_given: bool) -> None:
+        name = route.name
+        if route.overrides and is_given and (replaced := rows & ~np.isnan(self.stated(name))).any():
+            self.notices.append(
+                of_sections.VALUE_REPLACED(self.dataset.rows[replaced], name=name, how=route.how, why=route.remark)
+            )
+        elif route.assumption:
+            self.defaulted.add(name)
+            self.notices.append(of_specimens.ESTIMATED(name=name, how=route.assumption))
+        elif name in GLOSSARY and (needs := quantities_behind(route)):
+            self.notices.append(of_specimens.DERIVED(name=name, needs=needs, in_gaps=is_given, remark=route.remark))
+
+    def _derive(self, route: Derivation, wanted: Array) -> tuple[Any, dict[str, Any]]:
+        """Its result and its arguments. The numbers of other rows are blanked, so that their faults do not count."""
         self._deriving.append(route.name)
         try:
-            names = [*route.needs, *filter(self.given, route.may_use)]
-            columns = [self.texts(n) if GLOSSARY[n].is_text else self.numbers(n, GLOSSARY[n].unit) for n in names]
+            for name in route.needs:
+                if name in GLOSSARY and name != "bars":
+                    self._refuse_bounds(name)
+            arguments = {name: self.value(name) for name in route.needs}
+            arguments |= {name: self._optional_argument(name, wanted) for name in route.may_use}
         finally:
             self._deriving.pop()
-        for name in route.may_use:
-            if not self.given(name) and (default := GLOSSARY[name].default) is not None:
+        blanked = {name: x if name in STRUCTURES else np.where(wanted, x, np.nan) for name, x in arguments.items()}
+        try:
+            return route.compute(blanked), arguments
+        except ImpossibleSection as error:
+            given = [*quantities_behind(route), *filter(self.states, route.may_use)]
+            raise self.members.located(error, list(dict.fromkeys(given))) from None
+
+    def _optional_argument(self, name: str, wanted: Array) -> Any:
+        if name == "bars":
+            return self.value(name) if self.members.has_bars else None
+        values, default = self.optional(name), GLOSSARY[name].default
+        if default is None:
+            return values
+        if not self.given(name):
+            if default:
                 self.assume_default(name, default, GLOSSARY[name].unit)
-        # Sections repeat, so each distinct one is worked out once.
-        distinct_rows: dict[tuple[Any, ...], int] = {}
-        cells_by_row = zip(*(np.where(is_known(x[wanted]), x[wanted], None).tolist() for x in columns), strict=True)  # type: ignore[call-overload]
-        codes = np.array([distinct_rows.setdefault(cells, len(distinct_rows)) for cells in cells_by_row])
-        results = np.full(len(distinct_rows), np.nan)
-        rows = self.dataset.rows[wanted]
-        for code, cells in enumerate(distinct_rows):
-            known = {name: cell for name, cell in zip(names, cells, strict=True) if cell is not None}
-            if all(name in known for name in route.needs):
-                try:
-                    results[code] = route.compute(**known | {n: parse_bars(known[n]) for n in {"bars"} & known.keys()})
-                except InputError as error:
-                    raise InputError(
-                        f"{self.dataset.name}, row {rows[codes == code][0]} ({listing(names)}): {error}"
-                    ) from None
-        return results[codes]
-
-
-def _quietly(dataset: Dataset, name: str, otherwise: Array) -> Array:
-    """A given quantity, for a check that neither counts as its use nor stops at its faults."""
-    try:
-        return Resolver(dataset).numbers(name, GLOSSARY[name].unit) if Resolver(dataset).given(name) else otherwise
-    except InputError:
-        return otherwise
+            self.defaulted.add(name)
+        elif (empty := wanted & np.isnan(values)).any():
+            self.notices.append(
+                of_sections.EMPTY_CELLS(
+                    self.dataset.rows[empty], name=name, value=with_unit(f"{default:g}", GLOSSARY[name].unit)
+                )
+            )
+        return known_or(values, default)

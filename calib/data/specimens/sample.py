@@ -9,6 +9,7 @@ import pandas as pd
 
 from calib.arrays import Array, read_only
 from calib.data.dataset import LeftOut, left_out_notices
+from calib.data.specimens.derivation.route import Trace
 from calib.formulas.formula import Formula
 from calib.measurand import Conversion, Measurand
 from calib.notices import Notice
@@ -53,6 +54,8 @@ class Sample:
     """Where the rows were measured, or are wanted, at another level or as another statistic than the formula's."""
     used: frozenset[str] = frozenset()
     """The dataset's columns and constants that were read, by the names they were read as."""
+    trace: Trace | None = None
+    """How the inputs were found. A saved fit does not keep it."""
     from_summary: bool = False
     """The rows only carry a published n, mean and CoV. They are no specimens and are never shown."""
 

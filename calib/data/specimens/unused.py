@@ -42,7 +42,14 @@ def _spellings(name: str) -> set[str]:
 
 def _is_inert(dataset: Dataset, name: str, formulas: Sequence[tuple[Formula, Sample]]) -> bool:
     others = _other_values(name, dataset.constants[name])
-    if not others or _spellings(name) & {*dataset.already_read, "bars", "width_level", "soffit_ratio", "max_over_mean"}:
+    if not others or _spellings(name) & {
+        *dataset.already_read,
+        "bars",
+        "f_y",
+        "width_level",
+        "soffit_ratio",
+        "max_over_mean",
+    }:
         return False
     try:
         # Most values are inputs, whose effect shows without preparing the data again.

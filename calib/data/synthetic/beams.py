@@ -8,8 +8,9 @@ import pandas as pd
 
 from calib.data.registry import read_folder
 from calib.files import shipped
-from calib.mechanics.section import geometry
-from calib.mechanics.section.bars import JIS_BARS, parse_bars
+from calib.mechanics.section.bar_sizes import JIS_BARS
+from calib.mechanics.section.cage import Cage, clear_spacing
+from calib.mechanics.section.notation import parse_bars
 
 SINGLE_LAYER_SHARE = 37 / 86
 STEEL_RATIO = (0.003, 0.033)
@@ -76,15 +77,19 @@ def _trial(ranges: Ranges, one_layer: bool, rng: np.random.Generator) -> dict[st
     first = round(whole("c_b") + diameter / 2, 3)
     text = "; ".join(f"{bars}-{size}@{round(first + layer * rise, 3):g}" for layer, bars in enumerate(counts))
     steel = parse_bars(text)
-    fits = within("c_s", c_s) and (one_layer or within("rise", rise)) and steel.layers[-1].height < 0.4 * h
-    if not fits or not STEEL_RATIO[0] <= steel.area / (b * (h - steel.centroid)) <= STEEL_RATIO[1]:
+    area = sum(layer.row.area for layer in steel)
+    depth = h - sum(layer.row.area * layer.height for layer in steel) / area
+    fits = within("c_s", c_s) and (one_layer or within("rise", rise)) and steel[-1].height < 0.4 * h
+    if not fits or not STEEL_RATIO[0] <= area / (b * depth) <= STEEL_RATIO[1]:
         return None
+    width, side, unknown = np.array([b]), np.array([c_s]), np.array([np.nan])
+    cage = Cage.of(np.array([text], object), width, np.array([h]), np.array([False]), unknown)
     return {
         "b [mm]": float(b),
         "h [mm]": float(h),
         "c_s [mm]": float(c_s),
         "bars": text,
-        "c_b [mm]": round(steel.bottom_cover, 2),
-        "e [mm]": round(geometry.clear_spacing(steel, b, c_s), 2),
-        "layer_ratio": round(steel.layer_ratio, 4),
+        "c_b [mm]": round(steel[0].height - diameter / 2, 2),
+        "e [mm]": round(float(clear_spacing(cage, width, side)[0]), 2),
+        "layer_ratio": round(float(cage.layer_ratio[0]), 4),
     }

@@ -22,7 +22,23 @@ def signed(value: float, spread: float, meaning: str, lower: float = -math.inf, 
     return Coefficient(value=value, lower=lower, upper=upper, prior=f"normal({value}, {spread})", meaning=meaning)
 
 
-SEVERAL_BARS = {"e_0 > 0": "The formula is for a row of bars. For a strip of slab with one bar, give its pitch as e_0."}
+SEVERAL_BARS = {
+    "e_0 > 0": "The formula is for a row of bars. For a strip of slab, give the bars by their pitch, like 12/150@31."
+}
+COVER = (
+    "where(cover_rule == 'bottom', c_b, where(cover_rule == 'least', min(c_b, c_s), where(cover_rule == 'largest', "
+    "max(c_b, c_s), where(cover_rule == 'side', c_s, where(cover_rule == 'mean', (c_b + c_s) / 2, "
+    "w_bottom * c_b + (1 - w_bottom) * c_s)))))"
+)
+BOTTOM_SHARE = signed(0.75, 1, "share of the bottom cover, for cover_rule weighted", lower=0, upper=1)
+# The catalogue's terms that have a unit, by that unit. A source that works in others says so.
+_TERM_UNITS = {
+    "mm": ("c", "j", "L_av", "L_max", "S_c", "s_r", "s_rm", "s_max", "l_s", "a_cr", "b_c"),
+    "MPa": ("sigma_cm", "sigma_T", "sigma_stable", "sigma_cr", "f_s", "tau", "G"),
+    "mm2": ("stirrups",),
+    "mm/N": ("opening",),
+    "1/mm": ("lambda",),
+}
 CALIBRATION = positive(1, "calibration factor; the source has none")
 
 
@@ -46,6 +62,8 @@ class Source:
     terms: Mapping[str, str] = field(default_factory=dict)
     inputs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """Where an input differs from the glossary: its unit, default or range."""
+    covers: tuple[str, ...] = ()
+    term_units: Mapping[str, str] = field(default_factory=dict)
 
     def formula(self, id: str, expression: str, free: Sequence[str] = ("k_fit",), **details: Any) -> Formula:
         """A formula with just the terms, coefficients and inputs that its expression reaches."""
@@ -54,9 +72,13 @@ class Source:
             if name in self.terms:
                 used += [inner for inner in names(parse(self.terms[name])) if inner not in used]
         terms = {name: text for name, text in self.terms.items() if name in used}
-        return self._declared(
-            id, [name for name in used if name not in terms], free, expression=expression, terms=terms, **details
-        )
+        units = {name: unit for unit, named in _TERM_UNITS.items() for name in named} | dict(self.term_units)
+        details |= {
+            "expression": expression,
+            "terms": terms,
+            "term_units": {name: units[name] for name in terms if name in units},
+        }
+        return self._declared(id, [name for name in used if name not in terms], free, **details)
 
     def solved(
         self, id: str, function: Callable[..., Any], free: Sequence[str], also: Sequence[str] = (), **details: Any
@@ -67,7 +89,7 @@ class Source:
 
     def _declared(self, id: str, used: Sequence[str], free: Sequence[str], **details: Any) -> Formula:
         coefficients = {name: x for name, x in {"k_fit": CALIBRATION, **self.coefficients}.items() if name in used}
-        details = {"source": self.citation, "checked": self.checked} | details
+        details = {"source": self.citation, "checked": self.checked, "covers": self.covers} | details
         return Formula(
             **details,
             id=id,
@@ -79,4 +101,6 @@ class Source:
 
     def _input(self, name: str) -> Input:
         usual = {"unit": GLOSSARY[name].unit, "meaning": GLOSSARY[name].meaning, "default": GLOSSARY[name].default}
+        if name == "eps_ratio":
+            usual["default"] = 0
         return Input.model_validate(usual | dict(self.inputs.get(name, {})))

@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from calib.formulas.catalogue.building import Source, output, positive, signed
+from calib.formulas.catalogue.building import BOTTOM_SHARE, COVER, Source, output, positive, signed
 from calib.formulas.catalogue.zhao_maruyama import CONCRETE_SHARES, CONCRETE_STRESS, PAPER
 
 _CHECKED = "Against Zhao and Maruyama's text only, not the original."
 _FROM_LARGEST = "The source gives a largest value; the paper divides it by 1.45 and rounds."
 _SPACING: dict[str, Any] = {"title": "Mean flexural crack spacing", "output": output("spacing")}
+_LARGEST_SPACING: dict[str, Any] = {"title": "Largest flexural crack spacing", "output": output("spacing_max")}
 _STRAIN: dict[str, Any] = {"title": "Mean steel strain", "output": output("strain")}
 _LARGEST_WIDTH: dict[str, Any] = {"title": "Largest flexural crack width", "output": output("width_max", level="bars")}
 _CHARACTERISTIC_WIDTH: dict[str, Any] = {
@@ -18,25 +19,26 @@ _CHARACTERISTIC_WIDTH: dict[str, Any] = {
 _JSCE = Source(
     citation=f"JSCE Standard Specification (1991), as given in {PAPER}",
     checked=_CHECKED,
+    covers=("flexure",),
     coefficients={
         "k_cover": positive(4, "weight of the cover"),
         "k_clear": signed(0.7, 2, "weight of the clear distance between bars", lower=0),
         "m_cover": positive(2.76, "weight of the cover in the mean spacing"),
         "m_clear": signed(0.48, 2, "weight of the clear distance in the mean spacing", lower=0),
-        "w_bottom": signed(0.75, 1, "share of the bottom cover, for cover_rule weighted", lower=0, upper=1),
+        "w_bottom": BOTTOM_SHARE,
         "k_plain": positive(1.3, "k_1 for plain bars"),
     },
     terms={
         "k_1": "where(bar_type == 'plain', k_plain, 1)",
-        "c": "where(cover_rule == 'least', min(c_b, c_s), where(cover_rule == 'bottom', c_b, where(cover_rule == 'side', "
-        "c_s, where(cover_rule == 'mean', (c_b + c_s) / 2, w_bottom * c_b + (1 - w_bottom) * c_s))))",
+        "c": COVER,
     },
     inputs={"shrinkage": {"default": 150e-6}},
 )
-_COVERS = "The code takes the least cover; the other values of cover_rule are the four of the paper's Fig. 4."
+_COVERS = "The code takes the least cover; cover_rule also has the four of the paper's Fig. 4."
 _ACI = Source(
     citation=f"ACI 318-83, as given in {PAPER}",
     checked=_CHECKED,
+    covers=("flexure",),
     coefficients={
         "k_spacing": positive(1.88, "factor of the mean spacing"),
         "k_width": positive(1.08e-6, "factor of the width, in cm2/kgf"),
@@ -47,13 +49,15 @@ _ACI = Source(
 _CEB = Source(
     citation=f"CEB-FIP Model Code 1978, as given in {PAPER}",
     checked=_CHECKED,
+    covers=("flexure", "tension", "forming"),
     coefficients={
         "k_cover": positive(2, "weight of the cover term"),
         "k_pitch": signed(0.1, 0.5, "weight of the bar spacing", lower=0),
         "pitch_cap": positive(15, "largest bar spacing that counts, in diameters"),
         "k_deformed": positive(0.4, "k_2 for deformed bars"),
         "k_plain": positive(0.8, "k_2 for plain bars"),
-        "k_3": positive(0.125, "strain distribution: bending; 0.25 in pure tension"),
+        "k_3": positive(0.125, "strain distribution: bending"),
+        "k_tie": positive(0.25, "strain distribution: pure tension"),
         "k_bond": positive(2.5, "beta_1 is 1/(k_bond k_2)"),
         "k_lasting": positive(0.5, "beta_2 for sustained or repeated load"),
         "floor": signed(0.4, 0.5, "least mean strain over that at the crack", lower=0, upper=1),
@@ -62,13 +66,15 @@ _CEB = Source(
     terms={
         "k_2": "where(bar_type == 'plain', k_plain, k_deformed)",
         "beta_2": "where(load_type == 'short', 1, k_lasting)",
-        "L_av": "k_cover * (c_b + k_pitch * min(e_0, pitch_cap * phi)) + k_2 * k_3 * phi / p_e2",
+        "k_d": "k_3 + (k_tie - k_3) * eps_ratio",
+        "L_av": "k_cover * (c_b + k_pitch * min(e_0, pitch_cap * phi)) + k_2 * k_d * phi / p_e2",
         "eps_sm": "max(1 - beta_2 / (k_bond * k_2) * (sigma_sr / sigma_s)^2, floor) * sigma_s / E_s",
     },
 )
 _AIJ = Source(
     citation=f"AIJ guidelines for partially prestressed concrete (1986), as given in {PAPER}",
     checked=_CHECKED,
+    covers=("flexure", "forming"),
     coefficients={
         "k_cover": positive(2, "weight of the cover term"),
         "k_pitch": signed(0.1, 0.5, "weight of the bar spacing", lower=0),
@@ -89,6 +95,7 @@ _QUADRATIC = "Eqs. 9 and 10 are solved as a quadratic; where it has no root the 
 _KAKUTA = Source(
     citation=f"Kakuta, as given in {PAPER}",
     checked=_CHECKED,
+    covers=("flexure",),
     coefficients={
         "k_4": positive(5.4, "largest spacing over cover, for bars with transverse ribs"),
         "k_clear": signed(0.18, 1, "weight of the clear distance between bars", lower=0),
@@ -114,6 +121,13 @@ FORMULAS = [
         equation="in Table 1",
         remarks=f"{_FROM_LARGEST} {_COVERS}",
         **_SPACING,
+    ),
+    _JSCE.formula(
+        "jsce1991.spacing-max",
+        "k_fit * k_1 * (k_cover * c + k_clear * e)",
+        equation="1, without the strain",
+        remarks=_COVERS,
+        **_LARGEST_SPACING,
     ),
     _JSCE.formula(
         "jsce1991.width",
@@ -161,6 +175,7 @@ FORMULAS = [
         remarks=_FROM_LARGEST,
         **_SPACING,
     ),
+    _KAKUTA.formula("kakuta.spacing-max", "L_max", ["k_4"], equation="12, 13", **_LARGEST_SPACING),
     _KAKUTA.formula("kakuta.strain", "k_fit * eps_sm", equation="11", **_STRAIN),
     _KAKUTA.formula("kakuta.width", "L_max * (eps_sm + shrinkage)", ["k_4"], equation="11 to 13", **_LARGEST_WIDTH),
 ]

@@ -5,6 +5,7 @@ from calib.formulas.catalogue.building import SEVERAL_BARS, Source, output, posi
 _SOURCE = Source(
     citation="Frosch",
     checked="Against secondary sources only.",
+    covers=("flexure",),
     coefficients={"psi": positive(2, "largest crack spacing over the controlling cover distance")},
     terms={"S_c": "psi * sqrt(c_1^2 + (e_0 / 2)^2)"},
 )

@@ -40,6 +40,15 @@ _SOURCE = Source(
         "lambda": "sqrt(G * k_thickness * phi / (pi * phi^2 / 4 * E_s * (phi + lap_gap)))",
     },
 )
+# The reduction factors belong to the cylinder of the paper's Fig. 9. Its plate has none.
+_PLATE = replace(
+    _SOURCE,
+    coefficients={
+        **_SOURCE.coefficients,
+        "k_shear": positive(1, "factor on the shear stiffness"),
+        "k_crack": positive(1, "factor on the stiffness of the teeth between internal cracks"),
+    },
+)
 _WITHIN = {"abs(position) <= length / 2": "position runs from the middle, so it cannot pass length/2."}
 _SLENDER = _WITHIN | {
     "length >= 1.5 * b": "Axial elements hold for members at least 1.5 times as long as they are wide."
@@ -85,6 +94,31 @@ def _axial(element: int | None) -> Callable[..., Array]:
     return compute
 
 
+def _across(
+    sigma_s: Any,
+    position: Any,
+    axis_distance: Any,
+    length: Any,
+    b: Any,
+    phi: Any,
+    E_s: Any,
+    E_c: Any,
+    poisson: Any,
+    n_elements: Any,
+    k_G: Any,
+    thickness: Any = None,
+) -> Array:
+    """The concrete's stress, as in the paper's Figs. 3 and 4."""
+
+    def solved(count: int) -> Array:
+        share, shear = (2 * axis_distance - phi) / (b - phi), k_G * shear_modulus(E_c, poisson)
+        return E_c * Elements.of(b, phi, E_s, E_c, count, thickness).strain_across(
+            share, sigma_s, shear, length, position
+        )
+
+    return _by_count(n_elements, solved)
+
+
 def _cracked(bond: bool) -> Callable[..., Array]:
     def compute(
         sigma_s: Any,
@@ -120,7 +154,7 @@ def _cracked(bond: bool) -> Callable[..., Array]:
     return compute
 
 
-def _clamped(bond: bool) -> Callable[..., Array]:
+def _clamped(bond: bool, at_ends: bool) -> Callable[..., Array]:
     def compute(
         sigma_s: Any,
         position: Any,
@@ -139,7 +173,7 @@ def _clamped(bond: bool) -> Callable[..., Array]:
 
         def solved(count: int) -> Array:
             profile = clamped_splice(
-                sigma_s * area + 0 * position, length, E_s * area, stiffness, clamp_length, k_clamp, 2 * count
+                sigma_s * area + 0 * position, length, E_s * area, stiffness, clamp_length, k_clamp, 2 * count, at_ends
             )
             return -profile.flow(position) / (np.pi * phi) if bond else profile.force(position) / area
 
@@ -150,7 +184,7 @@ def _clamped(bond: bool) -> Callable[..., Array]:
 
 def _tie(shape: str, name: str, compute: Callable[..., Array], title: str, gives: str) -> Formula:
     cracked = "k_crack" in inspect.signature(compute).parameters
-    return _SOURCE.solved(
+    return (_PLATE if shape == "plate" else _SOURCE).solved(
         f"ikeda-{shape}.{name}",
         compute,
         ["k_shear", "k_crack"] if cracked else ["k_G"],
@@ -179,6 +213,7 @@ FORMULAS = [
         for details in (
             ("bar-strain", _axial(0), "Bar strain", "bar_strain"),
             ("surface-strain", _axial(-1), "Surface strain", "surface_strain"),
+            ("concrete-stress", _across, "Concrete stress across and", "concrete_stress"),
             ("bond", _axial(None), "Bond stress", "bond_stress"),
             ("cracked-strain", _cracked(bond=False), "Bar strain", "bar_strain"),
             ("cracked-bond", _cracked(bond=True), "Bond stress", "bond_stress"),
@@ -199,6 +234,15 @@ FORMULAS = [
         title="Largest crack spacing of a square tie",
         equation="11, with the floor 2.4c",
         output=output("spacing_max"),
+    ),
+    _SOURCE.formula(
+        "ikeda.crack-depth",
+        "phi * max(sigma_s - sigma_onset, 0) / sigma_growth",
+        ["sigma_growth"],
+        title="Depth of the internal cracks around a bar",
+        equation="9",
+        output=output("crack_depth"),
+        remarks="sigma_s is the bar's stress at that place.",
     ),
     _SOURCE.formula(
         "ikeda.least-spacing",
@@ -227,13 +271,14 @@ FORMULAS = [
     ),
     *(
         _SOURCE.solved(
-            f"ikeda-splice.clamped-{name}",
-            _clamped(bond=name == "bond"),
-            title=f"{label} along a lap splice with a central clamp",
+            f"ikeda-splice.{'end-' if at_ends else ''}clamped-{name}",
+            _clamped(name == "bond", at_ends),
+            title=f"{label} along a lap splice with {'a clamp at each end' if at_ends else 'a central clamp'}",
             output=output(gives),
             remarks=f"{_LOADED_END} n_springs counts those in each half.",
             **_SPLICE,
         )
         for name, label, gives in (("stress", "Bar stress", "bar_stress"), ("bond", "Bond stress", "bond_stress"))
+        for at_ends in (False, True)
     ),
 ]

@@ -5,6 +5,7 @@ from calib.formulas.catalogue.building import Source, output, positive, signed
 _SOURCE = Source(
     citation="JSCE Standard Specification, editions after 1991",
     checked="Against secondary sources only; which edition is unconfirmed.",
+    covers=("flexure",),
     coefficients={
         "k_0": positive(1.1, "overall factor"),
         "k_cover": positive(4, "weight of the cover"),

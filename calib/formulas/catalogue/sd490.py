@@ -1,6 +1,7 @@
 """Shear cracking strengths and the closing of shear cracks, from the paper on beams with SD490 stirrups."""
 
 from dataclasses import replace
+from typing import Any
 
 from calib.formulas.catalogue.building import Source, output, positive, signed
 from calib.formulas.declaration import Outcome
@@ -29,6 +30,7 @@ _OHNO_ARAKAWA = Source(
         "k_span": signed(1.7, 3, "added to the shear span ratio", lower=0),
     },
     terms={"j": "7 / 8 * d"},
+    term_units={"j": "cm"},
     inputs={
         "b": {"unit": "cm"},
         "d": {"unit": "cm"},
@@ -67,7 +69,7 @@ def _closed(load_ratio: str) -> str:
 
 _ALLOWABLE = Source(
     citation=f"AIJ standard for reinforced concrete (2010), as given in {PAPER}",
-    checked="Eqs. 1 to 5 against the paper; alpha, j and f_s against secondary sources only, not the standard.",
+    checked="Eqs. 1 to 5 against the paper; alpha, j, f_s and the caps on p_w against secondary sources only, not the standard.",
     coefficients={
         "k_alpha": positive(4, "numerator of the shear span factor"),
         "k_low": positive(30, "f_c over the allowable shear stress of weak concrete"),
@@ -78,6 +80,9 @@ _ALLOWABLE = Source(
         "k_web": positive(0.5, "weight of the stirrups"),
         "p_0": signed(0.002, 0.004, "stirrup ratio that does not count"),
         "p_1": signed(0.001, 0.004, "stirrup ratio that does not count, for high-strength stirrups"),
+        "p_long": positive(0.006, "largest stirrup ratio that counts, long-term"),
+        "p_short": positive(0.012, "the same, short-term"),
+        "w_long": positive(195, "long-term allowable stress of the stirrups", unit="MPa"),
     },
     terms={
         "j": "7 / 8 * d",
@@ -87,22 +92,39 @@ _ALLOWABLE = Source(
 )
 
 
-def _allowable(name: str, equation: int, title: str, concrete: str, threshold: str) -> Formula:
-    inputs: dict[str, dict[str, object]] = {
-        "w_f": {"default": 195 if equation == 1 else 490},
-        "p_w": {"range": (0.002, 0.012)},
-    }
-    return replace(_ALLOWABLE, inputs=inputs).formula(
+def _allowable(
+    name: str, equation: int, title: str, concrete: str, web: str, w_f: dict[str, Any], **details: Any
+) -> Formula:
+    return replace(_ALLOWABLE, inputs={"w_f": w_f, "p_w": {"range": (0.002, 0.012)}}).formula(
         f"aij2010.{name}",
-        f"k_fit * b * j * ({concrete}alpha * f_s + k_web * w_f * (p_w - {threshold}))",
+        f"k_fit * b * j * ({concrete}alpha * f_s + k_web * {web})",
         title=title,
         equation=str(equation),
-        requirements={"p_w <= 0.006": "By a secondary source, the standard counts no long-term p_w over 0.6 %."}
-        if equation == 1
-        else {},
         output=output("Q_allow", computed_in="N", unsafe="low", statistic="characteristic"),
-        remarks="The standard caps the short-term w_f at 390 MPa; the paper lifts that to 490." if equation > 1 else "",
+        **details,
     )
+
+
+_LONG_TERM: dict[str, Any] = {
+    "web": "min(w_f, w_long) * (min(p_w, p_long) - p_0)",
+    "w_f": {"default": 195},
+    "requirements": {
+        "p_w <= 0.006": "The standard counts no long-term p_w over 0.6 %, so the rest is left out.",
+        "w_f <= 195": "A w_f over 195 MPa is a short-term stress. The long-term shear takes 195.",
+    },
+    "remarks": "The standard's own.",
+}
+_STANDARD: dict[str, Any] = {
+    "web": "w_f * (min(p_w, p_short) - p_0)",
+    "w_f": {"default": 390, "derived_as": "w_f_aij"},
+    "requirements": {"w_f <= 390": "A w_f over 390 MPa is the SD490 paper's proposal, and not the standard's."},
+    "remarks": "The standard's own, with w_f the stirrups' yield stress f_wy up to 390 MPa. For the paper's, give w_f = 490.",
+}
+_PROPOSED: dict[str, Any] = {
+    "web": "w_f * (min(p_w, p_short) - p_1)",
+    "w_f": {"default": 490, "derived_as": "w_f_proposed"},
+    "remarks": "The paper's proposal, and not the standard's: p_w - 0.001, and w_f the yield stress f_wy up to 490 MPa.",
+}
 
 
 _UNLOADING_DETAILS = {
@@ -160,6 +182,7 @@ FORMULAS = [
         free=["k_stirrup"],
         title="Mean stress of the stirrups across a shear crack",
         equation="9",
+        remarks="The measured stress may be given as strains: eps_w, or eps_w1, eps_w2 and so on for eq. 8's mean over gauges.",
         output=output("sigma_w"),
         requirements=_elastic("abs(Q)"),
     ),
@@ -194,17 +217,37 @@ FORMULAS = [
         remarks=f"{_ONE_CRACK} The paper has no rule for reloading.",
         requirements=_elastic("Q_peak"),
     ),
-    _allowable("long-term", 1, "Long-term allowable shear, Q_AL", "", "p_0"),
+    _OPENING.formula(
+        "shear-crack.mean-width",
+        "k_fit * l_wv * cos(theta * pi / 180) / (n_cracks * E_s * stirrups) * max(abs(Q) - Q_crack, 0)",
+        title="Mean shear crack width on loading",
+        equation="12, solved for the width",
+        output=output("width"),
+        requirements=_elastic("abs(Q)"),
+    ),
+    _OPENING.formula(
+        "shear-crack.vertical-width",
+        "k_fit * l_wv / (n_cracks * E_s * stirrups) * max(abs(Q) - Q_crack, 0)",
+        title="Mean opening of a shear crack along the stirrups",
+        equation="11, solved for the width",
+        output=output("width_vertical"),
+        requirements=_elastic("abs(Q)"),
+    ),
+    _allowable("long-term", 1, "Long-term allowable shear, Q_AL", "", **_LONG_TERM),
     _allowable(
-        "damage-control", 2, "Short-term allowable shear for damage control, Q_AS1", "k_damage * k_short * ", "p_0"
+        "damage-control",
+        2,
+        "Short-term allowable shear for damage control, Q_AS1",
+        "k_damage * k_short * ",
+        **_STANDARD,
     ),
     _allowable(
         "damage-control-2",
         3,
-        "Allowable shear for damage control with p_w - 0.001, Q_AS2",
+        "Proposed allowable shear for damage control, Q_AS2",
         "k_damage * k_short * ",
-        "p_1",
+        **_PROPOSED,
     ),
-    _allowable("safety", 4, "Short-term allowable shear for safety, Q_A1", "k_short * ", "p_0"),
-    _allowable("safety-2", 5, "Allowable shear for safety with p_w - 0.001, Q_A2", "k_short * ", "p_1"),
+    _allowable("safety", 4, "Short-term allowable shear for safety, Q_A1", "k_short * ", **_STANDARD),
+    _allowable("safety-2", 5, "Proposed allowable shear for safety, Q_A2", "k_short * ", **_PROPOSED),
 ]

@@ -79,7 +79,14 @@ def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
         case "abs":
             return f"\\left|{texts[0]}\\right|", _ATOM
         case "where":
-            rows = f"{texts[1]} & \\mathrm{{if}}\\; {texts[0]} \\\\ {texts[2]} & \\mathrm{{otherwise}}"
+            # Conditions that follow one another are one list of cases.
+            is_chained = isinstance(node.arguments[2], Call) and node.arguments[2].operation == "where"
+            rest = (
+                texts[2].removeprefix("\\begin{cases} ").removesuffix(" \\end{cases}")
+                if is_chained
+                else f"{texts[2]} & \\mathrm{{otherwise}}"
+            )
+            rows = f"{texts[1]} & \\mathrm{{if}}\\; {texts[0]} \\\\ {rest}"
             return f"\\begin{{cases}} {rows} \\end{{cases}}", 0
         case operation if operation in _INFIX:
             return _infix(operation, *parts)

@@ -66,6 +66,13 @@ class Elements:
         waves = self._waves(shear, length, position, 1)[1]
         return sigma_s * np.pi * self.phi**2 / 4 * (self._modes[1][..., element, :] * waves).sum(axis=-1)
 
+    def strain_across(self, share: Any, sigma_s: Any, shear: Any, length: Any, position: Any) -> Array:
+        """Of the concrete, at a share of the way from the bar's surface to the tie's; linear between the elements' centres."""
+        count = self.stiffness.shape[-1] - 1
+        place = np.clip(np.where((share >= 0) & (share <= 1), share, np.nan) * count - 0.5, 0, count - 1)
+        weights = (np.maximum(1 - np.abs(place - element), 0) for element in range(count))
+        return np.sum([w * self.strain(i + 1, sigma_s, shear, length, position) for i, w in enumerate(weights)], axis=0)
+
     def bond(self, sigma_s: Any, shear: Any, length: Any, position: Any) -> Array:
         """Eq. 6, as a magnitude."""
         rates, waves = self._waves(shear, length, position, -1)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from calib.mechanics.section.bars import JIS_BARS
+from calib.mechanics.section.bar_sizes import JIS_BARS
 
 CASES = {
     "bonded": "perfect bond",

@@ -1,4 +1,4 @@
-"""Ikeda's spring models: a tie whose internal cracks grow with the bar's stress, and a lap splice with a clamp.
+"""Ikeda's spring models: a tie whose internal cracks grow with the bar's stress, and a lap splice with clamps.
 
 The unknowns are the bar's forces between the shear springs, along the first axis. Other axes are broadcast.
 """
@@ -86,14 +86,26 @@ def cracked_tie(
 
 
 def clamped_splice(
-    load: Any, length: Any, bar: Any, stiffness: Any, clamp_length: Any, clamp_factor: Any, count: int
+    load: Any,
+    length: Any,
+    bar: Any,
+    stiffness: Any,
+    clamp_length: Any,
+    clamp_factor: Any,
+    count: int,
+    at_ends: bool = False,
 ) -> Profile:
-    """The bar that is loaded at -length/2. Springs of `stiffness` a unit length are stiffer within the central clamp."""
+    """The bar that is loaded at -length/2. Springs of `stiffness` a unit length are stiffer within a clamp.
+
+    There is one at the centre, or one at each end.
+    """
     load, length, bar, stiffness, clamp_length, clamp_factor = np.broadcast_arrays(
         load, length, bar, stiffness, clamp_length, clamp_factor
     )
     edges = np.multiply.outer(np.linspace(-0.5, 0.5, count + 1), length)
-    clamped = np.diff(np.clip(edges, -clamp_length / 2, clamp_length / 2), axis=0)
+    middle = np.maximum(length / 2 - clamp_length, 0) if at_ends else clamp_length / 2
+    within_middle = np.diff(np.clip(edges, -middle, middle), axis=0)
+    clamped = length / count - within_middle if at_ends else within_middle
     compliances = 1 / (stiffness * (length / count + (clamp_factor - 1) * clamped))
     stretch = length / count / bar
     right = np.stack([-stretch * load] * (count - 1))

@@ -31,7 +31,15 @@ def findings(result: Design) -> list[str]:
 def tables(result: Design) -> list[Table]:
     labels = {"none": "none", "all": "all parts"} | {part: f"{part} alone" for part in PARTS}
     cases = [[labels[name], number(value, 10)] for name, value in result.cases.items()]
-    code = [[name, number(force, 10), percent(probability)] for name, (force, probability) in result.code.items()]
+    code = [
+        [
+            name,
+            "the paper's proposal" if name.endswith("-2") else "the standard",
+            number(force, 10),
+            percent(probability),
+        ]
+        for name, (force, probability) in result.code.items()
+    ]
     tables = [
         Table("Where each part comes from", ["part", "source"], [list(item) for item in _sources(result).items()]),
         Table(
@@ -40,8 +48,8 @@ def tables(result: Design) -> list[Table]:
             cases,
         ),
         Table(
-            "The standard's allowable shears under this model",
-            ["formula", "Q [kN]", f"P(residual > {result.limit:g} mm)"],
+            "Allowable shears under this model",
+            ["formula", "form", "Q [kN]", f"P(residual > {result.limit:g} mm)"],
             code,
         ),
     ]

@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from calib.assess.reliability.prediction import Prediction, unsafe_column
+from calib.assess.reliability.working import Working
 from calib.measurand import Limit, Side
+from calib.notices import Notice, of_specimens
 from calib.phrasing import MISSING, interval, labelled, number, percent, with_unit
 from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
 from calib.report.plots import probability_axis
+from calib.report.results.reliability import working
 from calib.report.table import Table
-from calib.report.view import View, passes, unsafe_side
+from calib.report.view import Equations, Paragraph, View, passes, unsafe_side
 
 
 def title(result: Prediction) -> str:
@@ -97,10 +100,41 @@ def tables(result: Prediction) -> list[Table]:
     caption = "Predictions"
     if fit and fit.model.grouped:
         caption += f", in the group {result.known_group}" if result.known_group else ", in a new group"
-    return [Table(caption, list(cells), list(zip(*cells.values(), strict=True)))]
+    return [Table(caption, list(cells), list(zip(*cells.values(), strict=True))), *_of_the_members(result)]
+
+
+def _workings(result: Prediction) -> list[tuple[Working, bool]]:
+    """Those that were asked for, each with whether it is one of several."""
+    return [(one, len(result.subject.members) > 1) for one in result.workings()] if result.explained else []
+
+
+def _of_the_members(result: Prediction) -> list[Table]:
+    if result.explained:
+        return [table for one in _workings(result) for table in working.forces(*one)]
+    if len(result.subject.members) > 1:
+        return []
+    table = working.key_values(result.workings()[0], result.formula.inputs)
+    return [table] if table.rows else []
+
+
+def calculation(result: Prediction) -> list[str]:
+    return [working.as_text(*one) for one in _workings(result)]
+
+
+def equations(result: Prediction) -> list[Equations | Paragraph]:
+    declares_units = result.formula.output.unit is not None
+    return [part for one in _workings(result) for part in working.equations(*one, declares_units)]
+
+
+def is_told_otherwise(result: Prediction, notice: Notice) -> bool:
+    return notice.is_a(of_specimens.DERIVED) and (result.explained or len(result.subject.members) == 1)
 
 
 def figures(result: Prediction) -> list[Drawing]:
+    return [*(drawing for one in _workings(result) for drawing in working.drawing(*one)), *_exceedance(result)]
+
+
+def _exceedance(result: Prediction) -> list[Drawing]:
     about, columns = result.subject, result.columns
     if about.fit is None or not about.fit.scatter or np.isnan(columns["lower"]).all():
         return []
@@ -124,4 +158,13 @@ def figures(result: Prediction) -> list[Drawing]:
     return [Drawing("exceedance", f"The probability that a new member{which} lies beyond a limit.", figure)]
 
 
-VIEW = View(title, findings, tables, figures, specimens=Prediction.frame)
+VIEW = View(
+    title,
+    findings,
+    tables,
+    figures,
+    equations=equations,
+    specimens=Prediction.frame,
+    calculation=calculation,
+    is_told_otherwise=is_told_otherwise,
+)

@@ -1,0 +1,131 @@
+"""Whether a section is possible and agrees with itself, and whether it is in the state that a formula is for."""
+
+import numpy as np
+
+from calib.arrays import Array
+from calib.data.specimens.measurements import is_catalogued
+from calib.data.specimens.resolver import Resolver
+from calib.errors import InputError
+from calib.formulas.catalogue import catalogue
+from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
+from calib.mechanics.section.rows import known_or
+from calib.notices import Notice, of_sections, of_specimens
+from calib.notices.notice import Kind
+from calib.notices.wording import worded_option
+
+_OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
+# Where f_y is not given: the grade of most bars today, in MPa.
+USUAL_YIELD = 500.0
+# A kind of notice, the rows where it holds, and its facts.
+Finding = tuple[Kind, Array, dict[str, object]]
+
+
+def against_the_bars(resolver: Resolver) -> list[Notice]:
+    """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
+    if not resolver.given("bars"):
+        return []
+    implied, notices = resolver.aside(hidden=_OF_THE_BARS), []
+    for name in _OF_THE_BARS:
+        matters = "bars" in resolver.used or name in resolver.used
+        if not (matters and (resolver.given(name) or name == "e") and implied.available(name)):
+            continue
+        values, slack = implied.value(name), 2 if GLOSSARY[name].unit == "mm" else 0.02
+        apart = np.abs(_quietly(implied, name) - values) > slack + (0.01 if name == "d" else 0.1) * values
+        if apart.any():
+            notices.append(
+                of_specimens.DISAGREES_WITH_BARS(resolver.dataset.rows[apart], name=name, used=name in resolver.used)
+            )
+    return notices
+
+
+def _quietly(resolver: Resolver, name: str) -> Array:
+    """A given quantity, for a check that does not stop at its faults."""
+    try:
+        return resolver.optional(name)
+    except InputError:
+        return np.full(len(resolver.dataset), np.nan)
+
+
+def _found(resolver: Resolver, name: str) -> Array:
+    """Likewise one that may be derived."""
+    try:
+        return resolver.value(name) if resolver.available(name) else np.full(len(resolver.dataset), np.nan)
+    except InputError:
+        return np.full(len(resolver.dataset), np.nan)
+
+
+def state_of_members(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice]:
+    """For these rows of the dataset. A check for which the data is not enough is left out."""
+    known = catalogue().get(formula.id.partition("[")[0])
+    # A fit that was saved before formulas declared this still knows what it is of.
+    covers = formula.covers or (known.covers[:1] if known and is_catalogued(formula) else ())
+    takes_stress = bool({"sigma_s", "sigma_s1"} & formula.inputs.keys())
+    if "flexure" not in covers and not (takes_stress and not resolver.given("sigma_s")):
+        return []
+    resolver.members.rows_of("axial")
+    aside = resolver.aside()
+    found: list[Finding] = []
+    if "flexure" in covers and "tension" not in covers:
+        found.append((of_sections.NO_RULE_FOR_TENSION, _found(aside, "eps_ratio") > 0, {"formula": formula.id}))
+    found += _under_axial_force(aside, takes_stress or bool({"neutral_axis", "eps_ratio"} & formula.inputs.keys()))
+    if takes_stress:
+        found += _under_load(formula, resolver, aside, stabilised_only="flexure" in covers and "forming" not in covers)
+    kept = np.isin(resolver.dataset.rows, rows)
+    notices = [
+        kind(resolver.dataset.rows[where & kept], **facts) for kind, where, facts in found if (where & kept).any()
+    ]
+    if "creep" in resolver.used and "load_type" in resolver.defaulted and (resolver.stated("creep") > 0).any():
+        notices.append(of_sections.CREEP_WITH_SHORT_LOAD())
+    return notices + _columns_passed_over(resolver)
+
+
+def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:
+    axial = aside.members.rows_of("axial")
+    if not (matters and axial.any()):
+        return []
+    if not aside.available("solved"):
+        return [(of_sections.FORCE_NOT_USED, axial, {})]
+    solved = aside.value("solved")
+    return [
+        (of_sections.FORCE_NOT_USED, axial & solved.as_in_bending & np.isnan(solved.scale), {}),
+        (of_sections.STEEL_COMPRESSED, axial & solved.as_in_bending & (solved.scale == 0), {}),
+        (of_sections.TOP_MORE_STRAINED, axial & (solved.top_over_soffit > 1.02), {}),
+    ]
+
+
+def _under_load(formula: Formula, resolver: Resolver, aside: Resolver, stabilised_only: bool) -> list[Finding]:
+    stress, moment = _found(aside, "sigma_s"), _quietly(aside, "M")
+    is_loaded = aside.members.rows_of("flexural") & np.isnan(_quietly(aside, "sigma_s"))
+    uncracked = np.where(is_loaded & (moment > 0), moment < _found(aside, "M_cr"), stress < _found(aside, "sigma_sr"))
+    found: list[Finding] = [(of_sections.UNDER_CRACKING_LOAD, uncracked, {})]
+    if stabilised_only:
+        rho = known_or(_found(aside, "rho_eff"), _found(aside, "p_e1"))
+        ratio = known_or(known_or(_quietly(aside, "E_s"), GLOSSARY["E_s"].default) / _found(aside, "E_c"), 0)
+        forming = ~uncracked & (stress < _found(aside, "f_t") * (1 + ratio * rho) / rho)
+        found.append((of_sections.CRACKS_FORMING, forming, {"formula": formula.id}))
+    # A stress that was given is the first layer's, or is the user's to judge.
+    largest = np.where(is_loaded, np.fmax(stress, _found(aside, "sigma_s1")), stress)
+    strength = resolver.optional("f_y")
+    for where, limit in (
+        (largest > strength, "f_y"),
+        (np.isnan(strength) & (largest > USUAL_YIELD), f"a usual {USUAL_YIELD:g} MPa, as f_y is not given"),
+    ):
+        if where.any():
+            found.append((of_sections.STEEL_YIELDS, where, {"stress": float(largest[where].max()), "limit": limit}))
+    return found
+
+
+def _columns_passed_over(resolver: Resolver) -> list[Notice]:
+    """What may be the axial force or the kind of member, and was not read as that."""
+    dataset, notices = resolver.dataset, []
+    if not resolver.states("N"):
+        for column in dataset.columns:
+            if column.namesake and column.namesake.name == "N" and np.nan_to_num(column.numbers.values).any():
+                notices.append(
+                    of_sections.COLUMN_NOT_FORCE(column=column.header, option=worded_option("map", column.name, of="N"))
+                )
+        resolver.defaulted.add("N")
+    if not resolver.states("member"):
+        resolver.defaulted.add("member")
+    return notices

@@ -1,0 +1,95 @@
+"""How a member's section was understood, and the state that it is in."""
+
+from calib.notices.notice import assumed, note, warning
+from calib.notices.wording import Wording
+
+# The kind of member.
+TAKEN_AS_SLAB = assumed("taken-as-slab", "The member in {rows} is a slab, as its bars are given by their pitch.")
+TAKEN_AS_TIE = warning(
+    "taken-as-tie",
+    "The member in {rows} is taken as a tie: it has a pull or a tie's area, and no moment.",
+    "To settle it, give member as tie or beam.",
+    leads=True,
+)
+TIE_WITH_MOMENT = assumed(
+    "tie-with-moment", "The tie in {rows} has a moment too, so it is solved as a beam under tension, at its soffit."
+)
+TIE_OFF_CENTRE = warning(
+    "tie-off-centre",
+    "The bars of the tie in {rows} are not centred on its depth, but its strain is taken as even.",
+    "Give all its bars, at both faces.",
+    leads=True,
+)
+COLUMN_NOT_FORCE = warning(
+    "column-not-force",
+    "The column '{column}' has no unit of force, so it is not read as the axial force N.",
+    Wording.on_screen("If it is that, pass {option}."),
+    leads=True,
+)
+FORCES_DISAGREE = warning("forces-disagree", "N and the axial stress sigma_0 disagree in {rows}; N is used.")
+EMPTY_CELLS = assumed("empty-cells", "{name} = {value} in {rows}, where its cell is empty.")
+VALUE_REPLACED = warning("value-replaced", "In {rows} the formula takes {how} for the given {name}, {why}.")
+
+# The bars.
+BAR_HEIGHTS_TAKEN_IN = assumed(
+    "bar-heights-taken-in",
+    "The heights and pitches of the bars are in {unit}, like the section; in mm they are impossible.",
+)
+TOP_BARS = note("top-bars", "The top bars in {rows} count in the section's equilibrium, and not as tension steel.")
+SIDE_BARS = assumed(
+    "side-bars",
+    "In {rows}, layers that stand apart from those at the soffit are side or top bars. They count in equilibrium and in "
+    "an effective area that holds them, and not in A_s, d or the number of layers.",
+)
+MAY_BE_PLAIN = warning(
+    "may-be-plain",
+    "The mark R or A in {rows} often means a plain bar, but the bars are taken as deformed.",
+    "Give bar_type as plain or deformed.",
+)
+
+# The state.
+UNDER_CRACKING_LOAD = warning(
+    "under-cracking-load",
+    "The member in {rows} is uncracked by calculation: its load does not bring the concrete to f_t. The formula is "
+    "applied as if it had cracked.",
+    leads=True,
+)
+STEEL_COMPRESSED = warning(
+    "steel-compressed",
+    "In {rows} the axial force keeps the tension steel in compression, so it is uncracked there. The steel's stress is "
+    "taken as 0, and the neutral axis as in bending alone.",
+    leads=True,
+)
+CRACKS_FORMING = warning(
+    "cracks-forming",
+    "Cracks are still forming in {rows}: the steel's stress is below f_t (1 + alpha_e rho)/rho. {formula} is for "
+    "stabilised cracking, and may be far off there.",
+    leads=True,
+)
+STEEL_YIELDS = warning(
+    "steel-yields",
+    "The steel yields in {rows}: its stress reaches {stress:number} MPa, against {limit}. The formula takes it as elastic, "
+    "so the real crack is wider.",
+    leads=True,
+)
+NO_RULE_FOR_TENSION = warning(
+    "no-rule-for-tension",
+    "{formula} has no rule for a member wholly in tension, as in {rows}. It is applied as to a beam, at one face.",
+    leads=True,
+)
+TOP_MORE_STRAINED = warning(
+    "top-more-strained",
+    "In {rows} the top is in greater tension than the soffit, to which the answer refers.",
+    "For the wider crack, describe the section upside down.",
+    leads=True,
+)
+FORCE_NOT_USED = warning(
+    "force-not-used",
+    "The axial force in {rows} is not taken into account: that needs the section, and M or sigma_s.",
+    leads=True,
+)
+CREEP_WITH_SHORT_LOAD = warning(
+    "creep-with-short-load",
+    "creep is given, but the load is taken as short-term, which gives the narrower crack.",
+    "Give load_type as sustained or short.",
+)
