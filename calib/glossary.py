@@ -10,6 +10,7 @@ from calib.units import normalised
 
 Span = tuple[float, float]
 
+_PRIMED = re.compile(r"^(?:A_?['’′]_?s|A_?s['’′]|d['’′])$")
 _UNSAFE_HIGH = (
     *("spacing", "spacing_max", "spacing_min", "width", "width_max", "width_residual", "width_total", "width_ratio"),
     *("strain", "bar_strain", "surface_strain", "crack_strain", "shrinkage", "slip", "sigma_w", "bar_stress"),
@@ -62,6 +63,8 @@ class Quantity:
 
 def header_key(text: str, keep_case: bool = False) -> str:
     """A header without its spacing and case. A lone letter keeps its case: d is not D."""
+    # A prime on these marks the compression steel. Elsewhere, as in f'c, it says nothing.
+    text = _PRIMED.sub(lambda found: "A_sc" if found[0][0] == "A" else "d_sc", text)
     key = re.sub(r"[\s_\-.,'’′`´\u0301()\[\]{}$\\]", "", normalised(text))
     return key if keep_case or len(key) == 1 else key.casefold()
 
@@ -144,7 +147,7 @@ _MATERIALS = [
     Quantity("E_c", "E_c", "MPa", "modulus of the concrete", "E_cm, concrete modulus, コンクリートのヤング係数",
              (2000, 80000), (22000, 36000)),
     Quantity("bar_type", r"\mathrm{bar}", "", "surface of the bars", "bar surface, 鉄筋種類",
-             choices={"deformed": "ribbed, 異形, 異形鉄筋", "plain": "smooth, round, 丸鋼, 普通丸鋼"},
+             choices={"deformed": "ribbed, 異形, 異形鉄筋", "plain": "smooth, round, plain round, 丸鋼, 普通丸鋼"},
              default="deformed"),
     Quantity("f_wy", "f_{wy}", "MPa", "yield stress of the stirrups", "stirrup yield, σ_wy", (150, 1500), default=490),
     Quantity("w_f", "w_f", "MPa", "allowable stress of the stirrups", "", (100, 1000)),
@@ -165,7 +168,8 @@ _ACTIONS = [
     Quantity("shrinkage", r"\varepsilon_{cs}", "", "shrinkage and creep strain; positive widens the crack",
              "eps_cs, ε_cs, shrinkage strain, 収縮ひずみ, 乾燥収縮ひずみ", (0, 0.003), sign="not negative", default=0),
     Quantity("load_type", r"\mathrm{load}", "", "kind of loading", "loading, 荷重種類",
-             choices={"short": "short-term, first, 短期, 一時荷重", "sustained": "long, long-term, 長期, 持続荷重",
+             choices={"short": "short-term, first, 短期, 一時荷重",
+                      "sustained": "long, long-term, quasi-permanent, 長期, 持続荷重",
                       "repeated": "cyclic, 繰返し, 繰り返し", "repeated-lower": "下限荷重"}, default="short"),
     Quantity("cover_rule", r"\mathrm{cover}", "",
              "which cover counts: the least, the largest, one of them, their mean, or (3 c_b + c_s)/4",
@@ -196,6 +200,7 @@ _ACTIONS = [
 _RESPONSES = [
     Quantity("spacing", "L_{av}", "mm", "mean crack spacing",
              "L_av, s_rm, s_m, s_r avg, crack spacing, mean spacing, mean crack spacing, average crack spacing, ひび割れ間隔, "
+             "crack distance, "
              "ひびわれ間隔, 平均ひび割れ間隔, 平均ひびわれ間隔", (25, 5000), (50, 400)),
     Quantity("spacing_max", "L_{max}", "mm", "largest crack spacing",
              "L_max, s_r max, max spacing, max crack spacing, maximum crack spacing, 最大ひび割れ間隔, 最大ひびわれ間隔",
@@ -218,7 +223,7 @@ _RESPONSES = [
     Quantity("strain", r"\varepsilon_{s,av}", "", "mean steel strain between cracks, less that of the concrete",
              "mean strain, eps_sm, 平均ひずみ", (0, 0.02), sign="not negative"),
     Quantity("width_level", "", "", "where flexural crack widths were measured: at the first layer, or at the soffit",
-             "measured at, 測定位置", choices={"bars": "bar level, side, 鉄筋位置, 側面", "soffit": "bottom, 底面"}),
+             "measured at, 測定位置", choices={"bars": "bar level, side, 鉄筋位置, 側面", "soffit": "bottom, bottom face, 底面"}),
     Quantity("max_over_mean", "", "", "largest over mean crack, to convert one into the other", "", (1, 3)),
     Quantity("load_ratio", "Q/Q_p", "", "shear force on an unloading branch over that cycle's peak",
              "", (-1.2, 1.3), (0, 1), "any"),

@@ -10,7 +10,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.defaults import with_same_defaults
 from calib.assess.members import of_a_curve
-from calib.assess.variation import unit_for, varied
+from calib.assess.variation import ends, unit_for, varied
 from calib.data.loading import DataLike, load
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.sample import Sample, calculated
@@ -67,13 +67,19 @@ def sweep(
     member = load(data)
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     declared = {formula.id: formula for formula in map(find_formula, named)}
-    if len(along) != 1 or len(member) != 1 or not declared or not np.isfinite(list(along.values())).all():
+    if (
+        len(along) != 1
+        or len(member) != 1
+        or not declared
+        or any(x in (np.inf, -np.inf) for span in along.values() for x in span)
+    ):
         raise InputError(
             f"A sweep takes formulas, one member ({option('set')} or {option('where')}), "
             f"and one {option('along', ('LOW', 'HIGH'), of='NAME')}."
         )
     ((name, span),) = along.items()
-    values, first = np.linspace(*span, POINTS), next(iter(declared.values()))
+    first = next(iter(declared.values()))
+    values = np.linspace(*ends(name, span, first, member), POINTS)
     alike, notices = with_same_defaults(list(declared.values()), member)
     declared, points = {formula.id: formula for formula in alike}, varied(member, {name: values}, first)
     samples = {id: prepare_members(formula, points) for id, formula in declared.items()}

@@ -1,6 +1,6 @@
 """One member with some of its quantities varied. Whatever is derived from them follows."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,14 +14,14 @@ from calib.data.specimens.sample import Sample
 from calib.errors import InputError, require_between
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.mechanics.section.notation import raised
+from calib.mechanics.section.notation import moved
 from calib.mechanics.section.rows import known_or
 from calib.notices import Notice, of_predictions, option
-from calib.phrasing import labelled, number, with_unit
+from calib.phrasing import labelled, listing, number, with_unit
 from calib.units import amount, convert
 
 VARIANTS = 1024
-_RISE_WITH_THE_BARS = {"c_b": 1, "c_1": 1, "y_s": 1, "d": -1}
+_HEIGHTS = ("c_b", "c_1", "y_s")
 _FIXED_BY_THE_BARS = ("phi", "A_s", "n_bars", "n_layers", "e", "e_0", "layer_ratio", "perimeter")
 
 
@@ -33,7 +33,9 @@ def as_dataset(member: Sample) -> Dataset:
 
 
 def unit_for(name: str, formula: Formula, member: Dataset) -> str | None:
-    """The unit in which a user varies a quantity. For a formula that declares none, it is the member's own."""
+    """The unit in which a user varies a quantity. It is the member's own if that is per width, or the formula has none."""
+    if own := Resolver(member).unit_per_width(name):
+        return own
     if name in GLOSSARY and formula.output.unit is not None:
         return GLOSSARY[name].unit
     resolver, declared = Resolver(member), formula.inputs[name].unit if name in formula.inputs else None
@@ -51,21 +53,10 @@ def nominal(member: Dataset, name: str, formula: Formula) -> float:
 
 
 def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Dataset:
-    """A row for each set of values. A change of the bottom cover, or of d, moves the bars and with them the other."""
-    count, resolver = len(next(iter(values.values()))), Resolver(member)
+    """A row for each set of values. Bars keep their cover as h changes, and move with the cover or d."""
+    count = len(next(iter(values.values())))
     changed = {labelled(name, unit_for(name, formula, member)): column for name, column in values.items()}
-    moved = next((name for name in _RISE_WITH_THE_BARS if name in values and resolver.has(name)), None)
-    if moved and (moved != "d" or "h" not in values):
-        change = convert(
-            values[moved] - nominal(member, moved, formula), unit_for(moved, formula, member) or "mm", "mm"
-        )
-        lifts = change * _RISE_WITH_THE_BARS[moved]
-        if resolver.given("bars"):
-            text, middle = resolver.members.bar_texts[0], float(known_or(resolver.optional("h")[0] / 2, np.inf))
-            changed["bars [mm]"] = np.array([raised(text, lift, middle) for lift in lifts], object)
-        for name, sign in _RISE_WITH_THE_BARS.items():
-            if resolver.given(name) and name not in values:
-                changed[labelled(name, "mm")] = resolver.numbers(name, "mm")[0] + sign * lifts
+    changed |= _following(member, values, formula)
     added = read_frame(pd.DataFrame(changed)).columns
     names = [column.name for column in added]
     replaced = [member.find(name) for name in names]
@@ -81,6 +72,33 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
             if (quantity_named(name) or name) not in (*names, *map(quantity_named, names))
         },
     )
+
+
+def _following(member: Dataset, values: Mapping[str, Array], formula: Formula) -> dict[str, Array]:
+    """The columns that must change with these, for the section to stay one that can be built."""
+    resolver = Resolver(member)
+    changes = {
+        name: convert(values[name] - nominal(member, name, formula), unit_for(name, formula, member) or "mm", "mm")
+        for name in ("h", *_HEIGHTS, "d")
+        if name in values and resolver.has(name)
+    }
+    if not changes:
+        return {}
+    deeper = changes.get("h", 0 * next(iter(changes.values())))
+    lifts = next((changes[name] for name in _HEIGHTS if name in changes), deeper - changes.get("d", deeper))
+    if resolver.has("c_b") and "c_b" not in values and (resolver.numbers("c_b", "mm")[0] + lifts <= 0).any():
+        raise InputError(
+            f"So wide a range of {listing(changes)} puts the bars outside the concrete. Narrow it, or vary c_b."
+        )
+    columns = {
+        labelled(name, "mm"): resolver.numbers(name, "mm")[0] + change
+        for name, change in {**dict.fromkeys(_HEIGHTS, lifts), "d": deeper - lifts}.items()
+        if resolver.given(name) and name not in values
+    }
+    if resolver.given("bars"):
+        text, middle = resolver.members.bar_texts[0], float(known_or(resolver.optional("h")[0] / 2, np.inf))
+        columns["bars [mm]"] = np.array([moved(text, middle, *by) for by in zip(lifts, deeper, strict=True)], object)
+    return columns
 
 
 def scattered(
@@ -113,3 +131,9 @@ def scattered(
             of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=number(mean), sd=with_unit(number(sd), unit))
         )
     return values, assumed
+
+
+def ends(name: str, span: Sequence[float | str], formula: Formula, member: Dataset) -> tuple[float, float]:
+    """Of a range, each of which may carry a unit."""
+    low, high = (amount(x, unit_for(name, formula, member), option("along")) if isinstance(x, str) else x for x in span)
+    return low, high

@@ -13,7 +13,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import FileOptions, read_file, read_frame
 from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
-from calib.data.specimens.oversights import condition_units
+from calib.data.specimens.oversights import condition_doubts
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, require_mappings, unknown
 from calib.files import PathLike, as_path
@@ -190,7 +190,7 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
         raise InputError(f"{named} does arithmetic on text. Compare text with == or != only.") from None
     if not np.isin(holds[known], (0, 1)).all():
         raise InputError(f"{named} is not a condition. Write a comparison, such as 'f_c > 30'.")
-    notices += condition_units(condition, resolver)
+    notices += condition_doubts(condition, resolver)
     label = condition + (f" ({', '.join(units)})" if units else "")
     kept = known & (holds == 1)
     if not kept.any():

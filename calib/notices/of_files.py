@@ -20,6 +20,13 @@ REMARK_NOT_READ = warning(
         "Units count only in the header.",
     ),
 )
+
+CONDITION_IN_REMARK = warning(
+    "condition-in-remark",
+    "The file says '{remark}' outside its columns. That is not read, though it may bear on the answer.",
+    "Give it as a column, such as bar_type, load_type, width_level or member.",
+    leads=True,
+)
 UNIT_AMONG_ROWS = warning(
     "unit-among-rows",
     "The remark '{remark}' in {rows} is not read: the rows below it keep the header's units.",

@@ -30,6 +30,25 @@ FORCES_DISAGREE = warning("forces-disagree", "N and the axial stress sigma_0 dis
 EMPTY_CELLS = assumed("empty-cells", "{name} = {value} in {rows}, where its cell is empty.")
 VALUE_REPLACED = warning("value-replaced", "In {rows} the formula takes {how} for the given {name}, {why}.")
 
+PER_WIDTH_OF_BEAM = warning(
+    "per-width-of-beam",
+    "{name} is in {unit}, so it is multiplied by the width b in {rows} too, which is no slab.",
+    "If that is the whole member's, give the column in the plain unit: a slab's then refers to its strip.",
+    leads=True,
+)
+COVER_DISAGREES = warning(
+    "cover-disagrees",
+    "h, d and phi put the clear cover at {implied:number} mm, against the c_b of {given:number} mm that is used, in {rows}.",
+    "c_b runs to the main bars' surface, not to the stirrups or the bars' centres. With several layers, give n_layers.",
+    leads=True,
+)
+MORE_BARS = warning(
+    "more-bars",
+    "The column '{column}' holds bars too, and is not used.",
+    "Write all the layers in one cell, like 3-20@50; 2-16@100.",
+    leads=True,
+)
+
 # The bars.
 BAR_HEIGHTS_TAKEN_IN = assumed(
     "bar-heights-taken-in",

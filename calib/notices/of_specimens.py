@@ -85,6 +85,19 @@ BRANCH_FILLED_DOWN = warning(
     "If an empty cell means something else, write that in it.",
     leads=True,
 )
+
+LABELS_FILLED_DOWN = warning(
+    "labels-filled-down",
+    "Empty cells of the column '{column}' take the word above them, which decides the rows that are chosen.",
+    "If an empty cell means something else, write that in it.",
+    leads=True,
+)
+AS_IF_CALCULATED = warning(
+    "as-if-calculated",
+    "The {name} of {data} scatters by only {scatter:percent} about {formula}, which no tests do. It may be a calculated column.",
+    Wording.on_screen("Name the measured one with {option}."),
+    leads=True,
+)
 DERIVED = note(
     "derived", "{name} is derived from {needs:list}{in_gaps:if  where its cell is empty}{remark:if , {remark}}."
 )

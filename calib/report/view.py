@@ -21,6 +21,8 @@ class Equations:
     label: str
     latex: list[str]
     text: list[str]
+    is_step: bool = False
+    """Of a calculation, whose labels are too long to stand beside it."""
 
 
 @dataclass(frozen=True)

@@ -292,3 +292,22 @@ def test_a_stirrup_spacing_beside_the_cracks_is_warned_of(run):
 def test_a_unit_can_be_given_to_a_set_value_and_in_shorthand():
     member = calib.load(set={"c_1": 4, "e_0": "1000 ×10-2mm"}, unit={"c_1": "cm"})
     assert calib.predict("frosch.spacing", member).frame()["value"][0] == pytest.approx(2 * np.hypot(40, 5))
+
+
+def test_a_calculated_column_under_the_codes_symbol_is_warned_of(run):
+    beams = pd.DataFrame({"b": 250, "h": 400, "c_s": 30, "bars": "3-20@40", "f_c": 38, "M": np.linspace(60, 110, 12)})
+    calculated = calib.predict("ec2-2004", beams).frame()["value"].round(2)
+    beams.assign(wk=calculated, w=calculated * np.random.default_rng(0).lognormal(-0.2, 0.2, 12)).to_csv(
+        "t.csv", index=False
+    )
+    found = run("fit ec2-2004 t.csv --json")
+    assert found.warned("as-if-calculated")
+    assert found.warned("two-columns")
+
+
+def test_sparse_labels_and_headings_that_decide_are_warned_of(run, write):
+    rows = [f"300,400,{30 + i},{150 + 7 * (i % 3)},{ {0: 'epoxy', 4: 'zinc'}.get(i, '') }" for i in range(8)]
+    write("t.csv", "\n".join(["Beams with plain bars", "b,h,f_c,Q_crack,Coating", *rows]))
+    found = run("compare t.csv aij1999.cracking --by Coating --no-refit --json")
+    assert found.warned("labels-filled-down")
+    assert "plain bars" in found.warned("condition-in-remark")["text"]

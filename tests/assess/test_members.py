@@ -219,3 +219,59 @@ def test_one_member_shows_its_key_values_in_place_of_the_notes():
     assert re.search(r"sigma_s +258.1 MPa", str(found))
     assert "is derived from" not in str(found)
     assert any("is derived from" in note for note in found.notes)
+
+
+@pytest.mark.parametrize(
+    ("member", "along", "at_the_end"),
+    [
+        (SLAB, {"h": (200, 300)}, {"h": 300, "bars": "12/150@31; 10/200@270"}),
+        (SLAB, {"c_b": ("2cm", "4cm")}, {"bars": "12/150@46; 10/200@170"}),
+        (SLAB | {"b": 2000, "M": "32 kN*m/m"}, {"M": (32, 40)}, {"M": 80}),
+        (TIE | {"bars": "1-25@100", "c_s": None}, {"h": (200, 300)}, {"h": 300, "bars": "1-25@150"}),
+        (
+            BEAM | {"bars": None, "d": 450, "A_s": 1140, "phi": 22, "c_b": 39, "e_0": 99},
+            {"h": (500, 700)},
+            {"h": 700, "d": 650},
+        ),
+    ],
+)
+def test_the_rest_of_the_section_follows_what_is_swept(member, along, at_the_end):
+    swept = calib.sweep(["ec2-2004.width"], calib.load(set={k: x for k, x in member.items() if x}), along=along)
+    assert swept.frame()["ec2-2004.width"].iloc[-1] == pytest.approx(value("ec2-2004.width", member | at_the_end))
+
+
+def test_an_axial_force_reaches_the_shear_cracking_load():
+    # Eq. 7 with sigma_0 = 3 MPa.
+    tension = 0.33 * np.sqrt(30)
+    found = value("aij1999.cracking", {"b": 400, "h": 700, "f_c": 30, "N": 840})
+    assert found == pytest.approx(np.sqrt(tension**2 + 3 * tension) * 280 / 1.5)
+
+
+@pytest.mark.parametrize(
+    ("columns", "code"),
+    [
+        ({"N_sls [kN]": -300}, "column-resembles"),
+        ({"Ef [GPa]": 60}, "column-resembles"),
+        ({"Load combination": "quasi-permanent"}, "column-resembles"),
+        ({"bars2": "2-16@100"}, "more-bars"),
+        ({"M": None, "M [kN*m/m]": 400}, "per-width-of-beam"),
+        ({"bars": None, "d": 450, "A_s": 1140, "phi": 22, "cover": 29, "e_0": 99}, "cover-disagrees"),
+    ],
+)
+def test_what_a_file_says_of_its_section_is_used_or_warned_of(columns, code):
+    table = pd.DataFrame([{name: x for name, x in (BEAM | columns).items() if x}])
+    assert code in {notice.code for notice in calib.predict("ec2-2004.width", table).notices_of("warning")}
+
+
+def test_a_spacing_is_predicted_with_the_members_state():
+    assert "under-cracking-load" in warned("mc2010.spacing", SLAB | {"M": 10})
+    assert "cracks-forming" in warned("mc2010.spacing", SLAB | {"M": 22})
+
+
+def test_other_ways_to_write_the_same_steel():
+    by_numbers = {"b": 300, "h": 500, "d": 450, "As": 363 * np.pi, "phi": 22, "c_b": 39, "e_0": 99, "f_c": 30, "M": 120}
+    table = pd.DataFrame([by_numbers | {"As'": 128 * np.pi, "d'": 45}])
+    expected = value("ec2-2004.width", BEAM | {"bars": "3x22@50; 2HA16@455"})
+    assert calib.predict("ec2-2004.width", table).frame()["value"][0] == pytest.approx(expected)
+    # Bars of two sizes on one stirrup are one layer.
+    assert working("jsce.spacing", BEAM | {"bars": "2-25@52; 1-20@50"})["n_layers"] == 1

@@ -10,7 +10,7 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.independence import screened
 from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
-from calib.data.specimens.oversights import condition_units
+from calib.data.specimens.oversights import condition_doubts, filled_labels
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -154,10 +154,11 @@ def subsets(resolver: Resolver, by: str, rows: Array) -> Array:
             name: (resolver.texts(name) if name in text_comparisons(tree) else resolver.numbers(name, None))[kept]
             for name in names(tree)
         }
-        resolver.notices += condition_units(by, resolver)
+        resolver.notices += condition_doubts(by, resolver)
         known = ~pd.DataFrame(values, index=range(len(rows))).isna().any(axis=1).to_numpy()
         return np.where(known, np.where(evaluate(tree, values), by, f"not {by}"), "missing").astype(object)
     labels = resolver.labels(by, "by")[kept]
+    resolver.notices += filled_labels([by], resolver.dataset)
     numbers = pd.to_numeric(pd.Series(labels).replace("", np.nan), errors="coerce")
     if len(set(labels)) > MOST_LEVELS and numbers.notna().sum() == (labels != "").sum():
         thirds = numbers.groupby(pd.qcut(numbers, 3, duplicates="drop"), observed=True)

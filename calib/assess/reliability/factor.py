@@ -13,7 +13,7 @@ from calib.assess.members import FitLike, Subject, distant_limit, far_tail, of_a
 from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.factor_result import Factor, Sweep
-from calib.assess.variation import VARIANTS, scattered, unit_for, varied
+from calib.assess.variation import VARIANTS, ends, scattered, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.loading import DataLike
 from calib.data.specimens.sample import Sample, calculated
@@ -96,11 +96,10 @@ def factor(
     about, tail = case.about, case.exceedance(member)
     value, bound = tail.value(exceedance), about.limit(limit)
     notices += _about_inputs(case) + distant_limit(bound, np.array([value.estimate]))
-    notices += _about_cracks(case.cracks, distribution) + _along_the_curves(case, along or {})
+    along = {name: ends(name, span, about.formula, case.member) for name, span in (along or {}).items()}
+    notices += _about_cracks(case.cracks, distribution) + _along_the_curves(case, along)
     sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]
-    sweeps += [
-        _along(case, name, span, bound.value if bound else value.estimate) for name, span in (along or {}).items()
-    ]
+    sweeps += [_along(case, name, span, bound.value if bound else value.estimate) for name, span in along.items()]
     probabilities = [exceedance, *([tail.beyond(bound.value).estimate] if bound else [])]
     notices += far_tail(probabilities + [x.estimate for sweep in sweeps[1:] for x in sweep.probabilities])
     annex, plain, scale = _annex_d(about, tail), replace(tail, cracks=None), about.members.factors[0]

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,7 +23,7 @@ _SUMMARY = re.compile(
     r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
     r"|(?:avg|ave)\. .*|overall|all (?:beams|specimens|tests|data)|全体"
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
-    r"|mittelwert|summe|gesamt|moyenne)"
+    r"|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
@@ -42,6 +43,11 @@ _PLAIN_SUMMARIES = (
 )
 _ANY_UNIT = re.compile(
     r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
+)
+_CONDITION = re.compile(
+    r"soffit|bottom face|(?:plain|smooth|round) bars?|sustained|long.term|repeated|cyclic"
+    r"|\b(?:slabs|ties|[bcg]?frp)\b|底面|丸鋼|持続|長期|繰り?返",
+    re.IGNORECASE,
 )
 _UNIT_NOTICE = re.compile(
     r"単位|トン|\b(?:units?|cm|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b", re.IGNORECASE
@@ -185,13 +191,20 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
         layout.notices.append(
             (of_files.TABLE_BESIDE if continues else of_files.CELLS_BESIDE)(columns=" to ".join(letters))
         )
+    layout.notices.extend(_unread_remarks(grid, layout, titles, all(headers[own[c]].unit for c in numeric)))
+    return layout
+
+
+def _unread_remarks(grid: Grid, layout: Layout, titles: list[int], has_units: bool) -> Iterator[Notice]:
+    """Units and conditions that stand in a title or a note."""
     remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
-    if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not all(headers[own[c]].unit for c in numeric):
-        layout.notices.append(of_files.REMARK_NOT_READ(remark=remark[:80]))
+    if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not has_units:
+        yield of_files.REMARK_NOT_READ(remark=remark[:80])
+    if remark := next(filter(_CONDITION.search, remarks), None):
+        yield of_files.CONDITION_IN_REMARK(remark=remark[:80])
     for number in (x for x in layout.left_out.get(_NO_NUMBER, ()) if layout.rows[0] < x < layout.rows[-1]):
         if _ANY_UNIT.search(text := " ".join(filter(None, map(cell_text, grid.rows[number])))):
-            layout.notices.append(of_files.UNIT_AMONG_ROWS([number], remark=text[:80]))
-    return layout
+            yield of_files.UNIT_AMONG_ROWS([number], remark=text[:80])
 
 
 _NO_NUMBER, _HEADER_AGAIN = "a note or label, with no number", "the header again"

@@ -8,7 +8,7 @@ import pandas as pd
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.missing import WORTH_WARNING
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY, quantity_named, resemblance
+from calib.glossary import GLOSSARY, header_key, quantity_named, resemblance
 from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_specimens
 from calib.notices.wording import worded_option
@@ -52,6 +52,8 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
     measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))
     for other in dataset.columns:
         could_be = other.quantity == name or (measured and _could_be_the_measurement(other, column, name))
+        # In the Eurocode, w_k is the calculated width.
+        could_be |= measured and header_key(column.name) == "wk" and other.quantity == COUNTERPARTS.get(name)
         if could_be and other not in read and not np.array_equal(other.texts, column.texts):
             remedy = worded_option("map", f"column {other.letter}", of=name)
             notices.append(of_specimens.TWO_COLUMNS(column=column.header, name=name, other=other.header, option=remedy))

@@ -1,10 +1,12 @@
 """What a formula would get wrong about its data without any error: units that it does not convert, columns that it misses."""
 
 import itertools
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 import numpy as np
+import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
@@ -12,19 +14,23 @@ from calib.data.specimens.column_doubts import column_doubts
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.missing import WORTH_WARNING, likeliest_column
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, nearest
 from calib.formulas.catalogue import catalogue
 from calib.formulas.expression.parsing import Call, Name, Node, names, parse, text_comparisons, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, Quantity, header_key, quantity_named
 from calib.measurand import COUNTERPARTS
-from calib.notices import Notice, of_options, of_specimens
+from calib.notices import Notice, of_options, of_sections, of_specimens
 from calib.notices.wording import worded_option
 from calib.phrasing import labelled, with_unit
 from calib.units import convertible, is_unit, same_unit
 
 # A condition within this share of its usual value is the usual one, as is a steel modulus of 205 GPa.
 USUAL_WITHIN = 0.06
+_BARS = re.compile(r"\d+\s*[-A-Zφ#]\S*\d\s*@\s*\d")
+# No measured cracks follow a formula as closely as this.
+CLOSER_THAN_TESTS = 0.03
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
 
 
@@ -76,11 +82,12 @@ def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[N
     return notices
 
 
-def condition_units(condition: str, resolver: Resolver) -> list[Notice]:
-    """A condition on the rows takes its numbers as they stand."""
+def condition_doubts(condition: str, resolver: Resolver) -> list[Notice]:
+    """A condition on the rows takes its numbers and labels as they stand."""
     tree, where = parse(condition), f"'{condition}'"
     stated = {name: unit for name in names(tree) if (unit := resolver.unit_as_given(name)) and is_unit(unit)}
-    return _mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
+    units = _mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
+    return units + filled_labels(names(tree), resolver.dataset)
 
 
 def _combined(trees: Iterable[Node]) -> Iterator[tuple[str, str]]:
@@ -113,10 +120,21 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
         {"width_level"} if formula.output.level and not resolver.given("width_level") else set()
     )
     for name in sorted(wanted):
-        column = likeliest_column(dataset, name, WORTH_WARNING) or _column_of_choices(dataset, name)
+        column = (
+            likeliest_column(dataset, name, WORTH_WARNING)
+            or _column_of_choices(dataset, name)
+            or _modulus(dataset, name)
+        )
         if column and column not in read:
             remedy = worded_option("map", column.name, of=name)
             notices.append(of_options.COLUMN_RESEMBLES(column=column.header, name=name, option=remedy))
+    if "bars" in resolver.used:
+        others = [
+            x
+            for x in dataset.columns
+            if x not in read and not x.is_numeric and not re.search("(?i)stirrup|link|shear|あばら", x.name)
+        ]
+        notices += [of_sections.MORE_BARS(column=x.header) for x in others if any(map(_BARS.match, x.texts[:200]))]
     if is_catalogued(formula):
         notices += [
             of_options.COLUMN_NAMED_AS_TERM(column=column.header, formula=formula.id, name=name)
@@ -148,6 +166,39 @@ def _column_of_choices(dataset: Dataset, name: str) -> Column | None:
             if 2 * meant.count(None) <= len(meant) and set(meant) - {None, quantity.default}:
                 return column
     return None
+
+
+def _modulus(dataset: Dataset, name: str) -> Column | None:
+    """Whatever its name, an unassigned column in GPa may be the bars' modulus."""
+    unassigned = (x for x in dataset.columns if name == "E_s" and x.quantity is None and x.unit == "GPa")
+    return next((x for x in unassigned if not re.search(r"(?i)^E_?c|conc", x.name)), None)
+
+
+def calculated_not_measured(formula: Formula, sample: Sample) -> list[Notice]:
+    """A spreadsheet often keeps the code's value beside the test's, and under the code's own symbol."""
+    if not (formula.covers and formula.is_published) or sample.source.kind == "synthetic" or len(sample) < 6:
+        return []
+    with np.errstate(all="ignore"):
+        scatter = float(pd.Series(np.log(sample.response / calculated(formula, sample))).std())
+    if not 1e-6 < scatter < CLOSER_THAN_TESTS:
+        return []
+    name = sample.refers_to.quantity
+    remedy = worded_option("map", "COLUMN", of=name)
+    return [
+        of_specimens.AS_IF_CALCULATED(
+            name=name, data=sample.source.name, scatter=scatter, formula=formula.id, option=remedy
+        )
+    ]
+
+
+def filled_labels(used: Iterable[str], dataset: Dataset) -> list[Notice]:
+    """For the columns by which rows are chosen. A laboratory or a specimen is expected to be written once."""
+    columns = [column for name in used if (column := dataset.find(name)) and column.filled_down]
+    return [
+        of_specimens.LABELS_FILLED_DOWN(column=x.header)
+        for x in columns
+        if x.quantity not in ("laboratory", "specimen")
+    ]
 
 
 def taken_units(formula: Formula) -> list[Notice]:

@@ -9,7 +9,14 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.measurements import asked_for, measurements
-from calib.data.specimens.oversights import derived_units, overlooked, taken_units, undeclared_units, unmatched_labels
+from calib.data.specimens.oversights import (
+    calculated_not_measured,
+    derived_units,
+    overlooked,
+    taken_units,
+    undeclared_units,
+    unmatched_labels,
+)
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, is_known
 from calib.data.specimens.section_checks import against_the_bars, state_of_members
@@ -53,7 +60,15 @@ def prepare_members(
     formula: Formula, dataset: Dataset, fitted: Sample | None = None, held: Mapping[str, float] | None = None
 ) -> Sample:
     """The members for which a formula is to be calculated. Whatever it does not declare is as in the `fitted` sample."""
-    resolver, fitted_units = Resolver(dataset), fitted.units if fitted else {}
+    resolver = Resolver(dataset)
+    return _checked(formula, unchecked_members(formula, resolver, fitted, held), resolver, fitted)
+
+
+def unchecked_members(
+    formula: Formula, resolver: Resolver, fitted: Sample | None = None, held: Mapping[str, float] | None = None
+) -> Sample:
+    """Their numbers alone, without the notices."""
+    dataset, fitted_units = resolver.dataset, fitted.units if fitted else {}
     inputs, units = _inputs(formula, resolver, fitted_units)
     _require_needed_inputs(formula, inputs, resolver, held)
     units[formula.output.name] = (
@@ -61,7 +76,7 @@ def prepare_members(
     )
     conversion = asked_for(formula, resolver, fitted.conversion if fitted else None)
     sample = replace(_unmeasured(formula, inputs, units, dataset), conversion=conversion)
-    return _checked(formula, _complete_rows(formula, sample, held, measured=False), resolver, fitted)
+    return _complete_rows(formula, sample, held, measured=False)
 
 
 def _unmeasured(formula: Formula, inputs: dict[str, Array], units: dict[str, str | None], dataset: Dataset) -> Sample:
@@ -86,11 +101,13 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     doubts = [
         of_specimens.OUT_OF_RANGE(rows, name=name, span=_range_text(formula, name)) for name, rows in outside.items()
     ]
-    doubts += _unmet_requirements(formula, sample, resolver) + state_of_members(formula, resolver, sample.rows)
+    doubts += _unmet_requirements(formula, sample, resolver) + state_of_members(formula, resolver, sample)
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
         doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
-    doubts += taken_units(formula) + overlooked(formula, resolver, sample.rows)
+    doubts += (
+        taken_units(formula) + overlooked(formula, resolver, sample.rows) + calculated_not_measured(formula, sample)
+    )
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(

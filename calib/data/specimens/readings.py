@@ -42,6 +42,11 @@ class Readings:
         column = self.dataset.find(name)
         return column.unit if column else GLOSSARY[name].unit
 
+    def unit_per_width(self, name: str) -> str | None:
+        """Its unit, if that is a slab's such as kN*m/m."""
+        unit = self.unit_as_given(name) if name in GLOSSARY and GLOSSARY[name].per_width and self.given(name) else None
+        return unit if unit and per_length(unit, GLOSSARY[name].unit) else None
+
     def states(self, name: str) -> bool:
         """Whether it is given beyond doubt. A column N may be a count, and a column `member` the specimens' names."""
         if name in ("N", "member") and name not in self.dataset.set_values and name not in self.dataset.mapped:

@@ -1,31 +1,37 @@
 """Whether a section is possible and agrees with itself, and whether it is in the state that a formula is for."""
 
+import re
+
 import numpy as np
 
 from calib.arrays import Array
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import Sample
 from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, of_sections, of_specimens
+from calib.notices import Notice, of_options, of_sections, of_specimens
 from calib.notices.notice import Kind
 from calib.notices.wording import worded_option
+from calib.units import convertible
 
 _OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
 # Where f_y is not given: the grade of most bars today, in MPa.
 USUAL_YIELD = 500.0
+_AXIAL = re.compile(r"N[_, ]?\w{1,4}$|(?i:axial|normal|tension|tensile)|軸")
 # A kind of notice, the rows where it holds, and its facts.
 Finding = tuple[Kind, Array, dict[str, object]]
 
 
 def against_the_bars(resolver: Resolver) -> list[Notice]:
     """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
+    notices = _against_the_depth(resolver) + _per_width_of_beams(resolver)
     if not resolver.given("bars"):
-        return []
-    implied, notices = resolver.aside(hidden=_OF_THE_BARS), []
+        return notices
+    implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
         matters = "bars" in resolver.used or name in resolver.used
         if not (matters and (resolver.given(name) or name == "e") and implied.available(name)):
@@ -35,6 +41,35 @@ def against_the_bars(resolver: Resolver) -> list[Notice]:
         if apart.any():
             notices.append(
                 of_specimens.DISAGREES_WITH_BARS(resolver.dataset.rows[apart], name=name, used=name in resolver.used)
+            )
+    return notices
+
+
+def _against_the_depth(resolver: Resolver) -> list[Notice]:
+    """A cover that is to the stirrups or to the bars' centres does not add up with d to h."""
+    if "c_b" not in resolver.used or not all(map(resolver.given, ("h", "d", "phi"))):
+        return []
+    aside = resolver.aside()
+    h, d, cover, phi, layers, ratio = (_quietly(aside, x) for x in ("h", "d", "c_b", "phi", "n_layers", "layer_ratio"))
+    gap, has_more_layers = h - d - cover - phi / 2, (layers > 1) | (ratio > 0)
+    apart = (gap < -3) | ((gap > 3) & ~has_more_layers & (not resolver.given("bars")))
+    if not apart.any():
+        return []
+    return [
+        of_sections.COVER_DISAGREES(
+            resolver.dataset.rows[apart], implied=(cover + gap)[apart][0], given=cover[apart][0]
+        )
+    ]
+
+
+def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
+    notices = []
+    for name in sorted(filter(resolver.unit_per_width, resolver.used)):
+        if (beams := resolver.members.rows_of("with_sides") & (np.abs(resolver.stated(name)) > 0)).any():
+            notices.append(
+                of_sections.PER_WIDTH_OF_BEAM(
+                    resolver.dataset.rows[beams], name=name, unit=resolver.unit_as_given(name)
+                )
             )
     return notices
 
@@ -55,8 +90,8 @@ def _found(resolver: Resolver, name: str) -> Array:
         return np.full(len(resolver.dataset), np.nan)
 
 
-def state_of_members(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice]:
-    """For these rows of the dataset. A check for which the data is not enough is left out."""
+def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> list[Notice]:
+    """A check for which the data is not enough is left out."""
     known = catalogue().get(formula.id.partition("[")[0])
     # A fit that was saved before formulas declared this still knows what it is of.
     covers = formula.covers or (known.covers[:1] if known and is_catalogued(formula) else ())
@@ -69,9 +104,11 @@ def state_of_members(formula: Formula, resolver: Resolver, rows: Array) -> list[
     if "flexure" in covers and "tension" not in covers:
         found.append((of_sections.NO_RULE_FOR_TENSION, _found(aside, "eps_ratio") > 0, {"formula": formula.id}))
     found += _under_axial_force(aside, takes_stress or bool({"neutral_axis", "eps_ratio"} & formula.inputs.keys()))
-    if takes_stress:
-        found += _under_load(formula, resolver, aside, stabilised_only="flexure" in covers and "forming" not in covers)
-    kept = np.isin(resolver.dataset.rows, rows)
+    # A spacing that was measured is the final one, whatever load stands beside it.
+    if takes_stress or (np.isnan(sample.response).all() and aside.available("sigma_s")):
+        stabilised_only = "flexure" in covers and not ("forming" in covers and takes_stress)
+        found += _under_load(formula, resolver, aside, stabilised_only)
+    kept = np.isin(resolver.dataset.rows, sample.rows)
     notices = [
         kind(resolver.dataset.rows[where & kept], **facts) for kind, where, facts in found if (where & kept).any()
     ]
@@ -125,6 +162,11 @@ def _columns_passed_over(resolver: Resolver) -> list[Notice]:
                 notices.append(
                     of_sections.COLUMN_NOT_FORCE(column=column.header, option=worded_option("map", column.name, of="N"))
                 )
+            elif (
+                column.quantity is None and _AXIAL.match(column.name) and column.unit and convertible(column.unit, "kN")
+            ):
+                remedy = worded_option("map", column.name, of="N")
+                notices.append(of_options.COLUMN_RESEMBLES(column=column.header, name="N", option=remedy))
         resolver.defaulted.add("N")
     if not resolver.states("member"):
         resolver.defaulted.add("member")

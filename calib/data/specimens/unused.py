@@ -7,7 +7,8 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
-from calib.data.specimens.preparation import prepare_members
+from calib.data.specimens.preparation import unchecked_members
+from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.formula import Formula
@@ -79,7 +80,7 @@ def _changes_directly(formula: Formula, sample: Sample, name: str) -> bool:
 
 
 def _values(formula: Formula, dataset: Dataset) -> Array:
-    members = prepare_members(formula, dataset)
+    members = unchecked_members(formula, Resolver(dataset))
     return calculated(formula, members) * members.factors
 
 

@@ -171,3 +171,18 @@ def text_comparisons(node: Node) -> dict[str, list[str]]:
             case Call(_, (Name(name), Constant(str() as text)) | (Constant(str() as text), Name(name))):
                 found.setdefault(name, []).append(text)
     return found
+
+
+def side_by_side(node: Call) -> list[Node]:
+    """The arguments, with min(min(a, b), c) as min(a, b, c)."""
+    if node.operation not in ("min", "max"):
+        return list(node.arguments)
+    return [
+        inner
+        for argument in node.arguments
+        for inner in (
+            side_by_side(argument)
+            if isinstance(argument, Call) and argument.operation == node.operation
+            else [argument]
+        )
+    ]

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 
-from calib.formulas.expression.parsing import Call, Constant, Name, Node
+from calib.formulas.expression.parsing import Call, Constant, Name, Node, side_by_side
 
 _GREEK = re.compile(
     "alpha|beta|gamma|delta|epsilon|zeta|eta|theta|kappa|lambda|mu|nu|xi|rho|sigma|tau|phi|chi|psi|omega"
@@ -60,7 +60,7 @@ def _typeset(node: Node, symbols: Mapping[str, str]) -> tuple[str, int]:
         else:
             text = r"\pi" if node.value == math.pi else latex_number(float(node.value))
         return text, _SUM if text.startswith("-") else _PRODUCT if "\\times" in text or "/" in text else _ATOM
-    return _typeset_call(node, [_typeset(argument, symbols) for argument in node.arguments])
+    return _typeset_call(node, [_typeset(argument, symbols) for argument in side_by_side(node)])
 
 
 def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:

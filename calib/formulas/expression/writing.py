@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from calib.formulas.expression.evaluation import evaluate
-from calib.formulas.expression.parsing import Call, Constant, Name, Node, walk
+from calib.formulas.expression.parsing import Call, Constant, Name, Node, side_by_side, walk
 
 _TIGHTNESS = {"or": 0, "and": 1, "+": 3, "-": 3, "*": 4, "/": 4, "**": 6} | dict.fromkeys(
     ("<", "<=", ">", ">=", "==", "!="), 2
@@ -36,7 +36,7 @@ def _written(node: Node, values: Mapping[str, Any]) -> tuple[str, int]:
         value = values[node.name] if isinstance(node, Name) else node.value
         text = "pi" if value == np.pi else shown_number(value)
         return text, _SIGN if text.startswith("-") else _ATOM
-    parts = [_written(argument, values) for argument in _side_by_side(node)]
+    parts = [_written(argument, values) for argument in side_by_side(node)]
     if node.operation in ("neg", "not"):
         return ("-" if node.operation == "neg" else "not ") + _within(parts[0], _SIGN + 1), _SIGN
     if node.operation not in _TIGHTNESS:
@@ -49,21 +49,6 @@ def _written(node: Node, values: Mapping[str, Any]) -> tuple[str, int]:
 
 def _within(part: tuple[str, int], tightness: int) -> str:
     return part[0] if part[1] >= tightness else f"({part[0]})"
-
-
-def _side_by_side(node: Call) -> list[Node]:
-    """The arguments, with min(min(a, b), c) as min(a, b, c)."""
-    if node.operation not in ("min", "max"):
-        return list(node.arguments)
-    return [
-        inner
-        for argument in node.arguments
-        for inner in (
-            _side_by_side(argument)
-            if isinstance(argument, Call) and argument.operation == node.operation
-            else [argument]
-        )
-    ]
 
 
 def as_taken(node: Node, values: Mapping[str, Any]) -> tuple[Node, list[str]]:
@@ -100,7 +85,7 @@ def _deciding(condition: Node, values: Mapping[str, Any]) -> list[str]:
 def _governing(node: Node, values: Mapping[str, Any]) -> list[str]:
     if not isinstance(node, Call):
         return []
-    arguments = _side_by_side(node)
+    arguments = side_by_side(node)
     if node.operation not in ("min", "max"):
         return [reason for argument in arguments for reason in _governing(argument, values)]
     sizes = [float(evaluate(argument, values)) for argument in arguments]

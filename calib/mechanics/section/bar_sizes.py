@@ -49,8 +49,8 @@ US_BARS = {
     size: Bar(diameter * INCH, area * INCH**2, math.pi * diameter * INCH)
     for size, (diameter, area) in _US_SIZES.items()
 }
-# D is a JIS bar and # a US one. The rest stand before a diameter: its signs, and British and Chinese grades.
-MARKS = "d#φϕø⌀htybrace"
+# D is a JIS bar and # a US one. The rest stand before a diameter: its signs, and British, Chinese and Australian grades.
+MARKS = "d#φϕø⌀htybracen"
 
 
 def bar_marked(mark: str, size: str) -> Bar:

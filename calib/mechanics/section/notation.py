@@ -16,7 +16,7 @@ BUNDLE_LOSS = 0.25
 MAX_BARS = 2000
 _SIZE = rf"([{MARKS}]?)(\d{{1,3}}(?:\.\d+)?)"
 _LENGTH = re.compile(r"\d{1,5}(?:\.\d+)?")
-_COUNTED = re.compile(rf"(\d{{1,3}})(?:-(?:([2-3])[x×*])?|(?=[{MARKS}])){_SIZE}")
+_COUNTED = re.compile(rf"(\d{{1,3}})(?:-(?:([2-3])[x×*])?|[x×]|(?=[{MARKS}])){_SIZE}")
 _AT_A_PITCH = re.compile(rf"{_SIZE}/({_LENGTH.pattern})")
 _PLACES = re.compile(rf"(?<=[@/]){_LENGTH.pattern}")
 _EXAMPLE = (
@@ -72,7 +72,7 @@ class Layer:
 
 def compact(text: str) -> str:
     """Without spaces or capitals, and with the British H12-150 as H12/150."""
-    text = re.sub(r"\s", "", normalised(text)).casefold().replace("–", "-")
+    text = re.sub(r"\s", "", normalised(text)).casefold().replace("–", "-").replace("ha", "h").replace("no.", "#")
     return re.sub(rf"(?<![^;+])([{MARKS}][\d.]+)-", r"\1/", text)
 
 
@@ -114,6 +114,7 @@ def parse_bars(text: str) -> list[Layer]:
         by_height.setdefault(float(height), []).append(sets)
     if not by_height:
         raise InputError(f"No bars are given. {_EXAMPLE}")
+    by_height = _on_one_link(by_height)
     heights = sorted(by_height)
     rows = [row for height in heights if (row := _row("+".join(by_height[height])))]
     if heights[0] <= rows[0].diameter / 2:
@@ -125,6 +126,20 @@ def parse_bars(text: str) -> list[Layer]:
         if high - low < (below.diameter + above.diameter) / 2 - CONTACT_TOLERANCE:
             raise InputError(f"In '{text}' the layers at {low:g} and {high:g} mm overlap. Correct the heights.")
     return _bonded(rows, heights)
+
+
+def _on_one_link(by_height: dict[float, list[str]]) -> dict[float, list[str]]:
+    """Bars of different sizes that rest on one stirrup are one layer, at their centroid."""
+    if len(by_height) == 1:
+        return by_height
+    merged: dict[float, list[str]] = {}
+    for height, sets in sorted(by_height.items()):
+        last = next(reversed(merged), 0.0)
+        row, below = _row("+".join(sets)), _row("+".join(merged.get(last, [])))
+        if row and below and height - last <= abs(row.diameter - below.diameter) / 2 + CONTACT_TOLERANCE:
+            height, sets = (height * row.area + last * below.area) / (row.area + below.area), merged.pop(last) + sets
+        merged[height] = sets
+    return merged
 
 
 def _bonded(rows: list[Row], heights: list[float]) -> list[Layer]:
@@ -154,11 +169,12 @@ def scaled(text: str, factor: float) -> str:
     return _PLACES.sub(lambda match: f"{float(match[0]) * factor:.7g}", compact(text))
 
 
-def raised(text: str, distance: float, below: float = math.inf) -> str:
-    """The same bars, with the layers below a height moved up."""
+def moved(text: str, middle: float, lower_by: float, upper_by: float) -> str:
+    """The same bars, with the layers below and above a height each moved up. One at that height stays between them."""
 
-    def moved(match: re.Match[str]) -> str:
+    def placed(match: re.Match[str]) -> str:
         height = float(match[1])
-        return f"@{height + distance if height <= below else height:.3f}"
+        is_central = abs(height - middle) <= CONTACT_TOLERANCE
+        return f"@{height + (lower_by + upper_by / 2 if is_central else lower_by if height < middle else upper_by):.3f}"
 
-    return re.sub(f"@({_LENGTH.pattern})", moved, compact(text))
+    return re.sub(f"@({_LENGTH.pattern})", placed, compact(text))

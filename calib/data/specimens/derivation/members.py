@@ -41,6 +41,8 @@ class Members:
                 return ~self.tie & ((self.axial_force == 0) == (kind == "bending"))
             case "pulled_tie":
                 return self.tie & (self.axial_force != 0)
+            case "with_force":
+                return np.full(len(self.dataset), self.readings.states("N"))
             case "round_tie":
                 return self.round_tie
         return np.ones(len(self.dataset), bool)

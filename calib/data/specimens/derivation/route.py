@@ -13,7 +13,7 @@ from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse
 from calib.glossary import GLOSSARY
 
-Kind = Literal["tie", "pulled_tie", "round_tie", "slab", "with_sides", "flexural", "bending", "axial"]
+Kind = Literal["tie", "pulled_tie", "round_tie", "slab", "with_sides", "flexural", "bending", "axial", "with_force"]
 REQUIRED = inspect.Parameter.empty
 
 

@@ -53,12 +53,13 @@ _OF_THE_BARS = [
     Derivation("A_s", "n_bars * pi * phi^2 / 4"),
 ]
 
-_BY_EQUILIBRIUM = "by equilibrium with N and M"
+_BY_EQUILIBRIUM = "by equilibrium of the forces on the cracked section"
 _OF_THE_SECTION = [
     Derivation("alpha_e", "E_s * (1 + creep) / E_c"),
     Derivation("section", section.section),
     Derivation("solved", section.cracked),
     Derivation("uncracked", section.uncracked),
+    Derivation("x_n", lambda solved: solved.neutral_axis, "axial", remark=_BY_EQUILIBRIUM),
     Derivation("x_n", lambda solved: solved.neutral_axis, shown=shown.neutral_axis),
     Derivation("I_n", lambda solved: solved.inertia, shown=shown.inertia),
     Derivation("neutral_axis", "0", "tie"),
@@ -171,7 +172,7 @@ _EFFECTIVE_AREAS = [
     ),
     *_steel_within("A_eff_2023", "h_eff"),
     Derivation("rho_eff_2023", "A_eff_2023 / (b_eff_2023 * h_eff)"),
-    Derivation("y_g", section.tension_zone),
+    Derivation("y_g", section.tension_zone, remark="in the gross section, under N and M"),
     Derivation("k_fl", "1", "tie"),
     Derivation("k_fl", "where(y_g <= 0, 0.5, max(1 - h_eff / (2 * y_g), 0.5))", "flexural"),
     Derivation("rho_te", "A_s / A_tie", "tie"),
@@ -212,6 +213,7 @@ _OTHERS = [
         lambda A_s, b, phi, c_b, h=ABSENT: A_s / (b * np.fmin(REACH * phi + c_b, h)),
         remark="as for a beam, on b (7.5 phi + c_b); for a tie give A_c",
     ),
+    Derivation("sigma_0", "1000 * N_c / (b * h)", "with_force"),
     Derivation("sigma_w", "min(eps_w * E_s, f_wy)", is_measurement=True),
     Derivation("sigma_w", _mean_over_gauges, remark="as their mean", is_measurement=True),
     Derivation("w_f_aij", "min(f_wy, 390)"),

@@ -22,9 +22,10 @@ def _each(chosen: Array, *values: Array) -> Iterable[tuple[str, ...]]:
 
 
 def _per_bar(bars: Cage, values: Array, chosen: Array) -> str:
-    return _sum(
-        f"{count} * {each}" for count, each in _each(chosen, bars.count, values / np.maximum(bars.count, 1e-12))
-    )
+    """A layer of mixed sizes is shown by its total."""
+    is_even = np.isclose(bars.steel_width, bars.count * bars.diameter)
+    counts = np.where(is_even, np.maximum(bars.count, 1e-12), 1)
+    return _sum(each if count == "1" else f"{count} * {each}" for count, each in _each(chosen, counts, values / counts))
 
 
 def bottom_cover(bars: Cage) -> str:

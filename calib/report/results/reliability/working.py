@@ -113,11 +113,15 @@ def equations(one: Working, several: bool, glossary_names: bool) -> Iterator[Equ
     symbols = {
         step.name: quantities[step.name].symbol for step in one.steps if step.name in quantities and step.meaning
     }
+    symbols["creep"] = GLOSSARY["creep"].symbol if glossary_names else symbol("creep")
     yield Paragraph(f"{_heading(one, several)}. {_given(one)}")
     for step in (step for step in one.steps if not step.is_given):
-        comment = _comment(step) or f"the term {step.name}"
+        if step.tree == Name("x_n"):
+            continue
+        typeset, comment = _typeset(step, symbols), _comment(step)
+        whole = " ".join(" ".join(as_lines(step)).split())
         yield Equations(
-            comment[0].upper() + comment[1:] if step.meaning else comment, _typeset(step, symbols), as_lines(step)
+            f"{step.name}, {comment}" if comment else step.name, typeset, [whole] * len(typeset), is_step=True
         )
 
 
