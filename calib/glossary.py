@@ -72,7 +72,8 @@ def header_key(text: str, keep_case: bool = False) -> str:
 # fmt: off
 _GEOMETRY = [
     Quantity("b", "b", "mm", "width of the section (of the web, in a T)",
-             "B, b_w, width b, beam width, section width, web width, 幅, 梁幅, はり幅, 断面幅", (40, 20000), (150, 500)),
+             "B, b_w, width b, beam width, section width, web width, slab width, strip width, specimen width, "
+             "幅, 梁幅, はり幅, 断面幅", (40, 20000), (150, 500)),
     Quantity("h", "h", "mm", "depth of the section",
              "H, height, depth, height h, depth h, beam depth, total depth, overall depth, "
              "せい, 梁せい, 高さ, はり高さ, 断面高さ",
@@ -176,7 +177,8 @@ _ACTIONS = [
              choices={"least": "min", "largest": "max, larger, greatest", "bottom": "", "side": "", "mean": "average",
                       "weighted": ""}, default="least"),
     Quantity("Q_peak", "Q_p", "kN", "largest shear force of the cycle", "peak load, ピーク荷重", (1, 5e4), (400, 500)),
-    Quantity("Q_long", "Q_{DL}", "kN", "long-term shear force, which stays after unloading", "Q_DL, 長期せん断力",
+    Quantity("Q_long", "Q_{DL}", "kN", "long-term shear force, which stays after unloading",
+             "Q_DL, Q_L, V_long, V_perm, long-term shear, permanent shear, 長期せん断力",
              (0, 5e4), sign="not negative", default=0),
     Quantity("branch", r"\mathrm{branch}", "", "whether the shear force is rising or falling",
              choices={"loading": "up, 加力, 載荷", "unloading": "down, 除荷"}, default="unloading"),

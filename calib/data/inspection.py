@@ -8,10 +8,10 @@ import pandas as pd
 
 from calib.data.dataset import Column, Dataset
 from calib.data.reading.labels import near_duplicates
+from calib.data.specimens.doubts.plausibility import NoPlausibleUnit, Origin, suspected_sentinels
 from calib.data.specimens.independence import repeated_rows
 from calib.data.specimens.load_history import is_history, unloading_points
 from calib.data.specimens.missing import lacking_for
-from calib.data.specimens.plausibility import NoPlausibleUnit, Origin, suspected_sentinels
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP

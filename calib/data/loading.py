@@ -13,7 +13,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import FileOptions, read_file, read_frame
 from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
-from calib.data.specimens.oversights import condition_doubts
+from calib.data.specimens.doubts.oversights import condition_doubts
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError, require_mappings, unknown
 from calib.files import PathLike, as_path

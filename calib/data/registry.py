@@ -11,7 +11,7 @@ import tomli_w
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import read_stored
-from calib.data.specimens.plausibility import Origin, taken_unit
+from calib.data.specimens.doubts.plausibility import Origin, taken_unit
 from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, shipped, write_files

@@ -83,3 +83,11 @@ RATIO_DISTRIBUTION = note(
     "The ratio is taken as {lognormal:if lognormal, by matching moments}"
     "{lognormal:unless normal, for which n, mean and CoV are all that matters}, with a flat prior on its mean and on ln(sd).",
 )
+
+
+MEASURED_ZERO = warning(
+    "measured-zero",
+    "The measurement is 0 in {rows}, and counts as that in the ratios.",
+    Wording.on_screen("If it was not read, pass {option}. Write one below the gauge's limit as <0.05."),
+    leads=True,
+)

@@ -106,6 +106,19 @@ STAGES_POOLED = warning(
     "Keep one stage, or group by a column that names the specimen and its stage.",
     leads=True,
 )
+
+NAMES_SHARED = warning(
+    "names-shared",
+    "Specimens of one name come from several values of '{column}'. They are taken as one, so η may be too large.",
+    "Give each specimen a name of its own.",
+    leads=True,
+)
+NO_LONG_TERM_SHEAR = warning(
+    "no-long-term-shear",
+    "No long-term shear is given, so the beam is unloaded to 0. That closes the crack most, and allows the largest force.",
+    "Give Q_long.",
+    leads=True,
+)
 NO_MEAN_CRACK = warning(
     "no-mean-crack",
     "{formulas:list} gives no mean crack, so the scatter of single cracks about it means nothing.",

@@ -22,8 +22,8 @@ TIE_OFF_CENTRE = warning(
 )
 COLUMN_NOT_FORCE = warning(
     "column-not-force",
-    "The column '{column}' has no unit of force, so it is not read as the axial force N.",
-    Wording.on_screen("If it is that, pass {option}."),
+    "The column '{column}' is not read as the axial force N, which takes that name and a unit of force.",
+    Wording.on_screen("If it is that, with compression positive, pass {option}."),
     leads=True,
 )
 FORCES_DISAGREE = warning("forces-disagree", "N and the axial stress sigma_0 disagree in {rows}; N is used.")
@@ -46,6 +46,13 @@ MORE_BARS = warning(
     "more-bars",
     "The column '{column}' holds bars too, and is not used.",
     "Write all the layers in one cell, like 3-20@50; 2-16@100.",
+    leads=True,
+)
+
+AREA_DISAGREES = warning(
+    "area-disagrees",
+    "In {rows}, phi at the pitch e_0 gives {implied:number} mm2 on the strip, but an A_s of {given:number} mm2 is used.",
+    "If that is for a metre, give its unit as mm2/m.",
     leads=True,
 )
 
@@ -81,7 +88,7 @@ STEEL_COMPRESSED = warning(
 )
 CRACKS_FORMING = warning(
     "cracks-forming",
-    "Cracks are still forming in {rows}: the steel's stress is below f_t (1 + alpha_e rho)/rho. {formula} is for "
+    "Cracks are still forming in {rows}: the steel's stress is below f_t (1 + alpha_e rho)/rho. The formula is for "
     "stabilised cracking, and may be far off there.",
     leads=True,
 )
@@ -93,7 +100,7 @@ STEEL_YIELDS = warning(
 )
 NO_RULE_FOR_TENSION = warning(
     "no-rule-for-tension",
-    "{formula} has no rule for a member wholly in tension, as in {rows}. It is applied as to a beam, at one face.",
+    "The formula has no rule for a member wholly in tension, as in {rows}. It is applied as to a beam, at one face.",
     leads=True,
 )
 TOP_MORE_STRAINED = warning(

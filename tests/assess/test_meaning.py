@@ -311,3 +311,18 @@ def test_sparse_labels_and_headings_that_decide_are_warned_of(run, write):
     found = run("compare t.csv aij1999.cracking --by Coating --no-refit --json")
     assert found.warned("labels-filled-down")
     assert "plain bars" in found.warned("condition-in-remark")["text"]
+
+
+def test_zeros_shared_names_and_a_missing_long_term_shear_are_warned_of(run):
+    beams = pd.read_csv("soffit-widths.csv")
+    beams.loc[0, next(name for name in beams if name.startswith("width_max"))] = 0
+    beams.to_csv("t.csv", index=False)
+    assert run("compare t.csv ec2-2023.width --no-refit --json").warned("measured-zero")["rows"] == [2]
+    widths = np.random.default_rng(0).lognormal(-2, 0.2, 24)
+    pd.DataFrame({"specimen": list("AB") * 12, "lab": ["x"] * 12 + ["y"] * 12, "width": widths}).to_csv(
+        "t.csv", index=False
+    )
+    assert run("eta t.csv --json").warned("names-shared")
+    design = "design --set b=300 --set d=340 --set f_c=36 --set shear_span=800 --set p_w=0.006 --set l_wv=320 --limit 0.3 --json"
+    assert run(design).warned("no-long-term-shear")
+    assert run(f"{design} --set Q_L=100").json["long_term"] == 100

@@ -250,7 +250,10 @@ def test_an_axial_force_reaches_the_shear_cracking_load():
 @pytest.mark.parametrize(
     ("columns", "code"),
     [
-        ({"N_sls [kN]": -300}, "column-resembles"),
+        ({"N_sls [kN]": -300}, "column-not-force"),
+        ({"N (tension +) [kN]": 200}, "column-not-force"),
+        ({"N [kN] (+ tension)": 200}, "column-not-force"),
+        ({"member": "slab", "bars": None, "d": 469, "A_s": 754, "phi": 12, "c_b": 25, "e_0": 150}, "area-disagrees"),
         ({"Ef [GPa]": 60}, "column-resembles"),
         ({"Load combination": "quasi-permanent"}, "column-resembles"),
         ({"bars2": "2-16@100"}, "more-bars"),

@@ -8,9 +8,9 @@ import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
+from calib.data.specimens.doubts.oversights import condition_doubts, filled_labels
 from calib.data.specimens.independence import screened
 from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
-from calib.data.specimens.oversights import condition_doubts, filled_labels
 from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated

@@ -1,5 +1,6 @@
 """Formulas in the order of how well they predict unseen tests, and which differences are more than noise."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -21,7 +22,7 @@ class Place:
     """From the first."""
     se: float
     margin: float
-    """Half the 95 % interval of the difference."""
+    """Half the interval of the difference. The intervals of all pairs hold together at 95 %."""
     tied: bool
     missed: int = 0
     """The measured cracks that it does not predict."""
@@ -31,12 +32,14 @@ def rank(scores: Mapping[str, Array], sizes: Array) -> tuple[Place, ...]:
     """`scores` are summed over each independent group, and `sizes` are those groups' rows."""
     order = sorted(scores, key=lambda name: -scores[name].sum())
     count = len(sizes)
+    # The data chose the first, so any pair could have been the one compared: Bonferroni's correction over them all.
+    pairs = max(math.comb(len(order), 2), 1)
     places = []
     for name in order:
         differences = scores[name] - scores[order[0]]
         total = float(differences.sum())
         se = float(np.sqrt(count / (count - 1) * np.sum((differences - sizes * total / sizes.sum()) ** 2)))
-        margin = float(special.stdtrit(count - 1, TAILS[1]) * se)
+        margin = float(special.stdtrit(count - 1, 1 - TAILS[0] / pairs) * se)
         places.append(
             Place(name, float(scores[name].sum()), total, se, margin, not -total > max(margin, LEAST_DIFFERENCE))
         )

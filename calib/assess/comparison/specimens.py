@@ -26,7 +26,7 @@ from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_comparisons, of_options, option
+from calib.notices import Notice, of_comparisons, of_options, of_sections, option
 from calib.notices.wording import worded_option
 
 
@@ -92,7 +92,7 @@ def _compared(
     samples, splitter = common_samples(formulas, dataset, group), Resolver(dataset)
     labels = subsets(splitter, by, samples[0].rows) if by else None
     inputs = {name: s.inputs[name] for s in samples for name in s.varying if not name.startswith("rival_")}
-    notices = [*(notice for sample in samples for notice in sample.account), *splitter.notices]
+    notices = [*_of_the_samples(formulas, samples), *splitter.notices]
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
@@ -125,6 +125,22 @@ def _compared(
         converged=all(fit.converged for entrant in entrants.values() for fit in entrant.fits.values()),
         seed=seed,
     )
+
+
+def _of_the_samples(formulas: Sequence[Formula], samples: Sequence[Sample]) -> list[Notice]:
+    """What holds of only some of the formulas is said once, with their names."""
+    notices: list[Notice] = []
+    concerned: dict[Notice, list[str]] = {}
+    for formula, sample in zip(formulas, samples, strict=True):
+        for notice in sample.account:
+            if notice.is_a(of_sections.CRACKS_FORMING, of_sections.NO_RULE_FOR_TENSION):
+                concerned.setdefault(notice, []).append(formula.id)
+            else:
+                notices.append(notice)
+    first = samples[0]
+    if ERROR_MODELS[formulas[0].error].relative and (zeros := (first.response == 0) & (first.censoring == 0)).any():
+        notices.append(of_comparisons.MEASURED_ZERO(first.rows[zeros], option=worded_option("na", "0")))
+    return notices + [replace(notice, formulas=tuple(ids)) for notice, ids in concerned.items()]
 
 
 def _about_rivals(found: Comparison, first_rival: int) -> list[Notice]:

@@ -206,7 +206,7 @@ def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[st
         of_predictions.PART_SCATTER(part=name, cov=x.cov, formula=x.basis) for name, x in parts.items() if x.cov
     ]
     if not resolver.given("Q_long"):
-        notices.append(of_specimens.DEFAULT_VALUE(name="Q_long", value="0"))
+        notices.append(of_predictions.NO_LONG_TERM_SHEAR())
     if resolver.given("Q_crack") and parts["cracking"].fit:
         notices.append(of_predictions.CRACKING_FORCE_UNUSED())
     for name, part in parts.items():

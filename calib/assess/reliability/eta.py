@@ -188,14 +188,7 @@ def _measured_column(resolver: Resolver, column: str | None) -> str:
 
 def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) -> tuple[MeasuredCracks, list[Notice]]:
     name = _measured_column(Resolver(dataset), column)
-    taken = None if group else dataset.find("specimen")
-    group = group or ("specimen" if dataset.find("specimen") else dataset.metadata.group)
-    if group is None:
-        raise InputError(
-            f"{dataset.name} does not say which specimen each crack is from. Name that column with {option('group')}, or pass "
-            f"{option('group', NO_GROUP)} if all are from one."
-        )
-
+    taken, group = None if group else dataset.find("specimen"), group or _specimen_column(dataset)
     resolver = Resolver(dataset)
     values = resolver.numbers(name, None)
     specimens = np.full(len(dataset), "one", object) if group == NO_GROUP else resolver.labels(group, "group")
@@ -225,7 +218,7 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
         resolver.notices.append(
             of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
         )
-    resolver.notices += [of_predictions.STAGES_POOLED(name=x.header) for x in _stages(dataset, name, values, codes)]
+    resolver.notices += _pooled(dataset, name, values, codes)
     cracks = (
         MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
     )
@@ -291,3 +284,20 @@ def _stages(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Co
         ):
             found.append((cells.ngroups, column))
     return [min(found, key=lambda pair: pair[0])[1]] if found else []
+
+
+def _specimen_column(dataset: Dataset) -> str:
+    if found := "specimen" if dataset.find("specimen") else dataset.metadata.group:
+        return found
+    raise InputError(
+        f"{dataset.name} does not say which specimen each crack is from. Name that column with {option('group')}, or pass "
+        f"{option('group', NO_GROUP)} if all are from one."
+    )
+
+
+def _pooled(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Notice]:
+    """Where what counts as one specimen is several, or one at several stages."""
+    laboratory = dataset.find("laboratory")
+    if laboratory and (pd.Series(laboratory.texts).groupby(codes).nunique() > 1).any():
+        return [of_predictions.NAMES_SHARED(column=laboratory.header)]
+    return [of_predictions.STAGES_POOLED(name=column.header) for column in _stages(dataset, name, values, codes)]

@@ -70,7 +70,7 @@ def missing_quantity(finder: Finder, name: str, purpose: str) -> InputError:
         )
     if lacking and lacking != [name]:
         problem += f" It can be derived, but for that the data lacks {listing(map(described, lacking))}."
-    elif routes := beam_routes_to(name):
+    elif finder.routes(name) and (routes := beam_routes_to(name)):
         problem += f" It can also be derived from {listing(quantities_behind(routes[0]))}."
     if {"sigma_s", "M"} & {name, *lacking}:
         problem += " For a tie, give member as tie, and its force as N with a unit."

@@ -8,18 +8,12 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
+from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
+from calib.data.specimens.doubts.sections import against_the_bars, state_of_members
+from calib.data.specimens.doubts.units import derived_units, taken_units, undeclared_units
 from calib.data.specimens.measurements import asked_for, measurements
-from calib.data.specimens.oversights import (
-    calculated_not_measured,
-    derived_units,
-    overlooked,
-    taken_units,
-    undeclared_units,
-    unmatched_labels,
-)
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, is_known
-from calib.data.specimens.section_checks import against_the_bars, state_of_members
 from calib.errors import InputError, nearest
 from calib.formulas.declaration import Input
 from calib.formulas.expression.evaluation import evaluate

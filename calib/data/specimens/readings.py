@@ -5,7 +5,7 @@ import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
-from calib.data.specimens.plausibility import Origin, check_plausible, taken_unit
+from calib.data.specimens.doubts.plausibility import Origin, check_plausible, taken_unit
 from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, Quantity
 from calib.mechanics.section.cage import SLAB_STRIP

@@ -14,8 +14,8 @@ from calib.data.specimens.derivation.intermediates import STRUCTURES
 from calib.data.specimens.derivation.members import Members
 from calib.data.specimens.derivation.route import Derivation, Taken, Trace
 from calib.data.specimens.derivation.routes import quantities_behind, routes_to
+from calib.data.specimens.doubts.plausibility import suspected_sentinels, taken_unit
 from calib.data.specimens.missing import missing_quantity
-from calib.data.specimens.plausibility import suspected_sentinels, taken_unit
 from calib.data.specimens.readings import Readings
 from calib.errors import InputError
 from calib.glossary import GLOSSARY, header_key

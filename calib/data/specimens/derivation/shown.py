@@ -76,7 +76,7 @@ def centre_spacing(bars: Cage, b: Array, c_s: Array) -> str:
 def steel_within(height: Array, A_s: Array, eps_ratio: Array, bars: Cage | None) -> str:
     if bars is None or not bars.is_given[0]:
         return ""
-    shares = bars.shares_within(height, eps_ratio > 0) * (bars.area > 0) * A_s / bars.total(bars.area)
+    shares = np.where(bars.area > 0, bars.shares_within(height, eps_ratio > 0), 0) * A_s / bars.total(bars.area)
     return _sum(area if share == "1" else f"{share} * {area}" for share, area in _each(shares, shares, bars.area))
 
 

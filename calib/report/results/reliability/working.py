@@ -99,6 +99,7 @@ def _typeset(step: Step, symbols: Mapping[str, str]) -> list[str]:
         "*", r"\,"
     )
     own, value = symbols.get(step.name) or symbol(step.name), latex_number(float(step.value), 5)
+    sides = [side for side in sides if side != own]
     value += rf"\;\mathrm{{{unit}}}" if unit else ""
     if _is_balance(step):
         return [sides[-1], f"{own} = {value}"]
@@ -187,13 +188,13 @@ def drawing(one: Working, several: bool) -> list[Drawing]:
         )
         if is_tie:
             axes.fill_between([-b / 2, b / 2], h - height, h, color=BAND, linewidth=0)
-    if x := known.get("neutral_axis_bs", known.get("neutral_axis")):
+    if x := one.cracked.neutral_axis[0] if one.cracked else known.get("neutral_axis"):
         axes.hlines(h - x, -1.1 * wide, 1.1 * wide, ACCENT, "--", label=f"neutral axis, {number(x)} mm deep")
     for place, height, diameter in _bar_centres(one, b):
         axes.add_patch(Circle((place, height), diameter / 2, color=INK, linewidth=0, zorder=3))
     if one.bars is None and "d" in known:
         axes.hlines(h - known["d"], -0.4 * b, 0.4 * b, INK, linewidth=3, label="tension steel")
-    axes.set(aspect="equal", xlabel="mm", ylabel="height above the soffit [mm]")
+    axes.set(aspect="equal", xlabel="mm", ylabel="height [mm]")
     if axes.get_legend_handles_labels()[0]:
         figure.legend(loc="outside lower center", ncols=2)
     return [

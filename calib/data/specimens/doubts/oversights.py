@@ -1,8 +1,8 @@
-"""What a formula would get wrong about its data without any error: units that it does not convert, columns that it misses."""
+"""What a formula would miss in its data without any error: columns, labels and conditions."""
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable
 from functools import cache
 
 import numpy as np
@@ -10,92 +10,36 @@ import pandas as pd
 
 from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
-from calib.data.specimens.column_doubts import column_doubts
+from calib.data.specimens.doubts.columns import column_doubts
+from calib.data.specimens.doubts.units import derived_units, mixed_units
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.missing import WORTH_WARNING, likeliest_column
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, nearest
 from calib.formulas.catalogue import catalogue
-from calib.formulas.expression.parsing import Call, Name, Node, names, parse, text_comparisons, walk
+from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY, Quantity, header_key, quantity_named
+from calib.glossary import GLOSSARY, Quantity, header_key
 from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_options, of_sections, of_specimens
 from calib.notices.wording import worded_option
-from calib.phrasing import labelled, with_unit
-from calib.units import convertible, is_unit, same_unit
+from calib.phrasing import with_unit
+from calib.units import is_unit
 
 # A condition within this share of its usual value is the usual one, as is a steel modulus of 205 GPa.
 USUAL_WITHIN = 0.06
 _BARS = re.compile(r"\d+\s*[-A-Zφ#]\S*\d\s*@\s*\d")
 # No measured cracks follow a formula as closely as this.
 CLOSER_THAN_TESTS = 0.03
-_SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
-
-
-def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: bool) -> list[Notice]:
-    """For a formula that declares none, and so takes the numbers as they stand."""
-    notices = [
-        of_specimens.UNITS_AS_THEY_STAND(
-            quantities=[labelled(x, unit or "no unit stated") for x, unit in units.items()]
-        )
-    ]
-    stated = {name: unit for name, unit in units.items() if unit and is_unit(unit)}
-    usual = {
-        name: found.unit for name in stated if (found := quantity_named(name)) and convertible(stated[name], found.unit)
-    }
-    unusual = [name for name in usual if not same_unit(stated[name], usual[name])]
-    # A fitted coefficient takes up the units of its data. A constant that was typed in cannot.
-    if unusual and not fitted and not any(x.free and not x.published for x in formula.coefficients.values()):
-        quantities, wanted = (
-            [labelled(x, stated[x]) for x in unusual],
-            list(dict.fromkeys(usual[x] or "fractions" for x in unusual)),
-        )
-        notices.append(of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=wanted))
-    return notices + _mixed_units(formula.id, formula.trees.values(), stated)
-
-
-def _mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
-    return [
-        of_specimens.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
-        for one, other in _combined(trees)
-        if one in stated
-        and other in stated
-        and convertible(stated[one], stated[other])
-        and not same_unit(stated[one], stated[other])
-    ]
-
-
-def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
-    """Where numbers are used as they stand: what is derived is in the glossary's unit, which the file may not be."""
-    notices = []
-    for name in used:
-        if name in GLOSSARY and GLOSSARY[name].unit and not resolver.given(name) and resolver.has(name):
-            unit = GLOSSARY[name].unit
-            given = [
-                column.unit for column in resolver.dataset.columns if column.quantity not in ("width", "width_max")
-            ]
-            alike = [x for x in given if x and is_unit(x) and convertible(x, unit)]
-            if alike and not any(same_unit(x, unit) for x in alike):
-                notices.append(of_specimens.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
-    return notices
 
 
 def condition_doubts(condition: str, resolver: Resolver) -> list[Notice]:
     """A condition on the rows takes its numbers and labels as they stand."""
     tree, where = parse(condition), f"'{condition}'"
     stated = {name: unit for name in names(tree) if (unit := resolver.unit_as_given(name)) and is_unit(unit)}
-    units = _mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
+    units = mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
     return units + filled_labels(names(tree), resolver.dataset)
-
-
-def _combined(trees: Iterable[Node]) -> Iterator[tuple[str, str]]:
-    """Pairs of names on the two sides of a sum, a ratio or a comparison."""
-    for node in (node for tree in trees for node in walk(tree)):
-        if isinstance(node, Call) and node.operation in _SAME_UNIT_NEEDED:
-            left, right = ([x.name for x in walk(side) if isinstance(x, Name)] for side in node.arguments)
-            yield from itertools.product(left, right)
 
 
 def unmatched_labels(formula: Formula, name: str, labels: Array, rows: Array) -> list[Notice]:
@@ -198,22 +142,6 @@ def filled_labels(used: Iterable[str], dataset: Dataset) -> list[Notice]:
         of_specimens.LABELS_FILLED_DOWN(column=x.header)
         for x in columns
         if x.quantity not in ("laboratory", "specimen")
-    ]
-
-
-def taken_units(formula: Formula) -> list[Notice]:
-    """Where a declaration leaves one unit to the glossary, and gives another that is not the glossary's."""
-    specs = {**formula.inputs, formula.output.name: formula.output}
-    unusual = [
-        (name, x.unit)
-        for name, x in specs.items()
-        if x.unit and name in GLOSSARY and not same_unit(x.unit, GLOSSARY[name].unit)
-    ]
-    return [
-        of_specimens.UNIT_NOT_DECLARED(formula=formula.id, name=name, unit=spec.unit, other=other, other_unit=unit)
-        for name, spec in specs.items()
-        for other, unit in unusual[:1]
-        if spec.unit_taken and spec.unit
     ]
 
 

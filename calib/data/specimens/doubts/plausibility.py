@@ -146,4 +146,11 @@ def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
 def _another_unit(word: str, unit: str) -> bool:
     # Alone, most letters are symbols.
     telling = len(word) > 1 or word in ("m", "N", "t", "%", "‰", "μ")
-    return telling and not word.isdigit() and is_unit(word) and convertible(word, unit) and not same_unit(word, unit)
+    return (
+        telling
+        and not word.endswith("1")
+        and not word.isdigit()
+        and is_unit(word)
+        and convertible(word, unit)
+        and not same_unit(word, unit)
+    )

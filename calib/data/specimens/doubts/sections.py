@@ -13,22 +13,23 @@ from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, of_options, of_sections, of_specimens
+from calib.notices import Notice, of_sections, of_specimens
 from calib.notices.notice import Kind
 from calib.notices.wording import worded_option
-from calib.units import convertible
+from calib.units import convertible, is_unit
 
 _OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
 # Where f_y is not given: the grade of most bars today, in MPa.
 USUAL_YIELD = 500.0
-_AXIAL = re.compile(r"N[_, ]?\w{1,4}$|(?i:axial|normal|tension|tensile)|軸")
+_AXIAL = re.compile(r"N[_, ]?\w{0,4}\b|(?i:axial|normal|tension|tensile)|軸")
+_FORCE_UNIT = re.compile(r".\b(?:[kM]?N|tf|kgf|kips?|lbf?)\b")
 # A kind of notice, the rows where it holds, and its facts.
 Finding = tuple[Kind, Array, dict[str, object]]
 
 
 def against_the_bars(resolver: Resolver) -> list[Notice]:
     """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
-    notices = _against_the_depth(resolver) + _per_width_of_beams(resolver)
+    notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
     if not resolver.given("bars"):
         return notices
     implied = resolver.aside(hidden=_OF_THE_BARS)
@@ -60,6 +61,20 @@ def _against_the_depth(resolver: Resolver) -> list[Notice]:
             resolver.dataset.rows[apart], implied=(cover + gap)[apart][0], given=cover[apart][0]
         )
     ]
+
+
+def _against_the_pitch(resolver: Resolver) -> list[Notice]:
+    """A slab's area is often copied from a table, for a metre."""
+    if "A_s" not in resolver.used or not all(map(resolver.given, ("phi", "e_0"))):
+        return []
+    aside = resolver.aside()
+    area, phi, pitch, layers = (_quietly(aside, name) for name in ("A_s", "phi", "e_0", "n_layers"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        implied = _found(aside, "b") / pitch * np.pi * phi**2 / 4
+        apart = aside.members.slab & ~aside.members.tie & ~(layers > 1) & (np.abs(area / implied - 1) > 0.15)
+    if not apart.any():
+        return []
+    return [of_sections.AREA_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=area[apart][0])]
 
 
 def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
@@ -102,12 +117,12 @@ def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> li
     aside = resolver.aside()
     found: list[Finding] = []
     if "flexure" in covers and "tension" not in covers:
-        found.append((of_sections.NO_RULE_FOR_TENSION, _found(aside, "eps_ratio") > 0, {"formula": formula.id}))
+        found.append((of_sections.NO_RULE_FOR_TENSION, _found(aside, "eps_ratio") > 0, {}))
     found += _under_axial_force(aside, takes_stress or bool({"neutral_axis", "eps_ratio"} & formula.inputs.keys()))
     # A spacing that was measured is the final one, whatever load stands beside it.
     if takes_stress or (np.isnan(sample.response).all() and aside.available("sigma_s")):
         stabilised_only = "flexure" in covers and not ("forming" in covers and takes_stress)
-        found += _under_load(formula, resolver, aside, stabilised_only)
+        found += _under_load(resolver, aside, stabilised_only)
     kept = np.isin(resolver.dataset.rows, sample.rows)
     notices = [
         kind(resolver.dataset.rows[where & kept], **facts) for kind, where, facts in found if (where & kept).any()
@@ -121,9 +136,13 @@ def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:
     axial = aside.members.rows_of("axial")
     if not (matters and axial.any()):
         return []
-    if not aside.available("solved"):
+    try:
+        solved = aside.value("solved") if aside.available("solved") else None
+    except InputError:
+        # The formula got this far without the solved section, so a fault in that must not stop it.
+        solved = None
+    if solved is None:
         return [(of_sections.FORCE_NOT_USED, axial, {})]
-    solved = aside.value("solved")
     return [
         (of_sections.FORCE_NOT_USED, axial & solved.as_in_bending & np.isnan(solved.scale), {}),
         (of_sections.STEEL_COMPRESSED, axial & solved.as_in_bending & (solved.scale == 0), {}),
@@ -131,7 +150,7 @@ def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:
     ]
 
 
-def _under_load(formula: Formula, resolver: Resolver, aside: Resolver, stabilised_only: bool) -> list[Finding]:
+def _under_load(resolver: Resolver, aside: Resolver, stabilised_only: bool) -> list[Finding]:
     stress, moment = _found(aside, "sigma_s"), _quietly(aside, "M")
     is_loaded = aside.members.rows_of("flexural") & np.isnan(_quietly(aside, "sigma_s"))
     uncracked = np.where(is_loaded & (moment > 0), moment < _found(aside, "M_cr"), stress < _found(aside, "sigma_sr"))
@@ -140,7 +159,7 @@ def _under_load(formula: Formula, resolver: Resolver, aside: Resolver, stabilise
         rho = known_or(_found(aside, "rho_eff"), _found(aside, "p_e1"))
         ratio = known_or(known_or(_quietly(aside, "E_s"), GLOSSARY["E_s"].default) / _found(aside, "E_c"), 0)
         forming = ~uncracked & (stress < _found(aside, "f_t") * (1 + ratio * rho) / rho)
-        found.append((of_sections.CRACKS_FORMING, forming, {"formula": formula.id}))
+        found.append((of_sections.CRACKS_FORMING, forming, {}))
     # A stress that was given is the first layer's, or is the user's to judge.
     largest = np.where(is_loaded, np.fmax(stress, _found(aside, "sigma_s1")), stress)
     strength = resolver.optional("f_y")
@@ -158,15 +177,15 @@ def _columns_passed_over(resolver: Resolver) -> list[Notice]:
     dataset, notices = resolver.dataset, []
     if not resolver.states("N"):
         for column in dataset.columns:
-            if column.namesake and column.namesake.name == "N" and np.nan_to_num(column.numbers.values).any():
-                notices.append(
-                    of_sections.COLUMN_NOT_FORCE(column=column.header, option=worded_option("map", column.name, of="N"))
-                )
-            elif (
-                column.quantity is None and _AXIAL.match(column.name) and column.unit and convertible(column.unit, "kN")
-            ):
-                remedy = worded_option("map", column.name, of="N")
-                notices.append(of_options.COLUMN_RESEMBLES(column=column.header, name="N", option=remedy))
+            may_be_force = column.unit is None or not is_unit(column.unit) or convertible(column.unit, "kN")
+            is_named_so = (column.namesake and column.namesake.name == "N") or (
+                column.quantity is None
+                and _AXIAL.match(column.header)
+                and _FORCE_UNIT.search(f"{column.header} {column.unit}")
+            )
+            if may_be_force and is_named_so and np.nan_to_num(column.numbers.values).any():
+                remedy = worded_option("map", f"column {column.letter}", of="N")
+                notices.append(of_sections.COLUMN_NOT_FORCE(column=column.header, option=remedy))
         resolver.defaulted.add("N")
     if not resolver.states("member"):
         resolver.defaulted.add("member")

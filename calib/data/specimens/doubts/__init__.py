@@ -1,0 +1,1 @@
+"""What may be wrong with the data for a formula, though nothing stops the calculation."""

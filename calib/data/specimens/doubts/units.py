@@ -1,0 +1,86 @@
+"""Units that are not converted: by a formula that declares none, or in a condition on the rows."""
+
+import itertools
+from collections.abc import Iterable, Iterator, Mapping
+
+from calib.data.specimens.resolver import Resolver
+from calib.formulas.expression.parsing import Call, Name, Node, walk
+from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY, quantity_named
+from calib.notices import Notice, of_specimens
+from calib.phrasing import labelled
+from calib.units import convertible, is_unit, same_unit
+
+_SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
+
+
+def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: bool) -> list[Notice]:
+    """For a formula that declares none, and so takes the numbers as they stand."""
+    notices = [
+        of_specimens.UNITS_AS_THEY_STAND(
+            quantities=[labelled(x, unit or "no unit stated") for x, unit in units.items()]
+        )
+    ]
+    stated = {name: unit for name, unit in units.items() if unit and is_unit(unit)}
+    usual = {
+        name: found.unit for name in stated if (found := quantity_named(name)) and convertible(stated[name], found.unit)
+    }
+    unusual = [name for name in usual if not same_unit(stated[name], usual[name])]
+    # A fitted coefficient takes up the units of its data. A constant that was typed in cannot.
+    if unusual and not fitted and not any(x.free and not x.published for x in formula.coefficients.values()):
+        quantities, wanted = (
+            [labelled(x, stated[x]) for x in unusual],
+            list(dict.fromkeys(usual[x] or "fractions" for x in unusual)),
+        )
+        notices.append(of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=wanted))
+    return notices + mixed_units(formula.id, formula.trees.values(), stated)
+
+
+def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
+    return [
+        of_specimens.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
+        for one, other in _combined(trees)
+        if one in stated
+        and other in stated
+        and convertible(stated[one], stated[other])
+        and not same_unit(stated[one], stated[other])
+    ]
+
+
+def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
+    """Where numbers are used as they stand: what is derived is in the glossary's unit, which the file may not be."""
+    notices = []
+    for name in used:
+        if name in GLOSSARY and GLOSSARY[name].unit and not resolver.given(name) and resolver.has(name):
+            unit = GLOSSARY[name].unit
+            given = [
+                column.unit for column in resolver.dataset.columns if column.quantity not in ("width", "width_max")
+            ]
+            alike = [x for x in given if x and is_unit(x) and convertible(x, unit)]
+            if alike and not any(same_unit(x, unit) for x in alike):
+                notices.append(of_specimens.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
+    return notices
+
+
+def _combined(trees: Iterable[Node]) -> Iterator[tuple[str, str]]:
+    """Pairs of names on the two sides of a sum, a ratio or a comparison."""
+    for node in (node for tree in trees for node in walk(tree)):
+        if isinstance(node, Call) and node.operation in _SAME_UNIT_NEEDED:
+            left, right = ([x.name for x in walk(side) if isinstance(x, Name)] for side in node.arguments)
+            yield from itertools.product(left, right)
+
+
+def taken_units(formula: Formula) -> list[Notice]:
+    """Where a declaration leaves one unit to the glossary, and gives another that is not the glossary's."""
+    specs = {**formula.inputs, formula.output.name: formula.output}
+    unusual = [
+        (name, x.unit)
+        for name, x in specs.items()
+        if x.unit and name in GLOSSARY and not same_unit(x.unit, GLOSSARY[name].unit)
+    ]
+    return [
+        of_specimens.UNIT_NOT_DECLARED(formula=formula.id, name=name, unit=spec.unit, other=other, other_unit=unit)
+        for name, spec in specs.items()
+        for other, unit in unusual[:1]
+        if spec.unit_taken and spec.unit
+    ]
