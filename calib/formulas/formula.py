@@ -15,7 +15,7 @@ from calib.formulas.expression.branches import rows_reaching
 from calib.formulas.expression.evaluation import Apply, Slopes, apply_numpy, differentiate, evaluate, folded, power_of
 from calib.formulas.expression.parsing import Constant, Node, names, parse, text_comparisons
 from calib.formulas.expression.typesetting import latex, latex_number, symbol
-from calib.glossary import GLOSSARY
+from calib.glossary import GLOSSARY, NOT_IMPLIED
 from calib.schema import Declaration
 from calib.units import convert, convertible, has_offset
 
@@ -154,7 +154,7 @@ class Formula(Declaration):
             require_choice("input or coefficient", name, [*self.inputs, *self.coefficients])
         defaults = {name: spec.default for name, spec in self.inputs.items() if spec.default is not None}
         values = defaults | self.published | values
-        for name in self.text_inputs & GLOSSARY.keys() & values.keys():
+        for name in (self.text_inputs & GLOSSARY.keys() & values.keys()) - set(NOT_IMPLIED):
             for option in np.unique(values[name]):
                 require_choice(name, str(option), GLOSSARY[name].choices or [option])
         arrays = {name: np.asarray(value, str if name in self.text_inputs else float) for name, value in values.items()}

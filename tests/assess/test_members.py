@@ -278,3 +278,13 @@ def test_other_ways_to_write_the_same_steel():
     assert calib.predict("ec2-2004.width", table).frame()["value"][0] == pytest.approx(expected)
     # Bars of two sizes on one stirrup are one layer.
     assert working("jsce.spacing", BEAM | {"bars": "2-25@52; 1-20@50"})["n_layers"] == 1
+
+
+def test_columns_that_only_share_a_name_with_a_members_quantities_do_no_harm():
+    others = {"member": list("AAABBBCCC"), "creep": "none", "f_y": "SD345", "N": np.arange(1.0, 10)}
+    table = pd.DataFrame(BEAM | others | {"M": np.linspace(90, 140, 9), "y": np.arange(1.0, 10) * ([1.9, 2, 2.1] * 3)})
+    assert calib.predict("ec2-2004.width", calib.load(table, where="member == 'A'")).frame()["value"][
+        0
+    ] == pytest.approx(value("ec2-2004.width", BEAM | {"M": 90}))
+    own = calib.fit("y = k * N", table, start={"k": 1}, group="member")
+    assert own.coefficients["k"].estimate == pytest.approx((1.9 * 2 * 2.1) ** (1 / 3))

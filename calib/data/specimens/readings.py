@@ -49,7 +49,7 @@ class Readings:
 
     def states(self, name: str) -> bool:
         """Whether it is given beyond doubt. A column N may be a count, and a column `member` the specimens' names."""
-        if name in ("N", "member") and name not in self.dataset.set_values and name not in self.dataset.mapped:
+        if name in ("N", "member", "creep") and name not in self.dataset.set_values and name not in self.dataset.mapped:
             column = self.dataset.find(name)
             return column is not None and column.quantity == name
         return self.given(name)
@@ -102,8 +102,11 @@ class Readings:
             texts = np.full(len(self.dataset), str(self.dataset.set_values[name]), dtype=object)
         else:
             texts = self._column(name).texts
-        if name not in GLOSSARY or not GLOSSARY[name].choices:
-            return texts
+        # Rows are often grouped or chosen by a column `member` that holds other words.
+        return self.choices(name, texts) if name in GLOSSARY and GLOSSARY[name].choices and name != "member" else texts
+
+    def choices(self, name: str, texts: Array) -> Array:
+        """An option's values as the glossary spells them."""
         meant = {text: text and GLOSSARY[name].choice_spelt(text) for text in dict.fromkeys(texts)}
         for text in (text for text, choice in meant.items() if choice is None):
             row = self.dataset.rows[texts == text][0]

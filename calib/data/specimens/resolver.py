@@ -191,7 +191,7 @@ class Resolver(Readings):
         values, default = self.optional(name), GLOSSARY[name].default
         if default is None:
             return values
-        if not self.given(name):
+        if not self.states(name):
             if default:
                 self.assume_default(name, default, GLOSSARY[name].unit)
             self.defaulted.add(name)

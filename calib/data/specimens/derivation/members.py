@@ -57,7 +57,9 @@ class Members:
     @cached_property
     def declared(self) -> Array:
         return (
-            self.readings.texts("member") if self.readings.states("member") else np.full(len(self.dataset), "", object)
+            self.readings.choices("member", self.readings.texts("member"))
+            if self.readings.states("member")
+            else np.full(len(self.dataset), "", object)
         )
 
     @property

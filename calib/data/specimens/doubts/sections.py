@@ -162,7 +162,9 @@ def _under_load(resolver: Resolver, aside: Resolver, stabilised_only: bool) -> l
         found.append((of_sections.CRACKS_FORMING, forming, {}))
     # A stress that was given is the first layer's, or is the user's to judge.
     largest = np.where(is_loaded, np.fmax(stress, _found(aside, "sigma_s1")), stress)
-    strength = resolver.optional("f_y")
+    strength = _quietly(aside, "f_y")
+    if np.isfinite(strength).any():
+        resolver.used.add("f_y")
     for where, limit in (
         (largest > strength, "f_y"),
         (np.isnan(strength) & (largest > USUAL_YIELD), f"a usual {USUAL_YIELD:g} MPa, as f_y is not given"),
