@@ -14,8 +14,7 @@ def places(comparison, state="refitted"):
 
 @pytest.mark.parametrize(("truth", "seed"), [(ZHAO, 1), (KAKUTA, 2), ("aij1986.spacing", 3)])
 def test_the_true_formula_is_first_or_tied_and_a_poor_one_is_not(truth, seed):
-    # Eight laboratories of very unequal size are too few to be sure of this among four formulas.
-    data = calib.simulate(truth, 86, sigma=0.08, groups=16, group_sigma=0.04, seed=seed)
+    data = calib.simulate(truth, 86, sigma=0.08, group_sigma=0.04, seed=seed)
     found = calib.compare(data, [ZHAO, KAKUTA, "aij1986.spacing", "jsce1991.spacing[cover_rule=side]"])
     for state in ("refitted", "published"):
         assert places(found, state)[truth].tied

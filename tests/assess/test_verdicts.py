@@ -204,10 +204,12 @@ def test_a_grouping_column_that_matters_is_found_whatever_its_name():
     assert (warned(0.2), warned(0)) == ([True, True], [False, False])
 
 
-def test_among_equally_good_formulas_one_is_seldom_called_worse():
-    """At most 5 % of the time, by construction; 0.07 is two binomial errors above that."""
+def test_a_formula_as_good_as_a_dozen_rivals_is_seldom_called_worse():
+    """At most 5 % of the time, by Hsu's construction."""
     from calib.assess.comparison.ranking import rank
 
     rng = np.random.default_rng(0)
-    rankings = [rank(dict(zip("abcdef", rng.normal(0, 1, (6, 30)), strict=True)), np.ones(30)) for _ in range(500)]
-    assert np.mean([not all(place.tied for place in places) for places in rankings]) < 0.07
+    rankings = [
+        rank(dict(zip("abcdefghijklm", rng.normal(0, 1, (13, 30)), strict=True)), np.ones(30)) for _ in range(300)
+    ]
+    assert np.mean([not place.tied for places in rankings for place in places]) < 0.05

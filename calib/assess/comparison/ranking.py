@@ -1,6 +1,5 @@
 """Formulas in the order of how well they predict unseen tests, and which differences are more than noise."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -22,7 +21,7 @@ class Place:
     """From the first."""
     se: float
     margin: float
-    """Half the interval of the difference. The intervals of all pairs hold together at 95 %."""
+    """Half the 95 % interval of the difference, widened for the number of rivals."""
     tied: bool
     missed: int = 0
     """The measured cracks that it does not predict."""
@@ -32,14 +31,14 @@ def rank(scores: Mapping[str, Array], sizes: Array) -> tuple[Place, ...]:
     """`scores` are summed over each independent group, and `sizes` are those groups' rows."""
     order = sorted(scores, key=lambda name: -scores[name].sum())
     count = len(sizes)
-    # The data chose the first, so any pair could have been the one compared: Bonferroni's correction over them all.
-    pairs = max(math.comb(len(order), 2), 1)
+    # Hsu's comparisons with the best: any rival could have come first by luck, so they share the 5 % between them.
+    tail = min(TAILS[0], 0.05 / max(len(order) - 1, 1))
     places = []
     for name in order:
         differences = scores[name] - scores[order[0]]
         total = float(differences.sum())
         se = float(np.sqrt(count / (count - 1) * np.sum((differences - sizes * total / sizes.sum()) ** 2)))
-        margin = float(special.stdtrit(count - 1, 1 - TAILS[0] / pairs) * se)
+        margin = float(special.stdtrit(count - 1, 1 - tail) * se)
         places.append(
             Place(name, float(scores[name].sum()), total, se, margin, not -total > max(margin, LEAST_DIFFERENCE))
         )

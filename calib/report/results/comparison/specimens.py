@@ -330,7 +330,8 @@ def _ranking(result: Comparison, state: str) -> Drawing:
     axes.plot([places[index].difference for index in tied], tied, "o", color=ACCENT, markersize=5, zorder=4)
     axes.axvline(0, color=INK, linewidth=0.6)
     axes.set_xlabel("score less that of the first")
-    caption = f"The ranking as {state}, with intervals that hold together at 95 %. A filled point cannot be told from the first."
+    caption = f"The ranking as {state}, with 95 % intervals widened for the number of rivals."
+    caption += " A filled point cannot be told from the first."
     return Drawing(f"ranking-{state}", caption, figure)
 
 
