@@ -157,7 +157,8 @@ _MATERIALS = [
 ]
 _ACTIONS = [
     Quantity("sigma_s", r"\sigma_s", "MPa", "steel stress at the crack",
-             "σ_s, steel stress, 鉄筋応力, 鉄筋応力度", (5, 1200), (150, 350), "not negative"),
+             "σ_s, f_s, steel stress, measured steel stress, steel stress measured, 鉄筋応力, 鉄筋応力度",
+             (5, 1200), (150, 350), "not negative"),
     Quantity("sigma_0", r"\sigma_0", "MPa", "axial stress, compression positive", "σ_0, axial stress, 軸応力度",
              (-10, 100), sign="any", default=0),
     Quantity("M", "M", "kN*m", "bending moment", "moment, bending moment, 曲げモーメント", (0.1, 1e5), sign="not negative",

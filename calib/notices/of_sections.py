@@ -27,6 +27,18 @@ COLUMN_NOT_FORCE = warning(
     leads=True,
 )
 FORCES_DISAGREE = warning("forces-disagree", "N and the axial stress sigma_0 disagree in {rows}; N is used.")
+
+SIGNED_FORCE = warning(
+    "signed-force",
+    "{formula} takes N with its sign, which is negative in {rows}.",
+    "For the size of the force, write abs(N).",
+)
+CONDITION_IN_COLUMN = warning(
+    "condition-in-column",
+    "The column '{column}' speaks of '{word}', and is not used. The member is taken as ordinary reinforced concrete.",
+    "Give what it implies as bar_type, load_type, E_s or N. Prestress itself is not modelled.",
+    leads=True,
+)
 EMPTY_CELLS = assumed("empty-cells", "{name} = {value} in {rows}, where its cell is empty.")
 VALUE_REPLACED = warning("value-replaced", "In {rows} the formula takes {how} for the given {name}, {why}.")
 

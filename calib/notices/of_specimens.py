@@ -169,6 +169,13 @@ MIXED_UNITS = warning(
     leads=True,
 )
 
+INPUT_WITHOUT_UNIT = warning(
+    "input-without-unit",
+    "{formula} declares no unit for {name}, so it takes the numbers in {unit} with no conversion.",
+    'Declare its unit; for a ratio that is unit = "".',
+    leads=True,
+)
+
 DERIVED_IN_OTHER_UNIT = warning(
     "derived-in-other-unit",
     "In {where}, {name} is derived and so is in {unit}, though the file's columns are in {other}.",

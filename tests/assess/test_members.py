@@ -256,6 +256,8 @@ def test_an_axial_force_reaches_the_shear_cracking_load():
         ({"member": "slab", "bars": None, "d": 469, "A_s": 754, "phi": 12, "c_b": 25, "e_0": 150}, "area-disagrees"),
         ({"Ef [GPa]": 60}, "column-resembles"),
         ({"Load combination": "quasi-permanent"}, "column-resembles"),
+        ({"Prestress [kN]": 300}, "condition-in-column"),
+        ({"Material": "GFRP"}, "condition-in-column"),
         ({"bars2": "2-16@100"}, "more-bars"),
         ({"M": None, "M [kN*m/m]": 400}, "per-width-of-beam"),
         ({"bars": None, "d": 450, "A_s": 1140, "phi": 22, "cover": 29, "e_0": 99}, "cover-disagrees"),
@@ -288,3 +290,20 @@ def test_columns_that_only_share_a_name_with_a_members_quantities_do_no_harm():
     ] == pytest.approx(value("ec2-2004.width", BEAM | {"M": 90}))
     own = calib.fit("y = k * N", table, start={"k": 1}, group="member")
     assert own.coefficients["k"].estimate == pytest.approx((1.9 * 2 * 2.1) ** (1 / 3))
+
+
+def test_one_layer_needs_no_pitch_and_aci_names_the_stress_fs():
+    table = pd.DataFrame(
+        [{"b": 300, "h": 500, "d": 450, "c_b": 39, "c_s": 40, "phi": 22, "n_bars": 3, "n_layers": 1, "f_c": 30}]
+    )
+    found = calib.predict("ec2-2004.width", table.assign(fs=350, M=120)).frame()["value"][0]
+    assert found == pytest.approx(value("ec2-2004.width", BEAM | {"M": None, "sigma_s": 350}))
+
+
+def test_a_formula_file_is_warned_of_a_unit_or_a_sign_that_it_takes_as_written(run, write):
+    declared = 'version = 1\nid = "own"\nexpression = "N / rho"\noutput = { name = "y", unit = "kN" }\n'
+    write("own.toml", declared + '[inputs]\nrho = {}\nN = { unit = "kN" }\n')
+    write("t.csv", "member,N [kN],rho [%]\ntie,-140,2\n")
+    found = run("predict own.toml t.csv --json")
+    assert "rho" in found.warned("input-without-unit")["text"]
+    assert found.warned("signed-force")["rows"] == [2]

@@ -9,8 +9,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
-from calib.data.specimens.doubts.sections import against_the_bars, state_of_members
-from calib.data.specimens.doubts.units import derived_units, taken_units, undeclared_units
+from calib.data.specimens.doubts.sections import against_the_bars, signed_force, state_of_members
+from calib.data.specimens.doubts.units import derived_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measurements import asked_for, measurements
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, is_known
@@ -102,6 +102,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     doubts += (
         taken_units(formula) + overlooked(formula, resolver, sample.rows) + calculated_not_measured(formula, sample)
     )
+    doubts += units_left_out(formula, sample.units) + signed_force(formula, resolver)
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(

@@ -30,6 +30,7 @@ _OF_THE_BARS = [
     Derivation("e_0", cage.centre_spacing, "with_sides", shown=shown.centre_spacing),
     Derivation("e_0", lambda bars, b, c_s=ABSENT: cage.slab_pitch(bars, b, c_s), "slab"),
     Derivation("e_0", "where(e == 0, 0, e + phi)"),
+    Derivation("e_0", section.pitch_in_one_layer, "with_sides", remark="for bars in one layer"),
     Derivation("e_0", lambda n_bars: np.where(n_bars == 1, 0, np.nan), "tie"),
     Derivation("y_s", lambda bars: bars.centroid, shown=shown.centroid),
     Derivation("y_s", section.steel_height, shown=lambda **_: "h - d"),

@@ -102,6 +102,11 @@ def clear_from_centres(e_0: Array, phi: Array) -> Array:
     return np.maximum(e_0 - phi, 0)
 
 
+def pitch_in_one_layer(b: Array, c_s: Array, phi: Array, n_bars: Array, n_layers: Array) -> Array:
+    pitch = np.where(n_bars == 1, 0, (b - 2 * c_s - phi) / (n_bars - 1))
+    return np.where((n_layers == 1) & ((pitch == 0) | (pitch >= phi)), pitch, np.nan)
+
+
 def strain_ratio(h: Array, neutral_axis: Array, height: Array) -> Array:
     """The strain at the soffit over that at `height` above it."""
     refuse(

@@ -23,6 +23,7 @@ _OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n
 USUAL_YIELD = 500.0
 _AXIAL = re.compile(r"N[_, ]?\w{0,4}\b|(?i:axial|normal|tension|tensile)|軸")
 _FORCE_UNIT = re.compile(r".\b(?:[kM]?N|tf|kgf|kips?|lbf?)\b")
+_CONDITION = re.compile(r"prestress|sustained|plain bar|\b[abcg]?frp\b|プレストレス", re.IGNORECASE)
 # A kind of notice, the rows where it holds, and its facts.
 Finding = tuple[Kind, Array, dict[str, object]]
 
@@ -129,7 +130,7 @@ def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> li
     ]
     if "creep" in resolver.used and "load_type" in resolver.defaulted and (resolver.stated("creep") > 0).any():
         notices.append(of_sections.CREEP_WITH_SHORT_LOAD())
-    return notices + _columns_passed_over(resolver)
+    return notices + _columns_passed_over(resolver) + _conditions_passed_over(resolver)
 
 
 def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:
@@ -192,3 +193,28 @@ def _columns_passed_over(resolver: Resolver) -> list[Notice]:
     if not resolver.states("member"):
         resolver.defaulted.add("member")
     return notices
+
+
+def _conditions_passed_over(resolver: Resolver) -> list[Notice]:
+    """Unassigned columns whose header or words put a member outside what is assumed."""
+    dataset, notices = resolver.dataset, []
+    mapped = [dataset.column(header) for header in dataset.mapping.values()]
+    for column in (x for x in dataset.columns if x.quantity is None and x not in mapped):
+        words = set() if column.is_numeric else set(column.texts)
+        applies = (
+            np.nan_to_num(column.numbers.values).any() if column.is_numeric else words - {"", "no", "No", "none", "-"}
+        )
+        if applies and (found := _CONDITION.search(" ".join([column.name, *sorted(words)]))):
+            is_given = resolver.given("E_s" if "frp" in found[0].casefold() else "load_type")
+            if not (is_given and found[0].casefold().endswith(("frp", "sustained"))):
+                notices.append(of_sections.CONDITION_IN_COLUMN(column=column.header, word=found[0]))
+    return notices
+
+
+def signed_force(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """A user's formula for a tie is likely to mean the size of its force."""
+    if "N" not in formula.inputs or not resolver.states("member") or "abs(N)" in "".join(formula.lines()):
+        return []
+    aside = resolver.aside()
+    negative = (_quietly(aside, "N") < 0) & (aside.texts("member") == "tie")
+    return [of_sections.SIGNED_FORCE(resolver.dataset.rows[negative], formula=formula.id)] if negative.any() else []

@@ -84,3 +84,16 @@ def taken_units(formula: Formula) -> list[Notice]:
         for other, unit in unusual[:1]
         if spec.unit_taken and spec.unit
     ]
+
+
+def units_left_out(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:
+    """Where a declaration gives other quantities a unit and this one none, while the data states one for it."""
+    return [
+        of_specimens.INPUT_WITHOUT_UNIT(formula=formula.id, name=name, unit=unit)
+        for name, spec in formula.inputs.items()
+        if spec.unit is None
+        and formula.output.unit is not None
+        and (unit := units[name])
+        and is_unit(unit)
+        and not same_unit(unit, "")
+    ]
