@@ -28,19 +28,19 @@ _TIE = {"member": "tie", "b": 100, "h": 100, "bars": "1-16@50"}
 _SLAB = {"h": 200, "bars": "12/150@31", "sigma_s": 200, "f_c": 38}
 _GB = {"b": 200, "A_s": 804.4, "phi": 16}
 _BS = {"member": "slab", "b": 1000, "h": 550, "d": 492, "A_s": 1608, "phi": 16, "e_0": 125, "c_b": 40, "M": 189.6}
-_BY_HAND = "worked by hand"
+_OUR_OWN = "our own separate working"
 
 CASES = [
-    Case("beam with top bars", "Eurocode 2 Worked Examples 7.3, reworked by hand", "ec2-2004.width", _TOP_BARS,
+    Case("beam with top bars", "Eurocode 2 Worked Examples 7.3, in our own separate working", "ec2-2004.width", _TOP_BARS,
          {"neutral_axis": "237.9", "sigma_s": "234.1", "value": "0.1846"}),
     Case("beam, sustained load", "the Sector library's test", "ec2-2004.width", _BEAM, {"s_r": "235.7", "value": "0.1975"}),
-    Case("the same beam", _BY_HAND, "mc2020.width", _BEAM, {"s_max": "229.8", "value": "0.2016"}),
+    Case("the same beam", _OUR_OWN, "mc2020.width", _BEAM, {"s_max": "229.8", "value": "0.2016"}),
     Case("beam with creep", "the Concrete Centre's TCC14", "ec2-2004.width", _CREEP, {"s_r": "160.8", "value": "0.221"}),
-    *(Case(f"beam, N = {force} kN", _BY_HAND, "ec2-2004.width", _AXIAL | {"N": force}, {"sigma_s": stress})
+    *(Case(f"beam, N = {force} kN", _OUR_OWN, "ec2-2004.width", _AXIAL | {"N": force}, {"sigma_s": stress})
       for force, stress in ((0, "258.1"), (450, "99.5"), (-300, "387.1"))),
-    Case("tie", _BY_HAND, "mc2010.spacing", _TIE, {"value": "305"}),
-    Case("tie", _BY_HAND, "ec2-2004.spacing", _TIE, {"value": "413"}),
-    Case("slab", _BY_HAND, "jsce.width", _SLAB, {"value": "0.2384"}),
+    Case("tie", _OUR_OWN, "mc2010.spacing", _TIE, {"value": "305"}),
+    Case("tie", _OUR_OWN, "ec2-2004.spacing", _TIE, {"value": "413"}),
+    Case("slab", _OUR_OWN, "jsce.width", _SLAB, {"value": "0.2384"}),
     Case("beam", "the AIJ's answers on its RC standard, appendix 7", "aij1986.spacing",
          {"b": 400, "c_s": 60, "bars": "5-D25@72.7"}, {"value": "190"}),
     Case("beam", "the calla library", "gb50010.width", _GB | {"h": 500, "d": 459, "c_b": 33, "f_tk": 2.01, "M": 64.29},

@@ -39,7 +39,7 @@ def warned(id, member):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.formula} {case.member}")
 def test_sections_with_answers(case):
-    """Each case names its source. Ours rounds to what is worked by hand, and is within 1 % of what others print."""
+    """Each case names its source. Ours rounds to our separate working, and is within 1 % of what others print."""
     found = calculated(case)
     if "TCC14" in case.source:
         # As docs/validation.md explains: the sheet's effective area, its modular ratio, and the cover before rounding.
@@ -48,7 +48,9 @@ def test_sections_with_answers(case):
         found = calculated(case)
     for name, printed in case.answers.items():
         half_a_digit = 0.5 * 10.0 ** -len(printed.partition(".")[2])
-        assert found[name] == pytest.approx(float(printed), abs=half_a_digit, rel=0 if "hand" in case.source else 0.01)
+        assert found[name] == pytest.approx(
+            float(printed), abs=half_a_digit, rel=0 if "our own" in case.source else 0.01
+        )
 
 
 def test_side_bars_stay_out_of_an_effective_area_that_does_not_hold_them():
