@@ -32,7 +32,7 @@ _2010 = Source(
 _FORMING = "While cracks are forming it follows Model Code 2020; that 2010 has the same rules is unconfirmed."
 _2020 = Source(
     citation="fib Model Code 2020",
-    checked="Against the equations of a draft in the structuralcodes library, and one case that we worked separately. Not against "
+    checked="Against a draft in the structuralcodes library, and our separate working of one case. Not against "
     "the printed code, nor a published example.",
     covers=ALL_STATES,
     coefficients={
