@@ -92,7 +92,7 @@ def working(formula: Formula, members: Sample, index: int) -> Working:
     steps: dict[str, Step] = {}
     place = int(_places(members)[index]) if trace else 0
     for name in needed:
-        steps |= _of_an_input(formula, name, inputs[name], members.units.get(name), trace, place, steps)
+        _add_input(formula, name, inputs[name], members.units.get(name), trace, place, steps)
     known = {} if trace is None else {name: x[place : place + 1] for name, x in trace.values.items()}
     ordered = sorted(steps.values(), key=lambda step: not step.is_given)
     return Working(
@@ -112,21 +112,21 @@ def _structures(trace: Trace | None, steps: Mapping[str, Step], place: int) -> s
     return {name for taken in routes if taken for name in taken.arguments if name in STRUCTURES}
 
 
-def _of_an_input(
+def _add_input(
     formula: Formula,
     name: str,
     value: Any,
     unit: str | None,
     trace: Trace | None,
     place: int,
-    earlier: Mapping[str, Step],
-) -> dict[str, Step]:
-    meaning, steps = formula.inputs[name].meaning, dict(earlier)
+    steps: dict[str, Step],
+) -> None:
     source = trace.sources.get(name, name) if trace else name
     if trace and (source not in trace.values or (name in trace.values and _is_given(trace, name, place))):
         source = name
     if trace is None or source not in trace.values or formula.inputs[name].pinned or unit is None:
-        return {name: Step(name, value, unit, meaning, is_given=True)}
+        steps[name] = Step(name, value, unit, formula.inputs[name].meaning, is_given=True)
+        return
     _follow(trace, source, place, steps)
     if source != name or not same_unit(unit, _quantity(source).unit):
         own = with_unit(shown_number(steps[source].value), steps[source].unit)
@@ -134,7 +134,6 @@ def _of_an_input(
         steps[f"{name} in the formula"] = Step(
             name, value, unit, "as the formula takes it", Name(source), reasons=reasons
         )
-    return steps
 
 
 def _is_given(trace: Trace, name: str, place: int) -> bool:

@@ -8,8 +8,9 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.dataset import Dataset
+from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
-from calib.data.specimens.doubts.sections import against_the_bars, signed_force, state_of_members
+from calib.data.specimens.doubts.sections import contradictions
 from calib.data.specimens.doubts.units import derived_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measurements import asked_for, measurements
 from calib.data.specimens.resolver import Resolver
@@ -162,7 +163,7 @@ def _inputs(
             inputs[name] = resolver.numbers(source, spec.unit, difference=spec.difference)
             if source == name and spec.derived_as and name in GLOSSARY and resolver.has(spec.derived_as):
                 inputs[name] = _with_gaps_derived_as(name, spec, inputs[name], resolver)
-    resolver.notices += against_the_bars(resolver)
+    resolver.notices += contradictions(resolver)
     _require_own_columns(formula, resolver.dataset)
     return inputs, units
 

@@ -135,12 +135,18 @@ def steel_within(height: Array, A_s: Array, eps_ratio: Array, bars: Cage | None,
     return np.where(np.isnan(height), np.nan, share * A_s)
 
 
+def bars_across(b: Array, e_0: Array, bars: Cage | None) -> Array:
+    """The number of bars or bundles in the first layer: as counted, or else as their pitch implies."""
+    count = np.where(e_0 > 0, b / e_0, 1)
+    return (
+        count if bars is None else np.where(bars.is_given & (e_0 > 0), np.minimum(bars.bundles[:, 0], count + 1), count)
+    )
+
+
 def reached_width(b: Array, e_0: Array, reach: Array, bars: Cage | None) -> Array:
     """The width of concrete within `reach` of a first-layer bar's centre."""
-    count = np.where(e_0 > 0, b / e_0, 1)
-    if bars is not None:
-        count = np.where(bars.is_given & (e_0 > 0), np.minimum(bars.bundles[:, 0], count + 1), count)
-    return (count - 1) * np.minimum(e_0, 2 * reach) + 2 * np.minimum((b - (count - 1) * e_0) / 2, reach)
+    gaps = bars_across(b, e_0, bars) - 1
+    return gaps * np.minimum(e_0, 2 * reach) + 2 * np.minimum((b - gaps * e_0) / 2, reach)
 
 
 def eurocode_2023_width(b: Array, e_0: Array, phi: Array, bars: Cage | None = None) -> Array:

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from calib.arrays import Array
+from calib.data.specimens.derivation.section import bars_across
 from calib.mechanics.section.cage import Cage
 from calib.mechanics.section.elastic import Cracked, Uncracked
 
@@ -83,7 +84,7 @@ def steel_within(height: Array, A_s: Array, eps_ratio: Array, bars: Cage | None)
 def reached_width(b: Array, e_0: Array, reach: Array, bars: Cage | None) -> str:
     if not e_0[0]:
         return f"min(b, 2 * {_n(reach)})"
-    gaps = (np.minimum(bars.bundles[:, 0], b / e_0 + 1) if bars is not None and bars.is_given[0] else b / e_0) - 1
+    gaps = bars_across(b, e_0, bars) - 1
     return f"{_n(gaps)} * min(e_0, 2 * {_n(reach)}) + 2 * min((b - {_n(gaps)} * e_0) / 2, {_n(reach)})"
 
 
