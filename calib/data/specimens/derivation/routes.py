@@ -60,7 +60,9 @@ _OF_THE_SECTION = [
     Derivation("section", section.section),
     Derivation("solved", section.cracked),
     Derivation("uncracked", section.uncracked),
-    Derivation("x_n", lambda solved: solved.neutral_axis, "axial", remark=_BY_EQUILIBRIUM),
+    Derivation(
+        "x_n", lambda solved: solved.neutral_axis, "axial", remark=_BY_EQUILIBRIUM, shown=shown.axis_under_force
+    ),
     Derivation("x_n", lambda solved: solved.neutral_axis, shown=shown.neutral_axis),
     Derivation("I_n", lambda solved: solved.inertia, shown=shown.inertia),
     Derivation("neutral_axis", "0", "tie"),
@@ -69,14 +71,26 @@ _OF_THE_SECTION = [
     Derivation("eps_ratio", lambda solved: np.minimum(solved.top_over_soffit, 1), "axial", remark=_BY_EQUILIBRIUM),
     Derivation("eps_ratio", "0"),
     Derivation("beta", "1", "tie"),
-    Derivation("beta", lambda solved, y_s: solved.soffit_over(y_s), "axial", remark=_BY_EQUILIBRIUM),
+    Derivation(
+        "beta",
+        lambda solved, y_s: solved.soffit_over(y_s),
+        "axial",
+        remark=_BY_EQUILIBRIUM,
+        shown=lambda solved, y_s: shown.soffit_over(solved, y_s),
+    ),
     Derivation(
         "beta",
         lambda h, neutral_axis, y_s: section.strain_ratio(h, neutral_axis, y_s),
         shown=lambda **_: "(h - neutral_axis) / (h - neutral_axis - y_s)",
     ),
     Derivation("soffit_ratio", "1", "tie"),
-    Derivation("soffit_ratio", lambda solved, c_1: solved.soffit_over(c_1), "axial", remark=_BY_EQUILIBRIUM),
+    Derivation(
+        "soffit_ratio",
+        lambda solved, c_1: solved.soffit_over(c_1),
+        "axial",
+        remark=_BY_EQUILIBRIUM,
+        shown=lambda solved, c_1: shown.soffit_over(solved, c_1),
+    ),
     Derivation(
         "soffit_ratio",
         lambda h, neutral_axis, c_1: section.strain_ratio(h, neutral_axis, c_1),
@@ -89,7 +103,11 @@ _OF_THE_SECTION = [
     Derivation("sigma_s", "1000 * abs(N_c) / A_s", "pulled_tie"),
     Derivation("sigma_s", "alpha_e * M * 10^6 * (d - x_n) / I_n", "bending", remark="at the steel's centroid"),
     Derivation(
-        "sigma_s", lambda solved, M: solved.steel_stress(solved.section.d) + 0 * M, "axial", remark=_BY_EQUILIBRIUM
+        "sigma_s",
+        lambda solved, M: solved.steel_stress(solved.section.d) + 0 * M,
+        "axial",
+        remark=_BY_EQUILIBRIUM,
+        shown=lambda solved, M: shown.steel_stress(solved),
     ),
     Derivation("sigma_s1", "sigma_s * beta / soffit_ratio", remark="for the first layer"),
     Derivation("sigma_s_gb", "M * 10^6 / (0.87 * d * A_s)", "bending"),
@@ -115,6 +133,7 @@ _OF_THE_SECTION = [
         lambda solved_bs, M: solved_bs.steel_stress(solved_bs.section.d) + 0 * M,
         "flexural",
         remark=_BY_EQUILIBRIUM,
+        shown=lambda solved_bs, M: shown.steel_stress(solved_bs),
     ),
 ]
 
@@ -213,6 +232,7 @@ _OTHERS = [
         "p_tie",
         lambda A_s, b, phi, c_b, h=ABSENT: A_s / (b * np.fmin(REACH * phi + c_b, h)),
         remark="as for a beam, on b (7.5 phi + c_b); for a tie give A_c",
+        shown=lambda h, **_: "A_s / (b * min(7.5 * phi + c_b, h))" if h[0] > 0 else "A_s / (b * (7.5 * phi + c_b))",
     ),
     Derivation("sigma_0", "1000 * N_c / (b * h)", "with_force"),
     Derivation("sigma_w", "min(eps_w * E_s, f_wy)", is_measurement=True),

@@ -116,3 +116,26 @@ def cracking_moment(uncracked: Uncracked, N_c: Array, f_t: Array) -> str:
     if not N_c[0]:
         return f"f_t * {modulus}"
     return f"max(f_t - ({_n(uncracked.soffit_stress(1e3 * N_c, 0))}), 0) * {modulus}"
+
+
+def _stretch(solved: Cracked, depth: Array) -> str:
+    """The plane of stress that equilibrium gives, in terms of concrete and with tension positive."""
+    scale = np.where(solved.scale > 0, solved.scale, 1)
+    return f"({scale[0] * solved.slope[0]:.7g} * {_n(depth)} - ({scale[0] * solved.top[0]:.7g}))"
+
+
+def steel_stress(solved: Cracked) -> str:
+    return f"{_n(solved.section.ratio)} * {_stretch(solved, solved.section.d)}" if solved.scale[0] > 0 else ""
+
+
+def soffit_over(solved: Cracked, height: Array) -> str:
+    return f"{_stretch(solved, solved.section.h)} / {_stretch(solved, solved.section.h - height)}"
+
+
+def axis_under_force(solved: Cracked) -> str:
+    """The stress at the top over its fall with depth."""
+    return (
+        f"max({_n(solved.scale * solved.top)}, 0) / {_n(solved.scale * solved.slope)}"
+        if solved.scale[0] * solved.slope[0] > 0
+        else ""
+    )
