@@ -15,6 +15,12 @@ WITHOUT_EFFECT = note(
     "without-effect", "A small change of {names:list 20} would not change the answer: another branch or a cap governs."
 )
 COLUMNS_UNUSED = note("columns-unused", "Columns that are not used: {columns:list 40}.")
+COLUMNS_BESIDE_ASSUMPTIONS = warning(
+    "columns-beside-assumptions",
+    "Not recognised, and so not used: the {many:if columns}{many:unless column} {columns:list 12}. The answer rests on "
+    "assumed values of {names:list 12}, whatever is written there.",
+    Wording.on_screen("If a column gives one of these, name it with {option}."),
+)
 CONDITION_IGNORED = warning(
     "condition-ignored",
     "{formula} takes no account of {name}, which other such formulas do, and which is not the usual {usual} in {rows}.",

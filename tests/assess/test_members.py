@@ -309,3 +309,20 @@ def test_a_formula_file_is_warned_of_a_unit_or_a_sign_that_it_takes_as_written(r
     found = run("predict own.toml t.csv --json")
     assert "rho" in found.warned("input-without-unit")["text"]
     assert found.warned("signed-force")["rows"] == [2]
+
+
+def test_a_column_of_unknown_meaning_is_warned_of_beside_assumed_values(run, write):
+    rows = "b,h,c_s,bars,f_c,M,{}\n300,500,40,3-D22@50,35,100,{}\n"
+    found = run(f"predict ec2-2004.width {write('a.csv', rows.format('Belastungsdauer', '2 Jahre'))} --json")
+    text = found.warned("columns-beside-assumptions")["text"]
+    assert "Belastungsdauer" in text and "load_type" in text
+    known = run(f"predict ec2-2004.width {write('b.csv', rows.format('laboratory', 'A'))} --json")
+    assert "columns-beside-assumptions" not in known.codes
+
+
+def test_top_steel_given_twice_and_a_hogging_moment(run):
+    beam = "predict ec2-2004.width --set b=300 --set h=500 --set c_s=40 --set f_c=35 --set 'bars=3-D22@50; 2-D13@450'"
+    assert (
+        "A_sc" in run(f"{beam} --set M=100 --set A_sc=900 --set d_sc=50 --json").warned("disagrees-with-bars")["text"]
+    )
+    run(f"{beam} --set M=-100").refused("hogging", "turn the section over")

@@ -107,7 +107,12 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(
-        sample, outside=outside, notices=notices, used=frozenset(resolver.used), trace=resolver.trace(sources)
+        sample,
+        outside=outside,
+        notices=notices,
+        used=frozenset(resolver.used),
+        defaulted=frozenset(resolver.defaulted),
+        trace=resolver.trace(sources),
     )
 
 

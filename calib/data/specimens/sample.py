@@ -54,6 +54,8 @@ class Sample:
     """Where the rows were measured, or are wanted, at another level or as another statistic than the formula's."""
     used: frozenset[str] = frozenset()
     """The dataset's columns and constants that were read, by the names they were read as."""
+    defaulted: frozenset[str] = frozenset()
+    """What was assumed or estimated, for want of a value."""
     trace: Trace | None = None
     """How the inputs were found. A saved fit does not keep it."""
     from_summary: bool = False

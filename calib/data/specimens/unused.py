@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.dataset import Dataset
+from calib.data.dataset import Column, Dataset
 from calib.data.specimens.preparation import unchecked_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.formula import Formula
 from calib.glossary import quantity_named
-from calib.notices import Notice, of_options
+from calib.notices import Notice, of_options, of_specimens
+from calib.notices.wording import worded_option
 from calib.units import split_amount
 
 # Relative changes that would show in any answer that depends on a value.
@@ -33,8 +34,26 @@ def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formu
     columns = [dataset.find(name) for name in read if name not in dataset.set_values]
     letters = {column.letter for column in columns if column}
     notices += [notice for adjusted, notice in dataset.adjustments if letters.isdisjoint(adjusted)]
-    spare = [x.header for x in dataset.columns if x not in columns and x.quantity != "specimen" and x.name != "origin"]
-    return notices + ([of_options.COLUMNS_UNUSED(columns=spare)] if spare else [])
+    spare = [x for x in dataset.columns if x not in columns and x.quantity != "specimen" and x.name != "origin"]
+    notices += _beside_assumptions(dataset, spare, [sample for _, sample in formulas])
+    return notices + ([of_options.COLUMNS_UNUSED(columns=[x.header for x in spare])] if spare else [])
+
+
+def _beside_assumptions(dataset: Dataset, spare: list[Column], samples: list[Sample]) -> list[Notice]:
+    """No list of names foresees every header, so any column of unknown meaning may hold what was assumed."""
+    assumed = {name for sample in samples for name in sample.defaulted}
+    assumed |= {"width_level" for x in samples for notice in x.notices if notice.is_a(of_specimens.LEVEL_ASSUMED)}
+    strangers = [
+        f"'{x.header}'" for x in spare if x.quantity is None and x.name not in dataset.metadata.columns and any(x.texts)
+    ]
+    if not (assumed and strangers):
+        return []
+    remedy = worded_option("map", "COLUMN", of="NAME")
+    return [
+        of_options.COLUMNS_BESIDE_ASSUMPTIONS(
+            columns=strangers, many=len(strangers) > 1, names=sorted(assumed), option=remedy
+        )
+    ]
 
 
 def _spellings(name: str) -> set[str]:

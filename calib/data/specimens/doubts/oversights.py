@@ -60,38 +60,46 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
     read = [dataset.find(name) for name in resolver.used if name not in dataset.set_values]
     for name in sorted(resolver.used - dataset.set_values.keys()):
         notices += column_doubts(formula, dataset, name, read)
-    wanted = resolver.defaulted | (
-        {"width_level"} if formula.output.level and not resolver.given("width_level") else set()
-    )
-    for name in sorted(wanted):
+    unread = [column for column in dataset.columns if column not in read]
+    notices += _resembling_the_assumed(formula, resolver, unread)
+    notices += _more_bars(unread) if "bars" in resolver.used else []
+    notices += _named_as_terms(formula, unread) if is_catalogued(formula) else []
+    return notices + _ignored_conditions(formula, resolver, unread, rows)
+
+
+def _resembling_the_assumed(formula: Formula, resolver: Resolver, unread: list[Column]) -> list[Notice]:
+    dataset, notices = resolver.dataset, []
+    level = {"width_level"} if formula.output.level and not resolver.given("width_level") else set()
+    for name in sorted(resolver.defaulted | level):
         column = (
             likeliest_column(dataset, name, WORTH_WARNING)
             or _column_of_choices(dataset, name)
             or _modulus(dataset, name)
         )
-        if column and column not in read:
+        if column and column in unread:
             remedy = worded_option("map", column.name, of=name)
             notices.append(of_options.COLUMN_RESEMBLES(column=column.header, name=name, option=remedy))
-    if "bars" in resolver.used:
-        others = [
-            x
-            for x in dataset.columns
-            if x not in read and not x.is_numeric and not re.search("(?i)stirrup|link|shear|あばら", x.name)
-        ]
-        notices += [of_sections.MORE_BARS(column=x.header) for x in others if any(map(_BARS.match, x.texts[:200]))]
-    if is_catalogued(formula):
-        notices += [
-            of_options.COLUMN_NAMED_AS_TERM(column=column.header, formula=formula.id, name=name)
-            for column in dataset.columns
-            for name in (*formula.terms, *formula.coefficients)
-            if column not in read
-            and not column.quantity
-            and name[0] in "kK"
-            and header_key(name) == header_key(column.name)
-        ]
-    columns = {column.quantity for column in dataset.columns if column not in read} | dataset.mapped.keys()
-    for name in sorted(_conditions(formula.output.name) & columns - resolver.used - formula.inputs.keys()):
-        if len(unusual := np.intersect1d(_unusual_rows(dataset, GLOSSARY[name]), rows)):
+    return notices
+
+
+def _more_bars(unread: list[Column]) -> list[Notice]:
+    others = [x for x in unread if not x.is_numeric and not re.search("(?i)stirrup|link|shear|あばら", x.name)]
+    return [of_sections.MORE_BARS(column=x.header) for x in others if any(map(_BARS.match, x.texts[:200]))]
+
+
+def _named_as_terms(formula: Formula, unread: list[Column]) -> list[Notice]:
+    return [
+        of_options.COLUMN_NAMED_AS_TERM(column=column.header, formula=formula.id, name=name)
+        for column in unread
+        for name in (*formula.terms, *formula.coefficients)
+        if not column.quantity and name[0] in "kK" and header_key(name) == header_key(column.name)
+    ]
+
+
+def _ignored_conditions(formula: Formula, resolver: Resolver, unread: list[Column], rows: Array) -> list[Notice]:
+    given, notices = {column.quantity for column in unread} | resolver.dataset.mapped.keys(), []
+    for name in sorted(_conditions(formula.output.name) & given - resolver.used - formula.inputs.keys()):
+        if len(unusual := np.intersect1d(_unusual_rows(resolver.dataset, GLOSSARY[name]), rows)):
             usual = with_unit(str(GLOSSARY[name].default), GLOSSARY[name].unit)
             notices.append(of_options.CONDITION_IGNORED(unusual, formula=formula.id, name=name, usual=usual))
     return notices

@@ -21,6 +21,10 @@ _OTHER_SYSTEMS = {
     "MPa": ("kgf/cm2", "kg/cm2", "psi", "ksi"),
     "kN": ("tf", "kgf", "kip", "kips", "lb", "lbf"),
 }
+_SIGNED_BY_USERS = {
+    "M": "For a hogging moment give its size, and turn the section over: heights are from the face in tension.",
+    "Q_crack": "Give its size, whichever way the member was loaded.",
+}
 _SHORTHAND = {"k": "kip", "tons": "ton"}
 SENTINELS = (-1, -9, -99, -999, -9999, -99999, -99.9, -999.9, 99, 999, 9999, 99999, 999.9)
 
@@ -80,10 +84,10 @@ def check_plausible(
     if wrong.any():
         first = f"{written[wrong][0]:g}"
         rule = f"; it must be {quantity.sign}" if np.any(impossible) else ""
-        raise InputError(
-            f"{place}, {row_list(rows[wrong])}: {quantity.name} cannot be {first}{rule}. "
-            f"Correct it, or pass {origin.as_missing(written[wrong][0])} if it means missing."
-        )
+        remedy = f"Correct it, or pass {origin.as_missing(written[wrong][0])} if it means missing."
+        if quantity.name in _SIGNED_BY_USERS and written[wrong][0] < 0 and written[wrong][0] not in SENTINELS:
+            remedy = _SIGNED_BY_USERS[quantity.name]
+        raise InputError(f"{place}, {row_list(rows[wrong])}: {quantity.name} cannot be {first}{rule}. {remedy}")
     if not telling.any():
         return []
     notices = []

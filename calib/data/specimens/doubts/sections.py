@@ -16,6 +16,7 @@ def contradictions(resolver: Resolver) -> list[Notice]:
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
     if not resolver.given("bars"):
         return notices
+    notices += _top_steel_twice(resolver)
     implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
         matters = "bars" in resolver.used or name in resolver.used
@@ -28,6 +29,18 @@ def contradictions(resolver: Resolver) -> list[Notice]:
                 of_specimens.DISAGREES_WITH_BARS(resolver.dataset.rows[apart], name=name, used=name in resolver.used)
             )
     return notices
+
+
+def _top_steel_twice(resolver: Resolver) -> list[Notice]:
+    if "A_sc" not in resolver.used:
+        return []
+    aside = resolver.aside()
+    cage = aside.members.cage
+    top = (np.nan_to_num(cage.area) * (~cage.in_tension & (cage.height > cage.h[:, None] / 2))).sum(axis=1)
+    apart = (top > 0) & (np.abs(given_quietly(aside, "A_sc") - top) > 0.02 * top)
+    return (
+        [of_specimens.DISAGREES_WITH_BARS(resolver.dataset.rows[apart], name="A_sc", used=False)] if apart.any() else []
+    )
 
 
 def _against_the_depth(resolver: Resolver) -> list[Notice]:
