@@ -24,3 +24,13 @@ def read_only(values: Any) -> Array:
     array = np.array(values)
     array.flags.writeable = False
     return array
+
+
+def among(rows: Array, others: Any) -> Array:
+    """Which of the row numbers are among the others. Those of a reshaped table are objects, which NumPy is slow to match."""
+    return np.isin(rows.astype(int), np.asarray(others, int))
+
+
+def first_of_each(codes: Array) -> Array:
+    """For each code, the index at which it first stands."""
+    return np.unique(codes, return_index=True)[1]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from typing import Any
 
 MISSING = "–"
 
@@ -63,6 +64,25 @@ def listing(items: Iterable[object], most: int = 8, joiner: str = "and") -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+class Row(int):
+    """A row of a reshaped table. It counts through that table, and reads as its place in the file: `3 (sheet A)`."""
+
+    place: str
+
+    def __new__(cls, number: int, place: str = "") -> "Row":
+        row = super().__new__(cls, number)
+        row.place = place
+        return row
+
+    def __str__(self) -> str:
+        return self.place
+
+
+def as_row(number: Any) -> int:
+    """A plain int, unless it has a place."""
+    return number if isinstance(number, Row) else int(number)
 
 
 def row_list(rows: Iterable[object]) -> str:

@@ -26,6 +26,9 @@ class Provenance:
     kind: str
     checksum: str
     source: str = ""
+    shaping: str = ""
+    parts: tuple[str, ...] = ()
+    """The checksums of the tables that were joined."""
 
 
 def _report() -> ModuleType:

@@ -8,13 +8,16 @@ import numpy as np
 from calib.arrays import Array
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.measurements import with_side
+from calib.data.specimens.precision import of_members
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.sample import Sample, known
 from calib.data.specimens.unused import unused
 from calib.errors import InputError
 from calib.files import PathLike
+from calib.fitting.forecast.known_group import GroupPath, KnownGroup, find_group
 from calib.fitting.result import Fit
 from calib.fitting.storage import load_fit
 from calib.formulas.formula import Formula
@@ -34,6 +37,7 @@ class Subject:
     formula: Formula
     fit: Fit | None
     members: Sample
+    known: KnownGroup | None = None
 
     @property
     def measurand(self) -> Measurand:
@@ -95,30 +99,41 @@ def resolve_fit(formula: FormulaLike | None, fit: FitLike | None) -> tuple[Formu
     return fit.formula, fit
 
 
-def members_for(formula: Formula, dataset: Dataset, fit: Fit | None) -> Sample:
+def members_for(formula: Formula, dataset: Dataset, fit: Fit | None, group: KnownGroup | None = None) -> Sample:
     if fit is None:
         return prepare_members(formula, dataset)
     members = prepare_members(formula, dataset, fit.model.sample, fit.fixed)
+    members = of_members(fit.model.sample.precision, members, dataset, group.labels if group else {})
     return members.noting(*extrapolations(fit.model.sample, members))
 
 
 def subject(
-    formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None, unsafe: str | None = None
+    formula: FormulaLike | None,
+    data: DataLike | None,
+    fit: FitLike | None,
+    unsafe: str | None = None,
+    known_group: GroupPath = None,
+    also_read: Sequence[str] = (),
 ) -> Subject:
     """With a fit and no data, the members are new ones like its own rows."""
     declared, fitted = resolve_fit(formula, fit)
     dataset = load(data)
     declared, notices = with_side(declared, dataset, unsafe)
+    group = find_group(fitted.model, known_group) if fitted and fitted.scatter else None
     if fitted and formula is not None and _sets_other_values(named := find_formula(formula), fitted.formula):
         notices.append(of_options.OTHER_FORMULA_NAMED(fitted=fitted.formula.id, named=named.id))
     if fitted and not dataset.columns and not dataset.constants and not fitted.model.sample.from_summary:
         notices += [*dataset.notices, of_predictions.LIKE_FITTED_ROWS()]
-        return Subject(declared, fitted, replace(fitted.model.sample, notices=tuple(notices), left_out=()))
-    members = members_for(declared, dataset, fitted)
+        return Subject(declared, fitted, replace(fitted.model.sample, notices=tuple(notices), left_out=()), group)
+    members = members_for(declared, dataset, fitted, group)
     # The measured column of a file is no input, and nobody expects it to be used.
-    read = {*members.used, *([declared.output.name] if declared.output.name not in dataset.constants else [])}
+    read = {
+        *members.used,
+        *also_read,
+        *([declared.output.name] if declared.output.name not in dataset.constants else []),
+    }
     notices += unused(dataset, read, [(fitted.refitted if fitted else declared, members)])
-    return Subject(declared, fitted, members.noting(*notices))
+    return Subject(declared, fitted, members.noting(*notices), group)
 
 
 def _sets_other_values(named: Formula, fitted: Formula) -> bool:
@@ -129,10 +144,14 @@ def _sets_other_values(named: Formula, fitted: Formula) -> bool:
     )
 
 
-def one_member(
-    formula: FormulaLike | None, data: DataLike | None, fit: FitLike | None, unsafe: str | None
+def with_members(
+    formula: FormulaLike | None,
+    data: DataLike | None,
+    fit: FitLike | None,
+    unsafe: str | None,
+    also_read: Sequence[str] = (),
 ) -> tuple[Subject, Dataset]:
-    """With a fit and no data, the member has each input at its median over the fitted rows."""
+    """With a fit and no data, there is one member, with each input at its median over the fitted rows."""
     fitted = resolve_fit(formula, fit)[1]
     member = load(data)
     if fitted and not member.columns and not member.constants and not fitted.model.sample.from_summary:
@@ -140,11 +159,7 @@ def one_member(
         values = [f"{name} = {number(middle.inputs[name][0])}" for name in fitted.model.sample.varying]
         notices = (of_predictions.MEDIAN_MEMBER(values=values),) if values else ()
         member = replace(as_dataset(middle), metadata=member.metadata, notices=(*member.notices, *notices))
-    if len(member) != 1:
-        raise InputError(
-            f"{member.name} has {len(member)} rows, but this is for one member. Choose it with {option('where')}."
-        )
-    return subject(formula, member, fitted, unsafe), member
+    return subject(formula, member, fitted, unsafe, also_read=also_read), member
 
 
 def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ()) -> list[Notice]:

@@ -11,7 +11,8 @@ from calib.arrays import Array
 from calib.assess.defaults import with_same_defaults
 from calib.assess.members import of_a_curve
 from calib.assess.variation import ends, unit_for, varied
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.sample import Sample, calculated
 from calib.data.specimens.unused import unused

@@ -26,10 +26,11 @@ _FIXED_BY_THE_BARS = ("phi", "A_s", "n_bars", "n_layers", "e", "e_0", "layer_rat
 
 
 def as_dataset(member: Sample) -> Dataset:
-    frame = pd.DataFrame(
-        {labelled(name, member.units.get(name)): values for name, values in member.inputs.items()}, index=[0]
-    )
-    return read_frame(frame, "the member")
+    columns = {labelled(name, member.units.get(name)): values for name, values in member.inputs.items()}
+    own = member.precision
+    if own.by and own.by_values is not None and not own.labels and own.by not in member.inputs:
+        columns[labelled(own.by, own.by_unit)] = own.by_values
+    return read_frame(pd.DataFrame(columns, index=[0]), "the member")
 
 
 def unit_for(name: str, formula: Formula, member: Dataset) -> str | None:
@@ -102,13 +103,13 @@ def _following(member: Dataset, values: Mapping[str, Array], formula: Formula) -
 
 
 def scattered(
-    member: Dataset, spreads: Mapping[str, float | str], formula: Formula, seed: int
+    member: Dataset, spreads: Mapping[str, float | str], formula: Formula, seed: int, count: int = VARIANTS
 ) -> tuple[dict[str, Array], list[Notice]]:
     """Independent values about each nominal one as their mean, evenly spread, and what was assumed of each."""
     from scipy import special
     from scipy.stats import qmc
 
-    scores = special.ndtri(qmc.Sobol(len(spreads), rng=seed).random(VARIANTS).clip(1e-9, 1 - 1e-9))
+    scores = special.ndtri(qmc.Sobol(len(spreads), rng=seed).random(count).clip(1e-9, 1 - 1e-9))
     values, assumed = {}, []
     for (name, spread), score in zip(spreads.items(), scores.T, strict=True):
         if name in GLOSSARY and GLOSSARY[name].is_text:

@@ -13,9 +13,14 @@ from calib.cli.options import (
     Many,
     Reading,
     Reporting,
+    Resolution,
+    Robust,
+    ScatterBy,
     Unsafe,
+    Weight,
     argument,
     names,
+    names_by_formula,
     option,
     pairs,
     spans,
@@ -58,6 +63,11 @@ def fit(
     interval: Annotated[str | None, option("profile (the default), wald, bootstrap or jackknife.", "NAME")] = None,
     resamples: Annotated[int, option("Bootstrap refits. Default: 2000.", "N")] = 2000,
     draws: Annotated[int | None, option("Posterior draws to keep.", "N")] = None,
+    weight: Weight = None,
+    scatter_by: ScatterBy = None,
+    resolution: Resolution = None,
+    robust: Robust = False,
+    varying: Annotated[str | None, option("A coefficient that differs between the outermost groups.", "NAME")] = None,
     unsafe: Unsafe = None,
     *,
     reading: Reading,
@@ -80,6 +90,11 @@ def fit(
         interval=interval,
         resamples=resamples,
         draws=draws,
+        weight=weight,
+        scatter_by=scatter_by,
+        resolution=resolution,
+        robust=robust,
+        varying=varying,
         unsafe=unsafe,
         seed=reporting.seed or 0,
     )
@@ -89,7 +104,8 @@ def fit(
 def compare(
     data: DataArgument,
     formulas: Annotated[
-        Many, argument("The formulas. For published summaries, none means all.", "[FORMULA]...")
+        Many,
+        argument("The formulas, or folders of saved fits. For published summaries, none means all.", "[FORMULA]..."),
     ] = None,
     by: Annotated[
         str | None, option("Split the statistics by a column, or a condition such as 'n_layers > 1'.", "COLUMN")
@@ -103,6 +119,14 @@ def compare(
         float | None, option("For summaries: the η whose exceedance is wanted. Default: 1.5.", "ETA")
     ] = None,
     crack_sigma: CrackSigma = None,
+    start: Annotated[Many, option("Name and start the coefficients of inline text.", "[ID:]NAME=VALUE")] = None,
+    free: Annotated[
+        Many, option("Refit just these coefficients, or none. ID may be a formula's place.", "[ID:]NAME")
+    ] = None,
+    weight: Weight = None,
+    scatter_by: ScatterBy = None,
+    resolution: Resolution = None,
+    robust: Robust = False,
     unsafe: Unsafe = None,
     *,
     reading: Reading,
@@ -120,6 +144,12 @@ def compare(
         error=error,
         factor=factor,
         crack_sigma=crack_sigma,
+        start=pairs(start, "--start", last=True),
+        free=names_by_formula(free),
+        weight=weight,
+        scatter_by=scatter_by,
+        resolution=resolution,
+        robust=robust,
         unsafe=unsafe,
         seed=reporting.seed or 0,
     )
@@ -144,7 +174,9 @@ def predict(
     data: OptionalData = None,
     fit: FitFolder = None,
     limit: Annotated[str | None, option("Give the probability of exceeding this, such as 0.3mm.", "VALUE")] = None,
-    known_group: Annotated[str | None, option("Predict for this fitted group, not for a new one.", "NAME")] = None,
+    known_group: Annotated[
+        Many, option("Predict for this fitted group, not for a new one. Repeat it for an inner one.", "NAME")
+    ] = None,
     unsafe: Unsafe = None,
     explain: Annotated[
         bool, option("Show the calculation step by step, with the numbers put in.", None, "--explain")
@@ -199,7 +231,11 @@ def factor(
     data: OptionalData = None,
     fit: FitFolder = None,
     model_cov: Annotated[float | None, option("An assumed CoV of the formula, in place of --fit.", "V")] = None,
-    exceedance: Target = 0.05,
+    model_bias: Annotated[float | None, option("With --model-cov: the mean of measured/calculated.", "M")] = None,
+    test_cov: Annotated[float | None, option("The tests' own scatter, to be taken out.", "V")] = None,
+    exceedance: Annotated[float | None, option("The target probability. Default: 0.05.", "P")] = None,
+    beta: Annotated[float | None, option("A target reliability index, in place of --exceedance.", "B")] = None,
+    weight: Annotated[str | None, option("For a table of members: how much each counts.", "COLUMN")] = None,
     limit: Annotated[str | None, option("Give this limit's probability and reliability index.", "VALUE")] = None,
     along: Annotated[Many, option("Follow that probability along an input.", "NAME=LOW:HIGH")] = None,
     vary: Annotated[Many, option("An uncertain input, with its sd (c_b=5mm) or CoV (f_c=15%).", "NAME=SPREAD")] = None,
@@ -211,14 +247,22 @@ def factor(
     reading: Reading,
     reporting: Reporting,
 ) -> None:
-    """The factor that meets a target probability, with exceedance curves and EN 1990 Annex D."""
+    """The factor that meets a target probability, for one member or across a table of them."""
+    from calib.assess.reliability.factor import USUAL_TARGET, two_targets
+
+    if beta is not None and exceedance is not None:
+        raise two_targets()
     formula, data = formula_and_data(formula, data, fit)
     result = calib.factor(
         formula,
         reading.load(data),
         fit=fit,
         model_cov=model_cov,
-        exceedance=exceedance,
+        model_bias=model_bias,
+        test_cov=test_cov,
+        exceedance=USUAL_TARGET if exceedance is None else exceedance,
+        beta=beta,
+        weight=weight,
         limit=limit,
         along=spans(along, "--along"),
         vary=pairs(vary, "--vary"),

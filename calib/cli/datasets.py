@@ -74,7 +74,7 @@ def add(
     id: Annotated[str | None, option("The name to give it. Default: the file's.", "ID", "--id")] = None,
     title: Annotated[str | None, option("A line that describes it.", "TEXT")] = None,
     source: Annotated[str | None, option("Where the measurements come from.", "TEXT")] = None,
-    kind: Annotated[str | None, option("measured, summary or synthetic.", "KIND")] = None,
+    kind: Annotated[str | None, option("measured, digitised, summary or synthetic.", "KIND")] = None,
     group: Group = None,
     assumed: Annotated[Many, option("Mark a column as assumed.", "COLUMN=REASON")] = None,
     force: Force = False,
@@ -90,7 +90,13 @@ def add(
     found = inspect(dataset)
     if found.problems:
         raise InputError(found.problems[0])
-    given = {"title": title, "source": source, "kind": kind, "group": group, "assumed": pairs(assumed, "--assumed")}
+    given = {
+        "title": title,
+        "source": source,
+        "kind": kind,
+        "group": group[0] if group and len(group) == 1 else group,
+        "assumed": pairs(assumed, "--assumed"),
+    }
     id = id or Path(data).stem
     folder = registry.add(dataset, id, {key: value for key, value in given.items() if value}, force)
     values = {"id": id, "n": len(dataset), "folder": str(folder)}

@@ -34,7 +34,20 @@ FormulaArgument = Annotated[
     str, argument('A catalogue id, a TOML file, or text such as "f_t = k * f_c**n".', "FORMULA")
 ]
 DataArgument = Annotated[str, argument("A dataset id, or a CSV or spreadsheet file.", "DATA")]
-Group = Annotated[str | None, option("The column that marks dependent rows, such as laboratory; or none.", "COLUMN")]
+Group = Annotated[
+    Many,
+    option(
+        "The column that marks dependent rows, or none. Repeat it for nested groups, the outermost first.", "COLUMN"
+    ),
+]
+Weight = Annotated[
+    str | None, option("A row's own variance is inversely as this, such as its number of cracks.", "COLUMN")
+]
+ScatterBy = Annotated[
+    str | None, option("An sd for each label, or as a power of a number or of 'calculated'.", "COLUMN")
+]
+Resolution = Annotated[str | None, option("Readings are rounded to this step, and 0 means under half of it.", "VALUE")]
+Robust = Annotated[bool, option("Student-t errors, so that stray rows count for less.", None, "--robust")]
 Error = Annotated[str | None, option("lognormal, normal or proportional. Default: the formula's own.", "MODEL")]
 Unsafe = Annotated[
     str | None, option("high or low: the unsafe side, where neither the formula nor its quantity says.", "SIDE")
@@ -49,17 +62,25 @@ class Reading:
     where: Annotated[Many, option("Keep the rows that meet this, such as 'f_c > 30'.", "EXPRESSION")] = None
     unit: Annotated[Many, option("The unit of a column, where its header does not say.", "NAME=UNIT")] = None
     na: Annotated[Many, option("A further mark for a missing value, in all columns or in one.", "[COLUMN=]TEXT")] = None
-    sheet: Annotated[str | None, option("The sheet of a workbook.", "NAME")] = None
+    sheet: Annotated[Many, option("The sheet of a workbook. Several are stacked, and '*' is all.", "NAME")] = None
+    join: Annotated[Many, option("Add the columns of another sheet, or of a file (FILE or FILE#SHEET).", "SOURCE")] = (
+        None
+    )
+    on: Annotated[Many, option("The key of a join. Repeat it for a key of several columns.", "COLUMN[=COLUMN]")] = None
+    long: Annotated[Many, option("Wide to long, as in 'f_c=fc_{age}d'.", "NAME=HEADER")] = None
     header_row: Annotated[int | None, option("The row at which the header begins.", "N")] = None
     decimal: Annotated[str | None, option("The decimal mark, . or , where 1,234 is ambiguous.", "MARK")] = None
     encoding: Annotated[str | None, option("The encoding of a text file, such as cp932.", "NAME")] = None
     visible: Annotated[bool, option("Leave out what a workbook hides or strikes out.", None, "--visible")] = False
+    digitised: Annotated[bool, option("The values were read off a figure.", None, "--digitised")] = False
 
     def load(self, data: str | None) -> "Dataset":
         from calib.data.loading import load
 
         paired = {name: pairs(getattr(self, name), f"--{name}") for name in ("map", "set", "unit")}
-        options: dict[str, Any] = vars(self) | paired | {"where": self.where or (), "na": self.na or ()}
+        options: dict[str, Any] = (
+            vars(self) | paired | {name: getattr(self, name) or () for name in ("where", "na", "on", "long")}
+        )
         return load(data, **options)
 
 
@@ -160,10 +181,11 @@ def _only(parameter: inspect.Parameter, values: list[Any] | None) -> Any:
     return values[0]
 
 
-def pairs(texts: Many, flag: str) -> dict[str, str]:
+def pairs(texts: Many, flag: str, last: bool = False) -> dict[str, str]:
+    """`last` splits at the last =, where the name may hold one."""
     found: dict[str, str] = {}
     for text in texts or ():
-        name, _, value = (part.strip() for part in text.partition("="))
+        name, _, value = (part.strip() for part in (text.rpartition if last else text.partition)("="))
         if not name or not value:
             raise InputError(f"{flag} '{text}' is not of the form NAME=VALUE. Write it with = and no spaces.")
         if found.setdefault(name, value) != value:
@@ -185,3 +207,9 @@ def spans(texts: Many, flag: str) -> dict[str, tuple[float, float]]:
 
 def names(texts: Many) -> list[str]:
     return [name.strip() for text in texts or () for name in text.split(",")]
+
+
+def names_by_formula(texts: Many) -> list[str]:
+    """ID:a,b is ID:a and ID:b."""
+    parts = [text.rpartition(":") for text in texts or ()]
+    return [f"{id}{colon}{name}" for id, colon, listed in parts for name in names([listed])]

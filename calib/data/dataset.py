@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, Quantity, header_key, quantity_named
 from calib.notices import Notice, of_specimens, option
 from calib.notices.notice import Kind
-from calib.phrasing import labelled, listing
+from calib.phrasing import Row, labelled, listing
 from calib.result import SYNTHETIC_STAMP, Provenance
 
 _UNMISTAKABLE = ("b", "h", "d", "bars", "laboratory", "specimen")
@@ -41,6 +42,12 @@ class Column:
     struck_rows: tuple[int, ...] = ()
     merged_rows: tuple[int, ...] = ()
     """Those whose cell is merged with another row's."""
+    reading_rows: tuple[int, ...] = ()
+    """For a column of a wide table: the rows that were made from its own cells."""
+    source: str = ""
+    """The table that it was joined from."""
+    source_rows: Mapping[int, int] = field(default_factory=dict)
+    """For each row, its number there."""
 
     @cached_property
     def numbers(self) -> Numbers:
@@ -107,12 +114,23 @@ def left_out_notices(entries: Sequence[LeftOut], kept: int) -> list[Notice]:
     ]
 
 
+def renumbered(places: Sequence[str]) -> Array:
+    rows = np.empty(len(places), object)
+    rows[:] = [Row(number, place) for number, place in enumerate(places, 1)]
+    return rows
+
+
+def with_places(records: list[dict[Any, Any]], rows: Array) -> list[dict[Any, Any]]:
+    """For the JSON of a reshaped table, where a row's number does not say where it stands in the file."""
+    return [x | {"place": str(row)} for x, row in zip(records, rows, strict=True)] if rows.dtype == object else records
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
     name: str
     columns: tuple[Column, ...]
     rows: Array
-    """Each row's number in the file, as a spreadsheet shows it."""
+    """Each row's number in the file, as a spreadsheet shows it; once reshaped, a `Row`."""
     metadata: Metadata = field(default_factory=Metadata)
     mapping: Mapping[str, str] = field(default_factory=dict)
     constants: Mapping[str, float | str] = field(default_factory=dict)
@@ -122,13 +140,24 @@ class Dataset:
     """The names that were used in choosing or reshaping its rows."""
     adjustments: tuple[tuple[tuple[str, ...], Notice], ...] = ()
     """For each option that changed some columns: their letters, and what to say if none of them is used."""
+    shaping: tuple[str, ...] = ()
+    """How it was stacked, joined and lengthened, a sentence for each step."""
+    parts: tuple[str, ...] = ()
+    """The checksums of the tables that were joined."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @property
     def provenance(self) -> Provenance:
-        return Provenance(self.name, self.metadata.kind, self.metadata.checksum, self.metadata.source)
+        return Provenance(
+            self.name,
+            self.metadata.kind,
+            self.metadata.checksum,
+            self.metadata.source,
+            " ".join(self.shaping),
+            self.parts,
+        )
 
     @property
     def account(self) -> tuple[Notice, ...]:
@@ -136,7 +165,11 @@ class Dataset:
         return (*self.notices, *left_out_notices(self.left_out, len(self)))
 
     def place(self, column: Column) -> str:
-        return f"{self.name}, column '{column.header}'"
+        return f"{column.source or self.name}, column '{column.header}'"
+
+    def rows_in(self, column: Column) -> Array:
+        """The rows in which its cells stand at that place."""
+        return np.array([column.source_rows[row] for row in self.rows], object) if column.source_rows else self.rows
 
     @property
     def synthetic(self) -> bool:
@@ -248,7 +281,9 @@ class Dataset:
 
     def records(self) -> list[dict[str, object]]:
         frame = self.frame()
-        return [dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False)]
+        return with_places(
+            [dict(zip(frame.columns, row, strict=True)) for row in frame.itertuples(index=False)], self.rows
+        )
 
     def _heading(self) -> str:
         size = f"{self.name}: {len(self)} rows."

@@ -8,6 +8,7 @@ import pandas as pd
 
 from calib.data.dataset import Column, Dataset
 from calib.data.reading.labels import near_duplicates
+from calib.data.shaping.patterns import likely_patterns
 from calib.data.specimens.doubts.plausibility import NoPlausibleUnit, Origin, suspected_sentinels
 from calib.data.specimens.independence import repeated_rows
 from calib.data.specimens.load_history import is_history, unloading_points
@@ -20,7 +21,7 @@ from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
-from calib.notices import Notice, of_files, of_specimens
+from calib.notices import Notice, of_files, of_shapes, of_specimens
 from calib.notices.wording import worded_option
 from calib.phrasing import listing, number
 from calib.result import Result
@@ -91,6 +92,10 @@ def inspect(dataset: Dataset) -> Inspection:
         if quantity is None and column.is_numeric:
             notices += _doubts_about(column, dataset)
     notices += repeated_rows(dataset, dataset.rows)
+    notices += [
+        of_shapes.WIDE_TABLE(columns=[column.header for column in columns], option=worded_option("long", pattern))
+        for pattern, columns in likely_patterns(dataset)
+    ]
     notices += [of_specimens.ASSUMED_COLUMN(name=name, reason=why) for name, why in dataset.metadata.assumed.items()]
     feeds, lacks = {}, {}
     for formula in catalogue().values():
@@ -161,7 +166,7 @@ def _unreadable(resolver: Resolver, quantities: list[str]) -> list[str]:
 def _doubts_about(column: Column, dataset: Dataset) -> list[Notice]:
     """For a column of numbers whose meaning is not known."""
     place, numbers = dataset.place(column), column.numbers
-    first = [problem.at(place, dataset.rows[index]) for index, problem in list(numbers.problems.items())[:1]]
+    first = [problem.at(place, dataset.rows_in(column)[index]) for index, problem in list(numbers.problems.items())[:1]]
     return suspected_sentinels(numbers.values, Origin(place, dataset, column)) + first
 
 

@@ -1,30 +1,24 @@
 """`calib.load`: a registry id, a file or a frame, with the user's mapping, constants and filter applied."""
 
-import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from calib.data.cells import MISSING_MARKS
 from calib.data.dataset import Column, Dataset
-from calib.data.metadata import Metadata
-from calib.data.reading.tables import FileOptions, read_file, read_frame
-from calib.data.registry import METADATA_FILE, SYNTHETIC_PREFIX, read_folder, registered
+from calib.data.opening import DataLike, Shape, opened
+from calib.data.reading.table_file import FileOptions
 from calib.data.specimens.doubts.oversights import condition_doubts
 from calib.data.specimens.resolver import Resolver
-from calib.errors import InputError, require_mappings, unknown
-from calib.files import PathLike, as_path
+from calib.errors import InputError, require_mappings
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.glossary import quantity_named
-from calib.notices import Notice, of_options, of_specimens, option
+from calib.notices import Notice, of_options, of_shapes, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.units import is_unit, require_unit, same_unit, split_amount
-
-DataLike: TypeAlias = Dataset | PathLike | pd.DataFrame
 
 
 def load(
@@ -35,11 +29,15 @@ def load(
     where: str | Sequence[str] = (),
     unit: Mapping[str, str] | None = None,
     na: str | Sequence[str] = (),
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     header_row: int | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     visible: bool = False,
+    join: DataLike | Sequence[DataLike] | None = None,
+    on: str | Sequence[str] = (),
+    long: str | Sequence[str] = (),
+    digitised: bool = False,
 ) -> Dataset:
     """Read a dataset. Without `data`, it is the one member that `set` describes.
 
@@ -47,9 +45,19 @@ def load(
     on the numbers as they stand in the file. unit: the unit of a column. na: further marks for a missing value,
     each as TEXT or COLUMN=TEXT. sheet, header_row, decimal, encoding: for a file that could be read in more than one
     way. visible: leave out what a workbook hides or strikes out.
+    Several sheets are stacked. join: a sheet, a file or a frame whose columns are added, by the keys `on`, each COLUMN or
+    OURS=THEIRS. long: as in "f_c=fc_{age}d", a row for each cell of the columns whose headers fit.
+    digitised: the values were read off a figure.
     """
     require_mappings(map=map, set=set, unit=unit)
-    dataset = _open(data, FileOptions(sheet, header_row, decimal, encoding, visible))
+    tables = () if join is None else join if isinstance(join, list | tuple) else [join]
+    shape = Shape(
+        tuple(str(title) for title in _each(sheet or ())), tuple(tables), tuple(_each(on)), tuple(_each(long))
+    )
+    marks = [str(mark).rpartition("=")[2].strip() for mark in _each(na)]
+    named = [*(map or {}).values(), *(word for condition in _each(where) for word in re.findall(r"\w+", condition))]
+    dataset = opened(data, FileOptions(header_row, decimal, encoding, visible, digitised), shape, marks, named)
+    dataset = _described(dataset, digitised)
     dataset = replace(
         dataset, mapping={**dataset.mapping, **(map or {})}, constants={**dataset.constants, **(set or {})}
     )
@@ -64,6 +72,22 @@ def load(
     for condition in _each(where):
         dataset = _filtered(dataset, condition)
     return dataset
+
+
+def _described(dataset: Dataset, digitised: bool) -> Dataset:
+    """With what every result should say of where its rows come from."""
+    if digitised and not dataset.synthetic:
+        dataset = replace(dataset, metadata=dataset.metadata.model_copy(update={"kind": "digitised"}))
+    notices = [notice for notice in dataset.notices if not notice.is_a(of_shapes.SHAPED, of_shapes.DIGITISED)]
+    if dataset.shaping:
+        notices.append(of_shapes.SHAPED(data=dataset.name, steps=" ".join(dataset.shaping)))
+    if (
+        digitised
+        or dataset.metadata.kind == "digitised"
+        or any(x.is_a(of_shapes.DIGITISED, of_shapes.CURVE_COLUMNS) for x in dataset.notices)
+    ):
+        notices.append(of_shapes.DIGITISED(data=dataset.name))
+    return replace(dataset, notices=tuple(notices))
 
 
 def _require_each_once(given: Mapping[str, object], named_by: str) -> None:
@@ -126,41 +150,6 @@ def _with_unit(dataset: Dataset, name: str, unit: str) -> Dataset:
 
 def _each(texts: str | Sequence[str]) -> Sequence[str]:
     return [texts] if isinstance(texts, str | int | float) else texts
-
-
-def _open(data: DataLike | None, options: FileOptions) -> Dataset:
-    if isinstance(data, str | os.PathLike) and os.path.isfile(as_path(data)):
-        return _with_origin(read_file(as_path(data), options))
-    dataset = _without_reading(data)
-    idle = [of_options.option_unused(name, "the data is no file to be read") for name, x in vars(options).items() if x]
-    return replace(dataset, notices=(*dataset.notices, *idle))
-
-
-def _without_reading(data: DataLike | None) -> Dataset:
-    if data is None:
-        return Dataset("the given member", (), np.array([1]), Metadata())
-    if isinstance(data, Dataset):
-        return data
-    if isinstance(data, pd.DataFrame):
-        return _with_origin(read_frame(data))
-    if not isinstance(data, str | os.PathLike):
-        raise InputError(f"Data must be a dataset id, a file or a pandas frame, not {type(data).__name__}.")
-    path = as_path(data)
-    if os.path.isfile(path / METADATA_FILE):
-        return read_folder(path)
-    if str(data) in registered():
-        return read_folder(registered()[str(data)])
-    nearby = [str(other) for other in path.parent.glob("*.*")] if path.suffix else []
-    remedy = "Check the file's name and folder." if path.suffix else "`calib datasets list` shows the datasets."
-    raise unknown("dataset or file", str(data), [*registered(), *nearby], remedy)
-
-
-def _with_origin(dataset: Dataset) -> Dataset:
-    """A synthetic file stays marked however it is copied: by its name, or by its `origin` column."""
-    marked = any(column.name.casefold() == "origin" and "synthetic" in column.texts for column in dataset.columns)
-    if marked or dataset.name.casefold().startswith(SYNTHETIC_PREFIX):
-        return replace(dataset, metadata=dataset.metadata.model_copy(update={"kind": "synthetic"}))
-    return dataset
 
 
 def _filtered(dataset: Dataset, condition: str) -> Dataset:

@@ -6,7 +6,16 @@ from pydantic import Field
 
 from calib.schema import Declaration
 
-Kind = Literal["measured", "summary", "synthetic", "unstated"]
+Kind = Literal["measured", "digitised", "summary", "synthetic", "unstated"]
+
+
+class StoredShape(Declaration):
+    """The options of `calib.load` with which a workbook is read, unless the user gives others."""
+
+    sheet: list[str] = Field(default_factory=list)
+    join: list[str] = Field(default_factory=list)
+    on: list[str] = Field(default_factory=list)
+    long: list[str] = Field(default_factory=list)
 
 
 class Metadata(Declaration):
@@ -14,10 +23,11 @@ class Metadata(Declaration):
     source: str = ""
     kind: Kind = "unstated"
     notes: str = ""
-    group: str | None = None
-    """The column whose equal values mark rows that are not independent."""
+    group: str | list[str] | None = None
+    """The column whose equal values mark rows that are not independent; or several, the outermost first."""
     file: str = Field(default="data.csv", pattern=r"^[\w-][\w.-]*$")
     checksum: str = ""
+    shape: StoredShape | None = None
     cov_divisor: Literal["n", "n-1"] = "n-1"
     """For summaries: what the variance behind a CoV was divided by."""
     units: dict[str, str] = Field(default_factory=dict)

@@ -8,15 +8,17 @@ from pathlib import Path
 import numpy as np
 import tomli_w
 
+from calib.arrays import among
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import read_stored
 from calib.data.specimens.doubts.plausibility import Origin, taken_unit
+from calib.data.specimens.sample import group_columns
 from calib.data.writing import frame_csv
 from calib.errors import InputError
-from calib.files import checksum, shipped, write_files
+from calib.files import checksum, read_bytes, shipped, write_files
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import of_files, of_options, of_specimens
+from calib.notices import of_files, of_options, of_shapes, of_specimens
 from calib.phrasing import labelled
 from calib.schema import FORMAT_VERSION, read_toml
 from calib.units import is_unit, split_amount
@@ -43,14 +45,18 @@ def read_metadata(folder: Path) -> Metadata:
     return Metadata.from_table(read_toml(folder / METADATA_FILE), folder / METADATA_FILE)
 
 
-def read_folder(folder: Path) -> Dataset:
-    metadata = read_metadata(folder)
-    dataset = read_stored(folder / metadata.file)
-    if metadata.checksum != dataset.metadata.checksum:
+def checked_file(folder: Path, metadata: Metadata) -> Path:
+    if metadata.checksum != checksum(read_bytes(folder / metadata.file)):
         raise InputError(
             f"{folder / metadata.file} has changed since it was registered: its checksum differs. Restore it, or "
             f"accept the change with: calib datasets add {folder / metadata.file} --id {folder.name} --force"
         )
+    return folder / metadata.file
+
+
+def read_folder(folder: Path) -> Dataset:
+    metadata = read_metadata(folder)
+    dataset = read_stored(checked_file(folder, metadata))
     columns = tuple(
         replace(
             column,
@@ -79,16 +85,19 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
         if earlier and name in earlier.assumed and name not in dataset.constants and not dataset.find(name):
             continue
         assumed[name if name in dataset.constants else names[dataset.column(name)]] = reason
+    levels = [names[dataset.find(name) or dataset.column(name)] for name in group_columns(metadata.group)]
     update = {
         "checksum": digest,
+        "shape": None,
+        "notes": " ".join(dict.fromkeys(filter(None, [metadata.notes, *dataset.shaping]))),
         # A replacement goes in under a new name, so that the old pair of files stays valid until the last rename.
         "file": f"data-{digest[-8:]}.csv" if earlier else "data.csv",
-        "group": metadata.group and names[dataset.find(metadata.group) or dataset.column(metadata.group)],
+        "group": levels if len(levels) > 1 else next(iter(levels), None),
         "units": {column.name: column.unit for column in stored.columns if column.unit},
         "assumed": assumed,
         "warnings": _lasting_warnings(dataset),
         "merged": {
-            x.name: (np.flatnonzero(np.isin(stored.rows, x.merged_rows)) + 2).tolist()
+            x.name: (np.flatnonzero(among(stored.rows, x.merged_rows)) + 2).tolist()
             for x in stored.columns
             if x.merged_rows
         },
@@ -110,9 +119,11 @@ def _constant_column(value: float | str) -> tuple[float | str, str | None]:
 
 def _lasting_warnings(dataset: Dataset) -> list[str]:
     """The stored CSV is clean, so nothing in it would raise these again."""
-    notices = [x for x in dataset.account if x.level == "warning" and not x.is_a(of_options.OPTION_UNUSED)]
+    notices = [
+        x for x in dataset.account if x.level == "warning" and not x.is_a(of_options.OPTION_UNUSED, of_shapes.DIGITISED)
+    ]
     for column in dataset.columns:
-        if len(struck := np.intersect1d(column.struck_rows, dataset.rows)):
+        if len(struck := dataset.rows_in(column)[among(dataset.rows, column.struck_rows)]):
             notices.append(of_files.STRUCK_CELLS(struck, place=dataset.place(column)))
         if column.unit is None and column.quantity and (unit := GLOSSARY[column.quantity].unit):
             doubts = taken_unit(Origin(dataset.place(column), dataset, column), column.quantity, unit)

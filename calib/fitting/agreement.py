@@ -12,7 +12,7 @@ from calib.data.specimens.sample import calculated
 from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
-from calib.fitting.scale_factor import cluster_mean, scale_coefficient
+from calib.fitting.scale_factor import cluster_mean, scale_coefficient, total_variance
 from calib.formulas.error_models import LOGNORMAL
 from calib.formulas.formula import Formula
 
@@ -88,8 +88,8 @@ def _median_to_mean(formula: Formula, model: Model, scatter: Mapping[str, Estima
     """ln(mean/median) of a new specimen, which is half the variance of its logarithm; 0 where no mean is claimed."""
     if model.error is not LOGNORMAL or formula.output.statistic == "characteristic":
         return Estimate(0, 0)
-    errors = [np.nan_to_num(x.estimate * x.se) for x in scatter.values()]
-    return Estimate(sum(x.estimate**2 for x in scatter.values()) / 2, float(np.linalg.norm(errors)))
+    variance = total_variance(model, scatter)
+    return Estimate(variance.estimate / 2, variance.se / 2)
 
 
 def _for_mean(found: Estimate, shift: Estimate, power: float) -> Estimate:

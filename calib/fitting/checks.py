@@ -1,12 +1,13 @@
 """A check of the error model, by whichever test, and the warning that it gives if it fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.specimens.sample import Sample
-from calib.notices import Notice, of_fits
+from calib.data.specimens.sample import CALCULATED
+from calib.fitting.model import Model
+from calib.notices import Notice, Wording, of_fits
 from calib.notices.notice import Kind
 
 # Several checks run on every fit, so each must be strict for a warning to mean something.
@@ -35,10 +36,17 @@ class Check:
     def passed(self) -> bool:
         return not self.p_value < self.alarm
 
-    def failure(self, sample: Sample) -> Notice:
+    def failure(self, model: Model) -> Notice:
+        """It names the option that answers it, unless that is in use."""
+        sample = model.sample
         if self.row is None:
-            return _FAILURES[self.name]()
-        return of_fits.OUTLIER([self.row], row=self.row, specimen=sample.labels[sample.rows == self.row][0])
+            notice = _FAILURES[self.name]()
+        else:
+            notice = of_fits.OUTLIER([self.row], row=self.row, specimen=sample.labels[sample.rows == self.row][0])
+        is_in_use = (
+            model.robust if self.row is not None else self.name == EVEN_SCATTER and sample.precision.by == CALCULATED
+        )
+        return replace(notice, wording=Wording.of(notice.wording.report)) if is_in_use else notice
 
 
 def size_scores(curve: Array) -> Array:

@@ -45,7 +45,10 @@ class Estimate:
 
     @property
     def _precision(self) -> float:
-        return self.se if self.se > 0 else (self.upper - self.lower) / 4
+        if not self.se > 0:
+            return (self.upper - self.lower) / 4
+        # The sd of a factor that is uncertain by orders of magnitude would round its value and lower end away.
+        return max(self.lower, self.estimate / 10) if 0 < self.lower < self.estimate < self.se else self.se
 
     def cells(self) -> list[str]:
         """Estimate, standard error and interval, rounded to the uncertainty."""

@@ -2,21 +2,23 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from types import MappingProxyType
 
 import numpy as np
 
 from calib.arrays import DEFAULT_SEED
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
-from calib.data.specimens.sample import NO_GROUP
+from calib.data.specimens.sample import NO_GROUP, group_columns
 from calib.data.specimens.unused import unused
 from calib.errors import ConvergenceError, require_mappings
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.bayesian.predictive_checks import predictive_checks
-from calib.fitting.bayesian.sampling import sample_posterior
+from calib.fitting.bayesian.sampling import QUICK, sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
 from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
@@ -27,20 +29,32 @@ from calib.fitting.classical.estimates import (
 )
 from calib.fitting.classical.identifiability import doubts, require_fittable, undetermined
 from calib.fitting.classical.least_squares import Solution, solve
-from calib.fitting.classical.linearisation import Uncertainty
+from calib.fitting.classical.uncertainty import Uncertainty
+from calib.fitting.classical.unmodelled import coarse_rounding, unmodelled_scatter
 from calib.fitting.estimate import Estimate
+from calib.fitting.forecast.parameter_draws import ParameterDraws, of_classical, of_posterior
 from calib.fitting.imputation import completed_model
 from calib.fitting.model import Model
-from calib.fitting.options import RESAMPLES, idle_options, require_known, require_one_method, require_suited
+from calib.fitting.options import (
+    RESAMPLES,
+    idle_options,
+    require_known,
+    require_one_method,
+    require_posterior_for,
+    require_suited,
+)
 from calib.fitting.result import Fit
-from calib.fitting.scale_factor import scale_factor
-from calib.fitting.specification import Values, build_model, resolve_history, with_bounds
+from calib.fitting.scale_factor import scale_factor, total_variance
+from calib.fitting.scatter.variances import VARYING, part
+from calib.fitting.specification import Structure, Values, build_model, resolve_history, with_bounds
+from calib.fitting.varying import level_slope, with_varying
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import parse
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_fits
+from calib.notices import Notice, of_fits, of_scatter
+from calib.notices.wording import worded_option
 
 
 def fit(
@@ -50,7 +64,7 @@ def fit(
     bayes: bool = False,
     engine: str = "auto",
     error: str | None = None,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     free: str | Sequence[str] = (),
     fix: Values | None = None,
     start: Values | None = None,
@@ -60,6 +74,11 @@ def fit(
     interval: str | None = None,
     resamples: int = RESAMPLES,
     draws: int | None = None,
+    weight: str | None = None,
+    scatter_by: str | None = None,
+    resolution: float | str | None = None,
+    robust: bool = False,
+    varying: str | None = None,
     unsafe: str | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Fit:
@@ -67,13 +86,19 @@ def fit(
 
     free: the coefficients to estimate, in place of the formula's default set. fix: values at which to hold others.
     start: starting values; for inline text, they also say which names are coefficients.
-    group: the column that marks dependent rows, or "none" to ignore the dataset's own.
+    group: the columns that mark dependent rows, the outermost first; or "none" to ignore the dataset's own.
+    weight: a column to which a row's own variance is inversely proportional. scatter_by: a column of labels that each
+    have their own sd, or a number (or "calculated") of which the sd is a power. resolution: the step to which readings
+    are rounded. robust: Student-t errors. varying: a coefficient that differs between the outermost groups.
     unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
     """
     require_mappings(fix=fix, start=start, bounds=bounds, prior=prior)
     fix, start = fix or {}, start or {}
     require_known(method, engine, interval, draws, resamples, seed)
-    require_one_method(bayes, bool(prior or engine != "auto" or draws), method, interval, error)
+    needing_posterior = [name for name, given in {"robust": robust, "varying": varying}.items() if given]
+    require_posterior_for(needing_posterior, method, interval)
+    sampler_options = bool(prior or engine != "auto" or draws)
+    require_one_method(bayes or bool(needing_posterior), sampler_options, method, interval, error)
 
     declared, dataset = find_formula(formula, {**start, **fix}), load(data)
     record = is_history(declared, dataset)
@@ -85,26 +110,37 @@ def fit(
         declared,
         dataset,
         error="proportional" if method == "mean-ratio" else error,
-        group=group,
+        structure=Structure(group, weight, scatter_by, resolution, robust),
         free=[free] if isinstance(free, str) else free,
         fix=fix,
         start=start,
         scale_only=method == "mean-ratio",
     )
-    require_suited(model, method, interval)
+    require_suited(model, method, interval, varying)
     solution = solved(model)
-    if bayes:
+    as_level = level_slope(solution, varying) if varying else None
+    if varying and as_level is None:
+        solution = with_varying(solution, varying)
+    if bayes or sampler_options or robust or solution.model.varying:
         found = _bayesian(solution, prior or {}, engine, draws, seed)
+        notices += [] if bayes else [of_scatter.BAYESIAN_ONLY(option=worded_option(needing_posterior[0]))]
     else:
         default = "jackknife" if method == "mean-ratio" else declared.grouped_interval if model.grouped else "profile"
         found = _classical(solution, method, interval or default, resamples, seed)
+    if varying and as_level:
+        found = _varying_as_level(found, model, varying, as_level)
     if record:
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
     result = _assembled(declared, solution, found, seed)
     notices += idle_options(result, group, start.keys() & fix.keys(), bounds or {}, resamples)
-    if group != NO_GROUP and model.error.has_scatter and not solution.exact:
-        notices += groups_that_matter(dataset, model.sample, model.residuals(result.theta))
+    if model.error.has_scatter and not (solution.exact or model.sample.from_summary):
+        notices += (
+            []
+            if group_columns(group) == (NO_GROUP,)
+            else groups_that_matter(dataset, model.sample, model.residuals(result.theta))
+        )
+        notices += [] if record or not found.converged else unmodelled_scatter(_for_checks(solution, seed), dataset)
     probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 
@@ -112,22 +148,22 @@ def fit(
 def solved(model: Model, search: bool = True) -> Solution:
     require_fittable(model)
     solution = solve(model, search)
-    return solve_censored(solution) if model.censored else solution
+    return solve_censored(solution) if model.has_intervals else solution
 
 
-def posterior_fit(model: Model, seed: int) -> Fit:
+def posterior_fit(model: Model, seed: int, engine: str = "auto") -> Fit:
     """The default Bayesian fit of a model that is already set up."""
     solution = solved(model)
-    return _assembled(model.formula, solution, _bayesian(solution, {}, "auto", None, seed), seed)
+    return _assembled(model.formula, solution, _bayesian(solution, {}, engine, None, seed), seed)
 
 
-def with_posterior(fit: Fit) -> Fit:
+def with_posterior(fit: Fit, engine: str = "auto") -> Fit:
     """The fit itself, or a classical one's model re-estimated with the default priors.
 
     Draws from a classical fit's linear approximation would leave the curved ridge that its likelihood follows.
     """
     if fit.converged and not fit.posterior:
-        again = posterior_fit(fit.model, fit.seed or 0)
+        again = posterior_fit(fit.model, fit.seed or 0, engine)
         notices = [*again.notices_of("warning"), *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
         if fit.interval in ("bootstrap", "jackknife") and fit.model.grouped and fit.method != "mean-ratio":
             notices.append(of_fits.INTERVAL_NOT_CARRIED(interval=fit.interval))
@@ -137,6 +173,25 @@ def with_posterior(fit: Fit) -> Fit:
             f"The fit of {fit.formula.id} has no sound posterior, so nothing follows from it. {fit.warnings[0]}"
         )
     return fit
+
+
+def posterior_draws(fit: Fit, count: int) -> ParameterDraws:
+    """At most `count` draws of the fit's posterior."""
+    posterior = with_posterior(fit).posterior
+    assert posterior
+    return of_posterior(fit.formula, fit.model, posterior, count)
+
+
+def with_draws(fit: Fit, count: int) -> tuple[Fit, ParameterDraws, list[Notice]]:
+    """Likewise, with the fit that they are of. A classical fit that has no quick and sound posterior stands for itself."""
+    try:
+        again = with_posterior(fit, QUICK)
+    except ConvergenceError:
+        if not (fit.converged and isinstance(fit.uncertainty, Uncertainty)):
+            raise
+        draws = of_classical(replace(fit.model, formula=fit.formula), fit.uncertainty, count, fit.seed or 0)
+        return fit, draws, [of_scatter.CLASSICAL_DRAWS()]
+    return again, posterior_draws(again, count), [] if again is fit else [of_fits.RE_ESTIMATED()]
 
 
 def for_forecasts(fit: Fit) -> Fit:
@@ -161,12 +216,12 @@ class _Estimates:
 
 def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: int) -> Fit:
     model, sample = solution.model, solution.model.sample
-    notices = [of_fits.CENSORED(sample.rows[model.censored[0]])] if model.censored else []
-    notices += undetermined(solution)
+    notices = [of_fits.CENSORED(sample.rows[sample.censoring != 0])] if model.censored else []
+    notices += undetermined(solution) + coarse_rounding(solution)
     notices += [notice for notice in found.notices if notice.level == "warning"]
     notices += [*sample.account, *found.notices, *stray_groups(solution)]
-    notices += [check.failure(sample) for check in found.checks if not check.passed]
-    if found.converged and found.interval not in ("bootstrap", "jackknife"):
+    notices += [check.failure(model) for check in found.checks if not check.passed]
+    if found.converged and found.interval not in ("bootstrap", "jackknife") and not (model.varying or model.robust):
         notices += unlike_groups(_for_checks(solution, seed))
     if formula.history_form and (sample.inputs["width_ratio"] > 1).any():
         notices.append(of_fits.NOISY_WIDTH_RATIOS(formula=formula.history_form))
@@ -181,10 +236,10 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
         outcomes=MappingProxyType(found.outcomes),
         scatter=MappingProxyType(found.scatter),
         checks=tuple(
-            replace(x, method=f"{x.method}, on randomised quantile residuals") if model.censored else x
+            replace(x, method=f"{x.method}, on randomised quantile residuals") if model.has_intervals else x
             for x in found.checks
         ),
-        scale_factor=scale_factor(model, theta, sum(estimate.estimate**2 for estimate in found.scatter.values())),
+        scale_factor=scale_factor(model, theta, total_variance(model, found.scatter).estimate),
         converged=found.converged,
         notices=notices,
         sources=(sample.source,),
@@ -192,12 +247,19 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     )
 
 
+@lru_cache(maxsize=1)
 def _for_checks(solution: Solution, seed: int) -> Solution:
-    """The solution itself, or with censored rows that of the completed data."""
-    if not solution.model.censored or solution.exact:
+    """The solution itself, or with censored or rounded rows that of the completed data."""
+    if not solution.model.has_intervals or solution.exact:
         return solution
-    sigma, group_sigma = np.sqrt(solution.uncertainty.variances)
-    return solve(completed_model(solution.model, solution.theta, sigma, group_sigma, seed), search=False)
+    return solve(completed_model(solution.model, solution.theta, solution.uncertainty.variances, seed), search=False)
+
+
+def _varying_as_level(found: _Estimates, model: Model, name: str, slope: float) -> _Estimates:
+    level = found.scatter[model.scatter.level_names[0]]
+    own = Estimate(*(value / abs(slope) for value in vars(level).values()))
+    notice = of_scatter.VARIES_AS_THE_LEVEL(name=name, column=model.sample.group_column)
+    return replace(found, scatter=found.scatter | {part(VARYING, name): own}, notices=[*found.notices, notice])
 
 
 def _classical(solution: Solution, method: str, interval: str, resamples: int, seed: int) -> _Estimates:
@@ -209,7 +271,7 @@ def _classical(solution: Solution, method: str, interval: str, resamples: int, s
     checks, leaning = residual_checks(_for_checks(solution, seed)) if solution.converged else ([], [])
     stuck = [] if solution.converged else [of_fits.SEARCH_FAILED(names=model.free)]
     return _Estimates(
-        method="maximum-likelihood" if model.censored or not model.error.has_scatter else method,
+        method="maximum-likelihood" if model.has_intervals or not model.error.has_scatter else method,
         interval="Student-t" if model.sample.from_summary and method == "mean-ratio" else interval,
         uncertainty=found.uncertainty,
         coefficients=found.coefficients,
@@ -226,7 +288,8 @@ def _bayesian(solution: Solution, priors: Mapping[str, str], engine: str, draws:
     sampled = sample_posterior(solution, priors, engine, draws, seed)
     posterior = sampled.posterior
     theta = posterior.theta(model.free)
-    estimates = {name: Estimate.of_draws(values) for name, values in posterior.draws.items()}
+    totals = model.scatter.totals(posterior.draws) if model.error.has_scatter else {}
+    estimates = {name: Estimate.of_draws(values) for name, values in {**totals, **posterior.draws}.items()}
     with np.errstate(all="ignore"):
         outcomes = {
             name: evaluate(parse(x.expression), model.named(theta)) for name, x in model.formula.outcomes.items()
@@ -237,14 +300,12 @@ def _bayesian(solution: Solution, priors: Mapping[str, str], engine: str, draws:
         uncertainty=posterior,
         coefficients={name: estimates[name] for name in model.free},
         outcomes={name: Estimate.of_draws(x) if np.ndim(x) else Estimate(x) for name, x in outcomes.items()},
-        scatter={name: estimate for name, estimate in estimates.items() if name not in model.free},
-        checks=predictive_checks(
-            _for_checks(solution, seed).model,
-            theta,
-            posterior.sigma,
-            posterior.group_sigma,
-            np.random.default_rng([seed, 1]),
-        ),
+        scatter={
+            name: estimate
+            for name, estimate in estimates.items()
+            if name not in (*model.free, *model.group_coefficients)
+        },
+        checks=predictive_checks(_for_checks(solution, seed).model, posterior, np.random.default_rng([seed, 1])),
         converged=sampled.converged,
         notices=sampled.notices,
     )

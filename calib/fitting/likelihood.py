@@ -1,134 +1,158 @@
-"""The likelihood, with normal group effects integrated out. One code serves NumPy and PyTensor.
+"""The likelihood, with the normal group effects integrated out. One code serves NumPy and PyTensor.
 
-`curve` has the rows on its last axis, and the sigmas are shaped like its other axes.
+Each unknown is a row of draws, or a PyTensor scalar. The rows of the data are on the last axis.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import special
 
-from calib.arrays import Array
+from calib.arrays import Array, blocks
 from calib.fitting.model import Model
-from calib.formulas.expression.evaluation import Apply, apply_numpy
-
-_LOG_ROOT_2PI = float(np.log(2 * np.pi) / 2)
-_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
-NEWTON_STEPS = 3
-
-
-@dataclass(frozen=True)
-class Backend:
-    xp: Any
-    apply: Apply
-    group_sums: Callable[[Model, Any], Any]
-    log_cdf: Callable[[Any], Any]
-    """Of the standard normal, accurate far into its tail."""
-    frozen: Callable[[Any], Any]
-    """Marks a value through which no gradient need be taken."""
+from calib.fitting.scatter.backend import NUMPY, Backend
+from calib.fitting.scatter.group_effects import Evidence, GroupEffects, Normal
+from calib.fitting.scatter.row_errors import LOG_ROOT_2PI, Intervals, StudentErrors
+from calib.fitting.scatter.variances import STUDENT_DF, Unknowns
 
 
-NUMPY = Backend(np, apply_numpy, Model.group_sums, special.log_ndtr, lambda value: value)
+class Likelihood:
+    """Normal rows are exact. With others, the effects are integrated by adaptive quadrature (Liu and Pierce).
 
-
-def log_likelihood(model: Model, curve: Any, sigma: Any, group_sigma: Any, backend: Backend = NUMPY) -> Any:
-    """A group of n rows has the covariance sigma^2 (I + q 11'), with q = (group_sigma/sigma)^2.
-
-    Its determinant is sigma^(2n) (1 + n q), and by Sherman and Morrison its quadratic form is
-    (sum(r^2) - q sum(r)^2/(1 + n q))/sigma^2.
+    A few steps find the effects' peak and the normal evidence that imitates the rows there. That integrates in closed
+    form, and each innermost group then corrects it by the mean of likelihood/imitation over its own effect. With one
+    level this is the whole integral; with more it leaves out how the corrections of neighbours go together.
     """
-    xp, response = backend.xp, model.sample.response
-    if model.censored:
-        return group_log_likelihoods(model, curve, sigma, group_sigma if model.grouped else 0 * sigma, backend).sum(
-            axis=-1
+
+    def __init__(self, model: Model, unknowns: Unknowns, backend: Backend = NUMPY) -> None:
+        self.model, self.unknowns, self.backend, self.xp = model, unknowns, backend, backend.xp
+        sample = model.sample
+        self.curve = model.curve_at(unknowns, backend)
+        self.residuals = model.error.residual(sample.response, self.curve, self.xp)
+        self.stretch = model.error.log_stretch(sample.response, self.curve, self.xp)
+        self.variances: Any = np.ones(1)
+        if model.error.has_scatter:
+            self.variances = model.scatter.row_variances(unknowns, sample.precision, self.curve, self.xp)
+        self.is_normal = not (model.robust or model.has_intervals)
+
+    def total(self) -> Any:
+        model, xp = self.model, self.xp
+        if not (self.is_normal and model.scatter.is_even):
+            return self.by_group().sum(axis=-1)
+        # The usual case, with the fewest passes over the rows.
+        residuals, variance = self.residuals, self.variances[..., 0]
+        squares = (
+            np.einsum("...n,...n->...", residuals, residuals) if xp is np else (residuals * residuals).sum(axis=-1)
         )
-    residuals = model.error.residual(response, curve, xp)
-    squares = xp.einsum("...n,...n->...", residuals, residuals) if xp is np else (residuals * residuals).sum(axis=-1)
-    total = model.error.log_stretch(response, curve, xp).sum(axis=-1) - len(response) * (xp.log(sigma) + _LOG_ROOT_2PI)
-    if model.grouped:
-        ratio = ((group_sigma / sigma) ** 2)[..., None]
-        inflation = 1 + model.group_sizes * ratio
-        squares = squares - (backend.group_sums(model, residuals) ** 2 * ratio / inflation).sum(axis=-1)
-        total = total - xp.log(inflation).sum(axis=-1) / 2
-    return total - squares / (2 * sigma**2)
+        total = (
+            self.stretch.sum(axis=-1)
+            - len(model.sample) * (xp.log(variance) / 2 + LOG_ROOT_2PI)
+            - squares / (2 * variance)
+        )
+        if not model.grouped:
+            return total
+        inner = model.nesting.levels[-1]
+        evidence = Evidence(inner.sizes / self.variances, self.backend.sums(inner, residuals) / self.variances)
+        return total + self._effects(evidence).log_integrals().sum(axis=-1)
+
+    def by_group(self) -> Any:
+        """Of each outermost group's rows together, as a new group; of each row where there are no groups."""
+        model = self.model
+        if not model.grouped:
+            return self._merged(
+                self._normal_logs(0.0, self.variances), None if self.is_normal else self._others.logs(0.0)
+            )
+        logs = self.stretch if model.robust else self._normal_logs(0.0, self.variances) * ~model.inexact
+        correction = 0.0 if self.is_normal else self._correction()
+        return self.backend.sums(model.outermost, logs + 0 * self.residuals) + self.effects.log_integrals(correction)
+
+    def by_row(self) -> Array:
+        """Of each row given the other rows of its groups. What those say is taken as normal, which is exact if they are."""
+        if not self.model.grouped:
+            return self.by_group()
+        own, rows = self._row_evidence, self.model.not_normal[0]
+        if not self.is_normal:
+            own = Evidence(own.precision + 0 * self.residuals, own.pull.copy())
+            own.precision[..., rows], own.pull[..., rows] = self._imitation.precision, self._imitation.pull
+        known, codes = self.effects.known(), self.model.nesting.levels[-1].codes
+        rest = Normal(known.mean[..., codes], known.variance[..., codes]).without(own)
+        others = (
+            None if self.is_normal else self._others.logs_over(Normal(rest.mean[..., rows], rest.variance[..., rows]))
+        )
+        return self._merged(self._normal_logs(rest.mean, self.variances + rest.variance), others)
+
+    @cached_property
+    def effects(self) -> GroupEffects:
+        return self._effects(
+            self._normal_evidence if self.is_normal else self._normal_evidence + self._summed(self._imitation)
+        )
+
+    def _effects(self, evidence: Evidence) -> GroupEffects:
+        return GroupEffects(
+            self.model.nesting, self.model.scatter.level_variances(self.unknowns), evidence, self.backend
+        )
+
+    def _normal_logs(self, mean: Any, variance: Any) -> Any:
+        errors = self.residuals - mean
+        return self.stretch - (errors * errors / variance + self.xp.log(variance)) / 2 - LOG_ROOT_2PI
+
+    def _merged(self, normal: Any, others: Any) -> Any:
+        """For all rows, from what holds if they are normal and what holds of those that are not."""
+        if others is None or self.model.robust:
+            return normal if others is None else others + self.stretch
+        places = np.maximum(np.cumsum(self.model.inexact) - 1, 0)
+        return self.xp.where(self.model.inexact, others[..., places], normal)
+
+    @cached_property
+    def _row_evidence(self) -> Evidence:
+        """Of the normal rows; the others give none here."""
+        precision = (0.0 if self.model.robust else 1.0) * ~self.model.inexact / self.variances
+        return Evidence(precision, precision * self.residuals)
+
+    @cached_property
+    def _normal_evidence(self) -> Evidence:
+        inner, rows = self.model.nesting.levels[-1], self._row_evidence
+        return Evidence(self.backend.sums(inner, rows.precision), self.backend.sums(inner, rows.pull))
+
+    @cached_property
+    def _others(self) -> Intervals | StudentErrors:
+        model, rows = self.model, self.model.not_normal[0]
+        if model.robust:
+            return StudentErrors(self.residuals, self.variances, self.unknowns[STUDENT_DF][..., None], self.backend)
+        lower, upper = model.residual_limits(self.curve[..., rows], rows, self.xp)
+        variances = self.variances if model.scatter.is_even else self.variances[..., rows]
+        return Intervals(lower, upper, model.sample.censoring[rows], variances, self.backend)
+
+    def _summed(self, evidence: Evidence) -> Evidence:
+        groups = self.model.not_normal[1]
+        assert groups
+        return Evidence(self.backend.sums(groups, evidence.precision), self.backend.sums(groups, evidence.pull))
+
+    @cached_property
+    def _imitation(self) -> Evidence:
+        evidence, groups = self._others.first_guess, self.model.not_normal[1]
+        assert groups
+        for _ in range(self._others.rule.steps):
+            peak = self._effects(self._normal_evidence + self._summed(evidence)).known().mean
+            evidence = self._others.evidence(peak[..., groups.codes])
+        return Evidence(self.backend.frozen(evidence.precision), self.backend.frozen(evidence.pull))
+
+    def _correction(self) -> Any:
+        xp, rule, known, groups = self.xp, self._others.rule, self.effects.known(), self.model.not_normal[1]
+        assert groups
+        shape = (-1,) + (1,) * known.mean.ndim
+        nodes = known.mean + xp.sqrt(known.variance) * rule.nodes.reshape(shape)
+        logs = self.backend.sums(groups, self._others.logs(nodes[..., groups.codes]))
+        logs = logs - self._summed(self._imitation).log_at(nodes) + rule.log_weights.reshape(shape)
+        top = self.backend.frozen(logs.max(axis=0))
+        return top + xp.log(xp.exp(logs - top).sum(axis=0))
 
 
-def group_log_likelihoods(model: Model, curve: Any, sigma: Any, group_sigma: Any, backend: Backend = NUMPY) -> Any:
-    """Of each group's rows together, as a new group; of each row where there are no groups."""
-    xp, response, exact = backend.xp, model.sample.response, 1.0 * (model.sample.censoring == 0)
-    sigma, ratio = sigma[..., None], ((group_sigma / sigma) ** 2)[..., None]
-    scores = model.error.residual(response, curve, xp) / sigma
-    each = model.error.log_stretch(response, curve, xp) - scores * scores / 2 - xp.log(sigma) - _LOG_ROOT_2PI
-    sums, inflation = backend.group_sums(model, scores * exact), 1 + model.group_sums(exact) * ratio
-    total = backend.group_sums(model, each * exact) + (sums**2 * ratio / inflation - xp.log(inflation)) / 2
-    if not model.censored:
-        return total
-    rows, bounded, groups = model.censored
-    # In sigmas, and given its exact rows, a group's effect is normal with this mean and sd.
-    mean, sd = (sums * ratio / inflation)[..., groups], xp.sqrt(ratio / inflation)[..., groups]
-    chance = _log_chance_of_bounds(bounded, scores[..., rows] - mean[..., bounded.sample.group_codes], sd, backend)
-    place = np.zeros(len(model.group_sizes), int)
-    place[groups] = np.arange(len(groups))
-    return total + xp.where(np.isin(np.arange(len(place)), groups), chance[..., place], 0)
-
-
-def _log_chance_of_bounds(bounded: Model, scores: Any, sd: Any, backend: Backend) -> Any:
-    """That all of a group's censored rows lie beyond their bounds, over its effect sd * z with z standard normal.
-
-        P = integral of phi(z) prod_i Phi(start_i + slope_i z) dz
-
-    For one row that is Phi(start/sqrt(1 + slope^2)). Several take adaptive Gauss-Hermite quadrature (Liu and Pierce):
-    Newton's steps find the integrand's peak, which may be far out, and its curvature there spaces the nodes. With the
-    hazard h = phi/Phi, ln Phi(t) has the slope h and the curvature -h (h + t).
-    """
-    xp, codes, sides = backend.xp, bounded.sample.group_codes, bounded.sample.censoring
-    start, slope = -sides * scores, sides * sd[..., codes]
-    if bounded.group_sizes.max() == 1:
-        return backend.log_cdf(start / xp.sqrt(1 + slope**2))
-    peak = 0 * sd
-    for _ in range(NEWTON_STEPS):
-        at = start + slope * peak[..., codes]
-        hazard = xp.exp(-at * at / 2 - _LOG_ROOT_2PI - backend.log_cdf(at))
-        curvature = 1 + backend.group_sums(bounded, slope**2 * xp.clip(hazard * (hazard + at), 0, 1))
-        peak = peak + (backend.group_sums(bounded, slope * hazard) - peak) / curvature
-    peak, width = backend.frozen(peak), backend.frozen(1 / xp.sqrt(curvature))
-    shape = (-1,) + (1,) * peak.ndim
-    z = peak + width * _NODES.reshape(shape)
-    logs = backend.group_sums(bounded, backend.log_cdf(start + slope * z[..., codes])) - z * z / 2
-    logs = logs + (np.log(_WEIGHTS) + _NODES**2 / 2 - _LOG_ROOT_2PI).reshape(shape)
-    top = backend.frozen(logs.max(axis=0))
-    return top + xp.log(width * xp.exp(logs - top).sum(axis=0))
-
-
-def row_log_likelihoods(model: Model, curve: Array, sigma: Array, group_sigma: Array) -> Array:
-    """Draws by rows: each row given the other rows of its group.
-
-    Given n - 1 others, a residual is normal with the mean t sum(others) and the variance sigma^2 (1 + t), where
-    t = q/(1 + (n - 1) q). In a group with censored rows it is the group's likelihood over that without the row.
-    """
-    sample, codes = model.sample, model.sample.group_codes
-    if not model.grouped:
-        return group_log_likelihoods(model, curve, sigma, group_sigma)
-    residuals = model.error.residual(sample.response, curve, np)
-    ratio = (group_sigma / sigma)[:, None] ** 2
-    trust = ratio / (1 + (model.group_sizes[codes] - 1) * ratio)
-    variance = sigma[:, None] ** 2 * (1 + trust)
-    surprise = residuals - trust * (model.group_sums(residuals)[:, codes] - residuals)
-    logs = (
-        model.error.log_stretch(sample.response, curve, np)
-        - (surprise**2 / variance + np.log(variance)) / 2
-        - _LOG_ROOT_2PI
-    )
-
-    def together(rows: Array) -> Array | float:
-        part = replace(model, sample=sample.take(rows))
-        return group_log_likelihoods(part, curve[:, rows], sigma, group_sigma)[:, 0] if len(rows) else 0.0
-
-    for group in np.unique(codes[sample.censoring != 0]):
-        members = np.flatnonzero(codes == group)
-        whole = together(members)
-        for row in members:
-            logs[:, row] = whole - together(members[members != row])
-    return logs
+def log_likelihoods(model: Model, unknowns: Unknowns, whole_groups: bool = False) -> Array:
+    """Draws by rows, each given the rest of its groups; or by the outermost groups."""
+    count, parts = len(next(iter(unknowns.values()))), []
+    with np.errstate(all="ignore"):
+        for block in blocks(count, len(model.sample)):
+            likelihood = Likelihood(model, {name: draws[block] for name, draws in unknowns.items()})
+            parts.append(likelihood.by_group() if whole_groups else likelihood.by_row())
+    return np.nan_to_num(np.vstack(parts), nan=-np.inf, neginf=-np.inf)

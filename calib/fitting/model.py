@@ -9,10 +9,36 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.specimens.sample import Sample
+from calib.fitting.scatter.backend import NUMPY, Backend
+from calib.fitting.scatter.nesting import Nesting, Partition
+from calib.fitting.scatter.variances import CORRELATION, VARYING, Scatter, Unknowns, part
 from calib.formulas.error_models import ErrorModel
 from calib.formulas.formula import Formula
 
-FEW_GROUPS = 20
+
+@dataclass(frozen=True)
+class Varying:
+    """A coefficient that is normal over the outermost groups.
+
+    A group's curve turns about the average row, so that its level means the same with and without this. There the level
+    may be correlated with the coefficient.
+    """
+
+    name: str
+    pivot: float
+    """The average row's change of residual for a unit change of the coefficient."""
+
+    @property
+    def sd_name(self) -> str:
+        return part(VARYING, self.name)
+
+    def turned(
+        self, curve: Any, deviation: Any, unknowns: Unknowns, scatter: Scatter, error: ErrorModel, xp: Any = np
+    ) -> Any:
+        """A curve whose coefficient deviates so much, moved to the level that is then to be expected."""
+        rise = unknowns[CORRELATION] * unknowns[scatter.level_names[0]] / unknowns[self.sd_name]
+        shift = deviation * (self.pivot + rise[..., None])
+        return curve * xp.exp(shift) if error.relative else curve + shift
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +51,9 @@ class Model:
     free: tuple[str, ...]
     values: Mapping[str, float]
     """Every coefficient: where a free one starts, and where the others are held."""
+    robust: bool = False
+    """A row's own error is Student-t."""
+    varying: Varying | None = None
 
     @property
     def start(self) -> Array:
@@ -37,41 +66,48 @@ class Model:
 
     @property
     def grouped(self) -> bool:
-        return self.sample.groups is not None
+        return bool(self.sample.grouping)
 
     @cached_property
-    def censored(self) -> "tuple[Array, Model, Array] | None":
-        """The rows that hold a bound, the model of just those, and the groups they are in, in that model's order."""
-        rows = np.flatnonzero(self.sample.censoring)
-        groups = np.array(list(dict.fromkeys(self.sample.group_codes[rows].tolist())))
-        return (rows, replace(self, sample=self.sample.take(rows)), groups) if len(rows) else None
+    def scatter(self) -> Scatter:
+        return Scatter(self.sample.precision, tuple(self.sample.grouping))
+
+    @cached_property
+    def nesting(self) -> Nesting:
+        return Nesting(self.sample.level_codes)
+
+    @cached_property
+    def outermost(self) -> Partition:
+        """Without groups, each row is its own."""
+        return self.nesting.levels[0] if self.grouped else Partition(self.sample.group_codes)
+
+    @cached_property
+    def censored(self) -> bool:
+        return bool(self.sample.censoring.any())
+
+    @cached_property
+    def inexact(self) -> Array:
+        """For each row, whether it is only known to lie in an interval: beyond a bound, or within a rounding step."""
+        return (self.sample.censoring != 0) | (self.sample.steps > 0)
+
+    @cached_property
+    def has_intervals(self) -> bool:
+        return bool(self.inexact.any())
+
+    @cached_property
+    def not_normal(self) -> tuple[Array | slice, Partition | None]:
+        """The rows that are not plain normal ones, and their share among the innermost groups."""
+        rows = slice(None) if self.robust or self.inexact.all() else np.flatnonzero(self.inexact)
+        inner = self.nesting.levels[-1] if self.grouped else None
+        return rows, inner and Partition(inner.codes[rows], inner.count)
 
     @property
     def has_residuals(self) -> bool:
-        """Whether every row has a residual that should be normal."""
-        return self.error.has_scatter and not self.censored and not self.sample.from_summary
+        """Whether every row has a residual of its own."""
+        return self.error.has_scatter and not self.has_intervals and not self.sample.from_summary
 
-    @cached_property
-    def group_sizes(self) -> Array:
-        return np.bincount(self.sample.group_codes)
-
-    @cached_property
-    def _group_order(self) -> tuple[Array | slice, Array]:
-        codes = self.sample.group_codes
-        order = slice(None) if (np.diff(codes) >= 0).all() else np.argsort(codes, kind="stable")
-        return order, np.r_[0, np.cumsum(self.group_sizes)[:-1]]
-
-    @cached_property
-    def _membership(self) -> Array | None:
-        """With few groups, one matrix product is much quicker than many short sums."""
-        return np.eye(len(self.group_sizes))[self.sample.group_codes] if len(self.group_sizes) <= FEW_GROUPS else None
-
-    def group_sums(self, values: Array) -> Array:
-        """Sums over the rows of each group, along the last axis."""
-        if self._membership is not None and np.isfinite(values.sum()):
-            return values @ self._membership
-        order, starts = self._group_order
-        return np.add.reduceat(values[..., order], starts, axis=-1)
+    def of_rows(self, rows: Array) -> "Model":
+        return replace(self, sample=self.sample.take(rows))
 
     def _free_values(self, theta: Array) -> dict[str, Any]:
         return {
@@ -81,6 +117,13 @@ class Model:
 
     def named(self, theta: Array) -> dict[str, Any]:
         return {**self.values, **self._free_values(theta)}
+
+    def unknowns(self, theta: Array, variances: Array) -> dict[str, Array]:
+        """By name, from the classical fit's two vectors. Either may be a matrix; each unknown is a row of draws."""
+        values = dict(zip(self.free, np.atleast_2d(theta).T, strict=True)) | self.scatter.named(
+            np.atleast_2d(variances)
+        )
+        return dict(zip(values, np.broadcast_arrays(*values.values()), strict=True))
 
     @cached_property
     def of_free(self) -> Formula:
@@ -93,6 +136,31 @@ class Model:
         model = self if members is None else replace(self, sample=members)
         return np.broadcast_to(model.of_free.evaluate(self._free_values(theta)), (*theta.shape[:-1], len(model.sample)))
 
+    @cached_property
+    def group_coefficients(self) -> list[str]:
+        """The names of the varying coefficient's values, by the code of the group."""
+        groups = self.sample.groups
+        return (
+            [part(self.varying.name, x) for x in dict.fromkeys(groups)] if self.varying and groups is not None else []
+        )
+
+    def curve_at(self, unknowns: Unknowns, backend: Backend = NUMPY) -> Any:
+        """With the rows on the last axis. A varying coefficient has the value of each row's group."""
+        free = {name: unknowns[name][..., None] for name in self.free}
+        if self.varying:
+            by_group = backend.xp.stack([unknowns[name] for name in self.group_coefficients], axis=-1)
+            own = by_group[..., self.sample.group_codes]
+            curve = self.of_free.evaluate(free | {self.varying.name: own}, backend.apply)
+            return self.varying.turned(
+                curve, own - free[self.varying.name], unknowns, self.scatter, self.error, backend.xp
+            )
+        curve = self.of_free.evaluate(free, backend.apply)
+        return (
+            curve
+            if backend is NUMPY and np.shape(curve)[-1:] == (len(self.sample),)
+            else curve + np.zeros(len(self.sample))
+        )
+
     def curve_and_slopes(self, theta: Array, members: Sample | None = None) -> tuple[Array, Array]:
         """The slopes have the coefficients on their second-to-last axis."""
         model = self if members is None else replace(self, sample=members)
@@ -102,6 +170,18 @@ class Model:
             stacked[..., index, :] = slopes[name]
         return np.broadcast_to(value, (*theta.shape[:-1], len(model.sample))), stacked
 
+    def slopes_of_residual(self, theta: Array, members: Sample | None = None) -> tuple[Array, Array]:
+        """The curve, and how far it rises on the scale of the residuals for a unit change of each coefficient."""
+        curve, slopes = self.curve_and_slopes(theta, members)
+        with np.errstate(all="ignore"):
+            certain = np.isinf(curve) | (self.error.relative & (curve == 0))
+            return curve, np.where(certain, 0, -slopes * self.error.slope(curve, curve))
+
     def residuals(self, theta: Array) -> Array:
         with np.errstate(all="ignore"):
             return self.error.residual(self.sample.response, self.curve(theta), np)
+
+    def residual_limits(self, curve: Any, rows: Array | slice = slice(None), xp: Any = np) -> tuple[Any, Any]:
+        """The residuals of each row's reading, less and plus half its rounding step."""
+        response, half = self.sample.response[rows], self.sample.steps[rows] / 2
+        return self.error.residual(response - half, curve, xp), self.error.residual(response + half, curve, xp)

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection
 
-from calib.data.specimens.sample import NO_GROUP
+from calib.data.specimens.sample import NO_GROUP, GroupColumns, group_columns
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.bayesian.sampling import ENGINES
 from calib.fitting.classical.estimates import INTERVALS
 from calib.fitting.model import Model
 from calib.fitting.result import Fit
+from calib.fitting.varying import require_variable
 from calib.notices import Notice, of_options, option
 from calib.phrasing import listing
 
@@ -43,7 +44,17 @@ def require_one_method(
         )
 
 
-def require_suited(model: Model, method: str, interval: str | None) -> None:
+def require_posterior_for(needing: list[str], method: str, interval: str | None) -> None:
+    if needing and (interval or method != "least-squares"):
+        other = option("interval" if interval else "method")
+        raise InputError(
+            f"{option(needing[0])} needs a Bayesian fit, so it cannot be combined with {other}. Leave that out."
+        )
+
+
+def require_suited(model: Model, method: str, interval: str | None, varying: str | None) -> None:
+    if varying is not None:
+        require_variable(model, varying)
     require_between("The number of free coefficients", len(model.free), 0, MAX_FREE)
     if model.sample.from_summary and interval in ("bootstrap", "jackknife"):
         raise InputError(f"A summary has no specimens to resample. Leave out {option('interval')}.")
@@ -52,7 +63,7 @@ def require_suited(model: Model, method: str, interval: str | None) -> None:
 
 
 def idle_options(
-    fit: Fit, group: str | None, started_and_fixed: Collection[str], bounded: Collection[str], resamples: int
+    fit: Fit, group: GroupColumns, started_and_fixed: Collection[str], bounded: Collection[str], resamples: int
 ) -> list[Notice]:
     notices = [of_options.option_unused("start", f"{name} is held fixed") for name in sorted(started_and_fixed)]
     for name in bounded:
@@ -61,6 +72,6 @@ def idle_options(
             notices.append(of_options.option_unused("bounds", f"{name} is not free"))
     if resamples != RESAMPLES and fit.interval != "bootstrap":
         notices.append(of_options.option_unused("resamples", "the interval is no bootstrap"))
-    if group not in (None, NO_GROUP) and fit.model.sample.from_summary:
+    if group_columns(group) not in ((), (NO_GROUP,)) and fit.model.sample.from_summary:
         notices.append(of_options.option_unused("group", "a summary has no specimens to group"))
     return notices

@@ -12,17 +12,18 @@ from calib.arrays import Array
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import ConvergenceError, InputError
 from calib.fitting.agreement import Agreement, agreement
-from calib.fitting.bayesian.compat import arviz_data
+from calib.fitting.bayesian.export import as_arviz
 from calib.fitting.bayesian.posterior import Posterior
-from calib.fitting.bayesian.predictive_checks import replicated_residuals
 from calib.fitting.checks import Check
 from calib.fitting.classical.diagnostics import influence
-from calib.fitting.classical.linearisation import Uncertainty
 from calib.fitting.classical.objective import Objective
+from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.estimate import Estimate
+from calib.fitting.forecast.known_group import KnownGroup
+from calib.fitting.forecast.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast
 from calib.fitting.model import Model
-from calib.fitting.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast
 from calib.fitting.scale_factor import ScaleFactor
+from calib.fitting.scatter.variances import POWER, VARYING, part
 from calib.formulas.formula import Formula
 from calib.measurand import Measurand
 from calib.notices import of_fits
@@ -61,6 +62,31 @@ class Fit(Result):
     @property
     def group_sigma(self) -> float | None:
         return self.scatter["group_sigma"].estimate if "group_sigma" in self.scatter else None
+
+    @property
+    def group_sigmas(self) -> dict[str, float]:
+        """The sd of each level, by its column."""
+        scatter = self.model.scatter
+        return {
+            column: self.scatter[name].estimate
+            for column, name in zip(scatter.columns, scatter.level_names, strict=True)
+        }
+
+    @property
+    def varying(self) -> dict[str, Estimate]:
+        """The sd between the outermost groups, of a coefficient that was let vary."""
+        return {
+            name: self.scatter[part(VARYING, name)] for name in self.coefficients if part(VARYING, name) in self.scatter
+        }
+
+    @property
+    def by_group(self) -> dict[str, Estimate]:
+        """That coefficient in each group."""
+        groups, posterior = self.model.sample.groups, self.posterior
+        if posterior is None or groups is None or not self.model.varying:
+            return {}
+        names = zip(dict.fromkeys(groups), self.model.group_coefficients, strict=True)
+        return {label: Estimate.of_draws(posterior.draws[name]) for label, name in names}
 
     @property
     def fixed(self) -> dict[str, float]:
@@ -118,26 +144,27 @@ class Fit(Result):
             "row": sample.rows,
             "specimen": sample.labels,
             **({} if sample.groups is None else {"group": sample.groups}),
+            **{f"group: {column}": labels for column, labels in list(sample.grouping.items())[1:]},
             "measured": sample.response,
             **({"censoring": sample.censoring} if self.model.censored else {}),
             "calculated": self.model.curve(self.theta),
             "residual": self.model.residuals(self.theta),
         }
-        ratio = (self.group_sigma / self.sigma) ** 2 if self.group_sigma else 0.0
-        frame = pd.DataFrame(columns)
-        return self._stamped(
-            frame if not self.model.has_residuals else frame.join(influence(Objective(self.model, ratio), self.theta))
-        )
+        frame, scatter = pd.DataFrame(columns), self.model.scatter
+        if self.model.has_residuals:
+            variances = np.array([self.scatter[name].estimate ** (1 if name == POWER else 2) for name in scatter.names])
+            frame = frame.join(influence(Objective.of(self.model, self.theta, variances), self.theta))
+        return self._stamped(frame)
 
-    def forecast(self, members: Sample, known_group: str | None = None) -> Forecast:
+    def forecast(self, members: Sample, known: KnownGroup | None = None) -> Forecast:
         """For members of a new group, unless one of the fitted groups is named."""
         if not self.converged:
             raise ConvergenceError(f"This fit did not converge, so it predicts nothing. {self.warnings[0]}")
         if isinstance(self.uncertainty, Uncertainty):
-            return StudentForecast(self.formula, self.model, self.uncertainty, members, known_group)
+            return StudentForecast(self.formula, self.model, self.uncertainty, members, known)
         if not self.scatter:
             return ChanceForecast(self.model, self.uncertainty, members)
-        return PosteriorForecast(self.formula, self.model, self.uncertainty, members, known_group, self.seed)
+        return PosteriorForecast(self.formula, self.model, self.uncertainty, members, known, self.seed)
 
     @cached_property
     def probability_above(self) -> float | None:
@@ -159,23 +186,13 @@ class Fit(Result):
         return self.probability_above if self.measurand.unsafe_above else 1 - self.probability_above
 
     def to_arviz(self, replicates: bool = False) -> Any:
-        """The posterior as ArviZ data; with `replicates`, 200 of its draws with data replicated from each."""
-        posterior, model = self.posterior, self.model
-        if posterior is None:
+        """The posterior as ArviZ data, with the log-likelihood of each row given the others of its groups.
+
+        With `replicates`, 200 of its draws, with data replicated from each.
+        """
+        if self.posterior is None:
             raise InputError("Only a Bayesian fit has a posterior. Fit with bayes=True.")
-        name = self.formula.output.name
-        groups = {"posterior": {key: np.array(draws) for key, draws in posterior.draws.items()}}
-        if not model.sample.from_summary:
-            groups["observed_data"] = {name: np.array(model.sample.response)}
-        if replicates and not model.sample.from_summary:
-            chosen = posterior.thinned(200)
-            rng = np.random.default_rng(self.seed)
-            residuals = replicated_residuals(model, posterior.sigma[chosen], posterior.group_sigma[chosen], rng)
-            curves = model.curve(posterior.theta(model.free)[chosen])
-            groups["posterior"] = {key: draws.ravel()[None, chosen] for key, draws in posterior.draws.items()}
-            groups["posterior_predictive"] = {name: model.error.response(residuals, curves)[None]}
-        attributes = {"formula": self.formula.id, "data_kind": model.sample.source.kind}
-        return arviz_data(groups, {name: ["row"]}, attributes)
+        return as_arviz(self.formula, self.model, self.posterior, replicates, self.seed)
 
     def _values(self) -> dict[str, Any]:
         sample, posterior = self.model.sample, self.posterior
@@ -192,6 +209,12 @@ class Fit(Result):
             "censored": int(np.count_nonzero(sample.censoring)),
             "group": sample.group_column,
             "groups": sample.group_count if self.model.grouped else None,
+            "levels": dict(zip(sample.grouping, sample.level_counts, strict=True)),
+            "weight": sample.precision.weight_column,
+            "scatter_by": sample.precision.by,
+            "scatter_reference": sample.precision.reference if self.model.scatter.has_power else None,
+            "resolution": sample.precision.resolution,
+            "robust": self.model.robust,
             "coefficients": {
                 name: vars(x) | {"published": published.get(name), "verdict": verdicts.get(name)}
                 for name, x in self.coefficients.items()
@@ -199,6 +222,11 @@ class Fit(Result):
             "fixed": self.fixed,
             "sigma": self.sigma,
             "group_sigma": self.group_sigma,
+            "group_sigmas": self.group_sigmas,
+            "varying": {
+                name: vars(x) | {"by_group": {label: vars(own) for label, own in self.by_group.items()}}
+                for name, x in self.varying.items()
+            },
             "joint_p_value": self.agreement.joint_p_value,
             "measured_over_published": self.agreement.ratio and vars(self.agreement.ratio),
             "probability_above": self.probability_above,

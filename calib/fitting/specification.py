@@ -1,12 +1,15 @@
 """From a user's formula, data and options to a Model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import screened
 from calib.data.specimens.load_history import unloading_points
+from calib.data.specimens.measured_side import measured_expression
+from calib.data.specimens.precision import with_precision
 from calib.data.specimens.preparation import prepare
+from calib.data.specimens.sample import GroupColumns, Sample
 from calib.data.specimens.summaries import carrier_sample, is_summary, overall
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.model import Model
@@ -18,6 +21,38 @@ from calib.phrasing import listing
 from calib.units import amount
 
 Values = Mapping[str, float | str]
+
+
+@dataclass(frozen=True)
+class Structure:
+    """How the user says that the rows scatter."""
+
+    group: GroupColumns = None
+    weight: str | None = None
+    scatter_by: str | None = None
+    resolution: float | str | None = None
+    robust: bool = False
+
+    @property
+    def beyond_groups(self) -> list[str]:
+        """The names of the other options that are given."""
+        return [
+            name for name, value in vars(self).items() if name != "group" and value is not None and value is not False
+        ]
+
+
+def structured_sample(formula: Formula, dataset: Dataset, structure: Structure, held: Mapping[str, float]) -> Sample:
+    if structure.resolution is not None and measured_expression(formula, dataset):
+        raise InputError(
+            f"{option('resolution')} cannot be combined with a measured side that is an expression. Put the rounded "
+            "reading alone on the left."
+        )
+    sample = prepare(formula, dataset, structure.group, held)
+    sample = with_precision(sample, dataset, structure.weight, structure.scatter_by, structure.resolution)
+    if structure.robust and (structure.resolution is not None or sample.censoring.any()):
+        other = "censored readings" if structure.resolution is None else option("resolution")
+        raise InputError(f"{option('robust', True)} cannot be combined with {other}. Leave out one of them.")
+    return screened(sample, dataset, structure.group)
 
 
 def with_bounds(formula: Formula, bounds: Mapping[str, tuple[float, float]]) -> Formula:
@@ -43,7 +78,7 @@ def build_model(
     dataset: Dataset,
     *,
     error: str | None,
-    group: str | None,
+    structure: Structure,
     free: Sequence[str],
     fix: Values,
     start: Values,
@@ -57,13 +92,16 @@ def build_model(
     values, chosen = _values(formula, {**start, **fix}), _chosen(formula, free, fix, start)
     if summary or scale_only:
         chosen = _scale_alone(formula, chosen, bool(free), "A summary" if summary else "The mean-ratio method")
+    if (summary or scale_only or not ERROR_MODELS[error].has_scatter) and (extra := structure.beyond_groups):
+        subject = "a summary" if summary else "the mean-ratio method" if scale_only else "yes-or-no records"
+        raise InputError(f"{option(extra[0])} cannot be combined with {subject}. Leave it out.")
     if summary:
         return _summary_model(formula, dataset, ERROR_MODELS[error], chosen[0], values)
     held = {name: value for name, value in values.items() if name not in chosen}
-    sample = screened(prepare(formula, dataset, group, held), dataset, group)
+    sample = structured_sample(formula, dataset, structure, held)
     if not ERROR_MODELS[error].has_scatter and sample.groups is not None:
         sample = sample.ungrouped().noting(of_fits.BINARY_WITHOUT_GROUPS())
-    return Model(formula, sample, ERROR_MODELS[error], chosen, values)
+    return Model(formula, sample, ERROR_MODELS[error], chosen, values, structure.robust)
 
 
 def _require_coefficients(formula: Formula, free: Sequence[str], fix: Values, start: Values) -> None:

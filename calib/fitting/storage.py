@@ -13,14 +13,14 @@ import numpy as np
 
 from calib.arrays import Array, read_only
 from calib.data.dataset import LeftOut
-from calib.data.specimens.sample import Sample
+from calib.data.specimens.sample import Precision, Sample
 from calib.errors import InputError
 from calib.files import PathLike, as_path, read_bytes
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import Check
-from calib.fitting.classical.linearisation import Uncertainty
+from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.estimate import Estimate
-from calib.fitting.model import Model
+from calib.fitting.model import Model, Varying
 from calib.fitting.result import Fit
 from calib.fitting.scale_factor import ScaleFactor
 from calib.fitting.specification import ratio_formula, with_bounds
@@ -32,12 +32,13 @@ from calib.glossary import quantity_named
 from calib.measurand import Conversion, Measurand
 from calib.notices import Notice, Wording, of_fits
 from calib.notices.notice import LEVELS
+from calib.phrasing import Row
 from calib.result import Provenance
 from calib.schema import check_version
 from calib.version import __version__
 
 FIT_FILE = "fit.json"
-FIT_VERSION = 2
+FIT_VERSION = 3
 _PLAIN = ("method", "interval", "converged", "seed")
 _ESTIMATES = ("coefficients", "scatter", "outcomes")
 _UNCERTAINTY = ("theta", "covariance", "covariance_slopes", "variances", "variance_covariance", "blind")
@@ -65,14 +66,19 @@ def stored(fit: Fit) -> bytes:
         "error": model.error.name,
         "free": model.free,
         "values": model.values,
+        "robust": model.robust,
+        "varying": model.varying and vars(model.varying),
         **{name: getattr(fit, name) for name in _PLAIN},
         "notices": [_notice_record(notice) for notice in fit.notices],
         **{part: {name: vars(estimate) for name, estimate in getattr(fit, part).items()} for part in _ESTIMATES},
         "checks": [vars(check) for check in fit.checks],
         "scale_factor": fit.scale_factor and vars(fit.scale_factor),
         "sample": {
-            **{name: getattr(sample, name) for name in ("inputs", "response", "censoring", "rows", "labels", "groups")},
-            **{name: getattr(sample, name) for name in ("group_column", "units", "outside", "from_summary")},
+            **{name: getattr(sample, name) for name in ("inputs", "response", "censoring", "labels", "grouping")},
+            **{name: getattr(sample, name) for name in ("units", "outside", "from_summary")},
+            "rows": sample.rows,
+            "places": [str(row) for row in sample.rows] if sample.rows.dtype == object else None,
+            "precision": vars(sample.precision),
             "source": vars(sample.source),
             "conversion": sample.conversion and asdict(sample.conversion),
             "left_out": [vars(entry) for entry in sample.left_out],
@@ -101,6 +107,8 @@ def load_fit(folder: PathLike, formula: Formula | None = None) -> Fit:
         check_version(record["version"], path, FIT_VERSION)
         if record["version"] == 1:
             record = _from_version_1(record)
+        if record["version"] <= 2:
+            record = _from_version_2(record)
         return _rebuilt(record, _formula(record["formula"], formula, path))
     except InputError:
         raise
@@ -126,48 +134,61 @@ def _numbers(values: Any) -> Array:
     return read_only(np.array(values, float))
 
 
+def _texts(values: Any) -> Array:
+    return read_only(np.array(values, object))
+
+
+def _precision(record: Mapping[str, Any]) -> Precision:
+    plain = Precision(**record)
+    readers = {"weights": _numbers, "steps": _numbers, "by_values": _texts if plain.labels else _numbers}
+    arrays: dict[str, Any] = {
+        name: read(record[name]) for name, read in readers.items() if record.get(name) is not None
+    }
+    return replace(plain, labels=tuple(plain.labels), **arrays)
+
+
 def _conversion(record: Mapping[str, Any]) -> Conversion:
     ratio = record["soffit_ratio"]
     return Conversion(Measurand(**record["to"]), _numbers(record["factors"]), ratio and float(ratio))
 
 
 def _sample(record: Mapping[str, Any], formula: Formula) -> Sample:
-    def texts(values: Any) -> Array:
-        return read_only(np.array(values, object))
-
     return Sample(
-        inputs={name: (texts if name in formula.text_inputs else _numbers)(x) for name, x in record["inputs"].items()},
+        inputs={name: (_texts if name in formula.text_inputs else _numbers)(x) for name, x in record["inputs"].items()},
         response=_numbers(record["response"]),
         censoring=read_only(record["censoring"]),
-        rows=read_only(record["rows"]),
-        labels=texts(record["labels"]),
-        groups=record["groups"] and texts(record["groups"]),
+        rows=read_only(record["rows"])
+        if record["places"] is None
+        else _texts(list(map(Row, record["rows"], record["places"]))),
+        labels=_texts(record["labels"]),
+        grouping={column: _texts(labels) for column, labels in record["grouping"].items()},
+        precision=_precision(record["precision"]),
         measurand=replace(formula.output.measurand, unit=record["units"].get(formula.output.name)),
         conversion=record["conversion"] and _conversion(record["conversion"]),
-        source=Provenance(**record["source"]),
+        source=Provenance(**record["source"] | {"parts": tuple(record["source"].get("parts", ()))}),
         left_out=tuple(
             LeftOut(entry["reason"], tuple(entry["rows"]), entry["routine"]) for entry in record["left_out"]
         ),
         outside={name: tuple(rows) for name, rows in record["outside"].items()},
-        **{name: record[name] for name in ("group_column", "units", "from_summary")},
+        **{name: record[name] for name in ("units", "from_summary")},
     )
 
 
-def _uncertainty(record: Mapping[str, Any]) -> Uncertainty | Posterior:
+def _uncertainty(record: Mapping[str, Any], model: Model) -> Uncertainty | Posterior:
     if "posterior" in record:
         part = record["posterior"]
         priors = {
             name: parse_prior(text, float(low), float(high)) for name, (text, low, high) in part["priors"].items()
         }
-        draws = {name: _numbers(part["draws"][name]) for name in (*record["coefficients"], *record["scatter"])}
+        draws = {name: _numbers(part["draws"][name]) for name in (*priors, *model.group_coefficients)}
         if len({values.shape for values in draws.values()}) != 1:
             raise ValueError("the draws differ in length")
         diagnostics = {
             key: x if key == "engine" or not isinstance(x, str) else float(x) for key, x in part["diagnostics"].items()
         }
         return Posterior(draws, priors, part["prior_origins"], diagnostics)
-    part, size = record["uncertainty"], len(record["free"])
-    shapes = ((size,), (size, size), (2, size, size), (2,), (2, 2), (len(part["blind"]), size))
+    part, size, count = record["uncertainty"], len(model.free), len(model.scatter.names)
+    shapes = ((size,), (size, size), (count, size, size), (count,), (count, count), (len(part["blind"]), size))
     arrays = {name: _numbers(part[name]).reshape(shape) for name, shape in zip(_UNCERTAINTY, shapes, strict=True)}
     return Uncertainty(**arrays, fixed_df=part["fixed_df"])
 
@@ -206,21 +227,39 @@ def _from_version_1(record: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def _from_version_2(record: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 had at most one level of groups, and kept a variance for it even where there was none."""
+    sample = record["sample"]
+    grouping = {} if sample["groups"] is None else {sample["group_column"]: sample["groups"]}
+    record = record | {
+        "robust": False,
+        "varying": None,
+        "sample": sample | {"grouping": grouping, "precision": {}, "places": None},
+    }
+    if "uncertainty" in record and not grouping:
+        both = record["uncertainty"]
+        first = {name: both[name][:1] for name in ("covariance_slopes", "variances")}
+        record["uncertainty"] = both | first | {"variance_covariance": [both["variance_covariance"][0][:1]]}
+    return record
+
+
 def _rebuilt(record: Mapping[str, Any], formula: Formula) -> Fit:
     def estimates(part: str) -> Mapping[str, Estimate]:
         return MappingProxyType({name: Estimate(**values) for name, values in record[part].items()})
 
     sample, free = _sample(record["sample"], formula), tuple(record["free"])
     fitted = ratio_formula(formula, free[0]) if sample.from_summary else formula
+    varying = record["varying"] and Varying(**record["varying"])
+    model = Model(fitted, sample, ERROR_MODELS[record["error"]], free, record["values"], record["robust"], varying)
     return Fit(
         formula=formula,
-        model=Model(fitted, sample, ERROR_MODELS[record["error"]], free, record["values"]),
+        model=model,
         method=record["method"],
         interval=record["interval"],
         coefficients=estimates("coefficients"),
         scatter=estimates("scatter"),
         outcomes=estimates("outcomes"),
-        uncertainty=_uncertainty(record),
+        uncertainty=_uncertainty(record, model),
         checks=tuple(Check(**check | {"p_value": float(check["p_value"])}) for check in record["checks"]),
         scale_factor=record["scale_factor"] and ScaleFactor(**record["scale_factor"]),
         converged=record["converged"],

@@ -247,9 +247,18 @@ class Formula(Declaration):
         symbols |= {name: latex_number(value, 6) for name, value in (values or {}).items()}
         trees = {self.output.name: self.trees[_RESULT]} if self.trees else {}
         trees |= {name: self.trees[name] for name in self.terms if self.trees}
-        return [f"{symbols.get(name) or symbol(name)} = {latex(tree, symbols)}" for name, tree in trees.items()]
+        return [
+            f"{symbols.get(name) or _left_side(name, symbols)} = {latex(tree, symbols)}" for name, tree in trees.items()
+        ]
 
     def __repr__(self) -> str:
         return "\n  ".join([f"Formula {self.id}", *self.lines()])
 
     __str__ = __repr__
+
+
+def _left_side(name: str, symbols: Mapping[str, str]) -> str:
+    try:
+        return symbol(name) if name.isidentifier() else latex(parse(name), symbols)
+    except InputError:
+        return symbol(name)

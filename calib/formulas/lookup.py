@@ -10,7 +10,7 @@ from typing import Any
 from calib.errors import InputError, require_choice, unknown
 from calib.files import PathLike, as_path, file_name
 from calib.formulas.catalogue import catalogue
-from calib.formulas.expression.parsing import names, parse
+from calib.formulas.expression.parsing import Call, Constant, names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, NOT_IMPLIED
 from calib.notices import option
@@ -101,14 +101,9 @@ def _declared_here(source: Any, start: Mapping[str, float | str], declaration: d
         table: dict[str, Any] = {"id": getattr(source, "__name__", "function"), "function": source}
     else:
         output, _, expression = (part.strip() for part in source.partition("="))
-        if not output.isidentifier():
-            raise InputError(
-                f"The left side of '{source[:100]}' must be one name, that of the measured column. "
-                f"For a column with another header, use {option('map', 'COLUMN', of='NAME')}."
-            )
+        table = {"id": source.strip(), "output": output, "expression": expression} | _of_measured_side(output, source)
         texts = [*declaration.get("terms", {}).values(), expression]
         used = [name for text in texts for name in names(parse(text)) if name not in declaration.get("terms", {})]
-        table = {"id": source.strip(), "output": output, "expression": expression}
     coefficients = {
         name: {"value": amount(value, None, f"The start of {name}"), "published": False}
         for name, value in start.items()
@@ -120,3 +115,17 @@ def _declared_here(source: Any, start: Mapping[str, float | str], declaration: d
     table |= declaration | {"inputs": inputs, "coefficients": coefficients}
     where = f"The formula '{table['id'][:100]}'"
     return declared_formula(table, where) if "inputs" in declaration else Formula.from_table(table, where)
+
+
+def _of_measured_side(text: str, source: str) -> dict[str, str]:
+    """What a left side implies for the declaration. A logarithm is not to be taken twice."""
+    try:
+        tree = None if text.isidentifier() else parse(text)
+    except InputError:
+        tree = Constant(0.0)
+    if tree and not (isinstance(tree, Call) and names(tree)):
+        raise InputError(
+            f"The left side of '{source[:100]}' must be the measured column's name, or an expression such as V/(b*d). "
+            f"For a column with another header, use {option('map', 'COLUMN', of='NAME')}."
+        )
+    return {"error": "normal"} if isinstance(tree, Call) and tree.operation.startswith("log") else {}

@@ -7,7 +7,9 @@ from calib.notices import (
     of_mechanics,
     of_options,
     of_predictions,
+    of_scatter,
     of_sections,
+    of_shapes,
     of_specimens,
 )
 from calib.notices.notice import Notice, distinct
@@ -23,7 +25,9 @@ __all__ = [
     "of_mechanics",
     "of_options",
     "of_predictions",
+    "of_scatter",
     "of_sections",
+    "of_shapes",
     "of_specimens",
     "option",
 ]

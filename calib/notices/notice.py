@@ -8,7 +8,7 @@ from types import MappingProxyType
 from typing import Any, Literal
 
 from calib.notices.wording import READERS, Reader, Wording
-from calib.phrasing import counted, listing, number, percent, row_list
+from calib.phrasing import as_row, counted, listing, number, percent, row_list
 
 Level = Literal["warning", "assumed", "note"]
 LEVELS: tuple[Level, ...] = ("warning", "assumed", "note")
@@ -54,6 +54,10 @@ class Notice:
     def inherited(self) -> "Notice":
         """As it stands in a result that was made from its fit."""
         return replace(self, from_fit=True)
+
+    def within(self, place: str) -> "Notice":
+        """For one of several tables."""
+        return replace(self, wording=Wording(*(f"{place}: {self.wording.to(reader)}" for reader in READERS)))
 
     def with_rows_called(self, name: str) -> "Notice":
         """For rows that calib made itself, whose numbers would tell the user nothing."""
@@ -136,7 +140,7 @@ class Kind:
         return Wording(*(_Template(reader).vformat(self.template(reader), (), facts) for reader in READERS))
 
     def __call__(self, rows: Iterable[int] = (), **facts: Any) -> Notice:
-        numbers = tuple(dict.fromkeys(map(int, rows)))
+        numbers = tuple(dict.fromkeys(map(as_row, rows)))
         wording = self.worded({"rows": row_list(numbers), **facts})
         plain = {name: x.to("report") if isinstance(x, Wording) else x for name, x in facts.items()}
         return Notice(self.code, self.level, wording, numbers, MappingProxyType(plain))

@@ -39,6 +39,24 @@ ONLY_SCALE_VALIDATED = warning(
     "The constants within {formulas:list} were fixed elsewhere, so only a scale or free coefficient is cross-validated. "
     "If they were fitted to these very rows, no test was hidden from them, and the ranking flatters them.",
 )
+FITTED_HERE = warning(
+    "fitted-here",
+    "{formulas:list}: with no published values, the ratios 'as published' are of a fit to these rows, and flatter it. Only the "
+    "refitted ranking holds it fairly against the others.",
+    leads=True,
+)
+AT_ITS_START = warning(
+    "at-its-start", "{formulas:list}: nothing is refitted, so the starting values are used as they stand.", leads=True
+)
+FITTED_TO_THIS_DATA = warning(
+    "fitted-to-this-data",
+    "{formulas:list} was fitted to this very data, which flatters it 'as published'. Only the refitted "
+    "ranking hides tests from it.",
+    leads=True,
+)
+RATIOS_UNWEIGHTED = note(
+    "ratios-unweighted", "The weights act on the refits, trends and rankings. The ratio statistics count each row once."
+)
 RIVAL_TAKEN_AS = warning(
     "rival-taken-as",
     "{rivals:list} is held against the measured {measured} as it stands, which is not what every formula is held against.",
@@ -88,6 +106,8 @@ RATIO_DISTRIBUTION = note(
 MEASURED_ZERO = warning(
     "measured-zero",
     "The measurement is 0 in {rows}, and counts as that in the ratios.",
-    Wording.on_screen("If it was not read, pass {option}. Write one below the gauge's limit as <0.05."),
+    Wording.on_screen(
+        "If it was not read, pass {option}. If readings are rounded, give {step}. Write one below the gauge's limit as <0.05."
+    ),
     leads=True,
 )

@@ -94,24 +94,31 @@ OPEN_INTERVAL = warning(
 )
 
 # Diagnostics.
-_OTHER_ERROR = Wording("Try another --error.", "Try another error= model.")
 NOT_NORMAL = warning(
-    "not-normal", "The residuals are not normal, so small exceedance probabilities are doubtful.", _OTHER_ERROR
+    "not-normal",
+    "The residuals are not normal, so small exceedance probabilities are doubtful.",
+    Wording(
+        "For heavy tails pass --robust; for skewed residuals, another --error.",
+        "For heavy tails pass robust=True; for skewed residuals, another error= model.",
+    ),
 )
 UNEVEN_SCATTER = warning(
     "uneven-scatter",
-    "The scatter changes with the calculated value, so the bands are too wide at one end.",
-    _OTHER_ERROR,
+    "The scatter changes with the calculated value, so the bands are too wide at one end and too narrow at the other.",
+    Wording(
+        "Pass --scatter-by calculated, or another --error.", "Pass scatter_by='calculated', or another error= model."
+    ),
 )
 RESIDUAL_TREND = warning(
     "residual-trend",
     "The residuals follow a trend in the calculated value: the formula's shape is off.",
-    "Free more coefficients.",
+    Wording("Free more coefficients, with --free.", "Free more coefficients, with free=.", "Free more coefficients."),
 )
 OUTLIER = warning(
     "outlier",
     "Row {row}{specimen:if  ({specimen})} lies further from the formula than chance explains. "
     "It is kept; check it against its source.",
+    Wording("With --robust such rows count for less.", "With robust=True such rows count for less."),
 )
 INFLUENTIAL_ROWS = warning(
     "influential-rows", "The fit leans on {rows} (Cook's distance over 1).", "Check those values."
@@ -130,8 +137,8 @@ GROUPS_DIFFER_IN_SHAPE = warning(
     "groups-differ-in-shape",
     "The groups ({column}) differ in {names:list} by more than a shift in level explains, so these intervals are too narrow.",
     Wording(
-        "A fit without --bayes and with --interval jackknife allows for that.",
-        "A fit with bayes=False and interval='jackknife' allows for that.",
+        "Pass {option}; or fit without --bayes and with --interval jackknife.",
+        "Pass {option}; or fit with bayes=False and interval='jackknife'.",
     ),
 )
 

@@ -42,14 +42,28 @@ FAR_TAIL = warning(
     "A probability under {probability:percent} comes from the assumed shape of the scatter; tests cannot confirm it.",
 )
 ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
+ASSUMED_BIAS = assumed("assumed-bias", "Measured/calculated averages {bias:g}, with lognormal scatter of CoV {cov:g}.")
+TEST_SCATTER = assumed(
+    "test-scatter",
+    "The tests themselves scatter with a CoV of {cov:g}. That is taken out of a row's own scatter, at the same mean.",
+)
+TEST_SCATTER_LARGE = warning(
+    "test-scatter-large",
+    "With a probability of {share:percent} the tests' scatter is more than the fit found in a row. None is then left.",
+    "Check that value.",
+)
 ALREADY_CHARACTERISTIC = warning(
     "already-characteristic",
     "{formula} already gives a characteristic value, with a margin of its own. Taking it as right on average puts a "
     "second margin on that.",
-    "Use a fit to measurements, or a formula for the mean.",
+    "Use a fit to measurements, an assumed bias, or a formula for the mean.",
     leads=True,
 )
 UNCERTAIN_INPUT = assumed("uncertain-input", "{name} is {family}, with mean {mean} and sd {sd}.")
+UNCERTAIN_INPUTS = assumed(
+    "uncertain-inputs",
+    "About each member's own value, lognormally where it must be positive, these vary (one sd): {spreads:list}.",
+)
 VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
 
 VARIED_ALONE = warning(

@@ -14,7 +14,22 @@ _reader: ContextVar[Reader] = ContextVar("reader", default="python")
 # Where Python's argument is not the flag's name.
 _ARGUMENTS = {"range": "ranges", "rival": "rivals", "no_refit": "refit=False"}
 # These are options of every command, but in Python of one function.
-_OF_LOAD = ("map", "set", "where", "unit", "na", "sheet", "header_row", "decimal", "encoding", "visible")
+_OF_LOAD = (
+    "map",
+    "set",
+    "where",
+    "unit",
+    "na",
+    "sheet",
+    "header_row",
+    "decimal",
+    "encoding",
+    "visible",
+    "join",
+    "on",
+    "long",
+    "digitised",
+)
 
 
 @contextlib.contextmanager
@@ -52,7 +67,7 @@ class Wording:
 def option(name: str, value: object = None, of: str | None = None) -> str:
     """An option as this user would type it: `--fix a=1` in the terminal, and `fix={'a': 1}` in Python.
 
-    The value True stands for a flag that takes none; `of` is the NAME in NAME=VALUE.
+    The value True stands for a flag that takes none, and a list for one that is repeated; `of` is the NAME in NAME=VALUE.
     """
     if _reader.get() == "python":
         argument = _ARGUMENTS.get(name, name)
@@ -62,6 +77,8 @@ def option(name: str, value: object = None, of: str | None = None) -> str:
     flag = "--" + name.replace("_", "-")
     if value is None or value is True:
         return flag
+    if isinstance(value, list):
+        return " ".join(option(name, each, of) for each in value)
     text = ":".join(map(str, value)) if isinstance(value, tuple) else str(value)
     if of is not None:
         text = f"{of}={text}"

@@ -190,7 +190,10 @@ def versions() -> dict[str, str]:
 def _reproduction(result: Result) -> Iterator[Block]:
     yield Heading("What reproduces this report")
     if result.sources:
-        rows = [[source.name, source.kind, source.source, source.checksum] for source in result.sources]
+        rows = [
+            [source.name, source.kind, f"{source.source} {source.shaping}".strip(), source.checksum]
+            for source in result.sources
+        ]
         yield Table("Data", ["name", "kind", "source", "checksum"], rows)
     seed = f" Seed {result.seed}." if result.seed is not None else ""
     yield Paragraph(", ".join(f"{name} {version}" for name, version in versions().items()) + f".{seed}")

@@ -88,7 +88,9 @@ def _was_read(path: Path, result: Result) -> bool:
     fits = result.saved_fits if isinstance(result, StudyResult) else ()
     if any(os.path.exists(fit) and path.samefile(fit) for fit in fits):
         return True
-    return path.stat().st_size <= MAX_FILE_BYTES and checksum(read_bytes(path)) in {x.checksum for x in result.sources}
+    return path.stat().st_size <= MAX_FILE_BYTES and checksum(read_bytes(path)) in {
+        x for source in result.sources for x in (source.checksum, *source.parts)
+    }
 
 
 def _earlier_files(folder: Path, title: str) -> set[str]:

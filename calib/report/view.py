@@ -7,8 +7,10 @@ from typing import Any, Generic, Literal, TypeVar
 
 import pandas as pd
 
+from calib.data.specimens.sample import Sample
 from calib.measurand import Measurand
 from calib.notices import Notice
+from calib.phrasing import counted
 from calib.report.canvas import Drawing
 from calib.report.table import Table
 from calib.result import Result
@@ -104,3 +106,12 @@ def passes(measurand: Measurand) -> str:
 def unsafe_side(measurand: Measurand) -> str:
     """A sentence to follow another, if the side is known."""
     return f" A {measurand.unsafe} value is the unsafe one." if measurand.unsafe else ""
+
+
+def grouping(sample: Sample) -> str:
+    """As it follows a count of rows."""
+    levels = [
+        f"{counted(count, 'group')} by {column}"
+        for column, count in zip(sample.grouping, sample.level_counts, strict=True)
+    ]
+    return f" in {', within '.join(reversed(levels))}" if levels else ""

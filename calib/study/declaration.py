@@ -65,7 +65,12 @@ class Data(Declaration):
     where: str | list[str] = Field(default_factory=list)
     unit: dict[str, str] = Field(default_factory=dict)
     na: str | list[str] = Field(default_factory=list)
-    sheet: str | None = None
+    sheet: str | list[str] | None = None
+    join: str | list[str] = Field(default_factory=list)
+    """A sheet, a file, or other data of the study."""
+    on: str | list[str] = Field(default_factory=list)
+    long: str | list[str] = Field(default_factory=list)
+    digitised: bool = False
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None

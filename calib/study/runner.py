@@ -8,14 +8,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from calib.assess.comparison.entrants import NamedFit
 from calib.assess.wall.heat import WallHeat
 from calib.data.dataset import Dataset
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.synthetic.simulation import simulate
 from calib.errors import CalibError, InputError, require_choice, unknown
 from calib.files import PathLike, as_path, file_name, shipped
 from calib.fitting.result import Fit
-from calib.fitting.storage import FIT_FILE
+from calib.fitting.storage import FIT_FILE, load_fit
+from calib.formulas.catalogue import catalogue
 from calib.formulas.lookup import FormulaLike, declared_formula, is_file_name, is_inline
 from calib.formulas.lookup import formula as find_formula
 from calib.mechanics.wall.description import Wall
@@ -73,6 +76,16 @@ class _Call:
     """The arguments of the step's function."""
 
 
+@dataclass(frozen=True)
+class _SavedFit:
+    name: str
+    reference: str | Path
+
+    def found(self, results: dict[str, Result]) -> NamedFit:
+        fit = _earlier_fit(self.reference, results, Fit)
+        return NamedFit(self.name, fit if isinstance(fit, Fit) else load_fit(str(fit)))
+
+
 def _checked_calls(plan: Study, references: "_References", file: str, seed: int) -> dict[str, _Call]:
     """By the step's name. Every fault that can be found without computing is found here."""
     calls: dict[str, _Call] = {}
@@ -98,6 +111,8 @@ def _run_steps(calls: dict[str, _Call]) -> tuple[FinishedStep, ...]:
                 options[key] = _earlier_fit(options[key], results, (Fit, WallHeat) if key == "heat" else Fit)
             if "fits" in options:
                 options["fits"] = [_earlier_fit(fit, results, Fit) for fit in options["fits"]]
+            if "formulas" in options:
+                options["formulas"] = [x.found(results) if isinstance(x, _SavedFit) else x for x in options["formulas"]]
             results[name] = STEPS[call.step.kind](**options)
             finished.append(
                 FinishedStep(name, call.step, results[name], beside_ours(call.step.published, results[name]))
@@ -188,17 +203,31 @@ class _References:
             if source:
                 raise InputError("Give a source or simulate, not both.")
             source = simulate(**self.resolved(options_for(simulate, spec.simulate, "simulate"), []))
-        dataset = load(source, **spec.model_dump(exclude={"source", "simulate", "checksum"}))
+        joined = [self._joined(name) for name in ([spec.join] if isinstance(spec.join, str) else spec.join)]
+        dataset = load(source, join=joined, **spec.model_dump(exclude={"source", "simulate", "checksum", "join"}))
         if spec.checksum and spec.checksum != dataset.metadata.checksum:
             raise InputError(
                 f"{dataset.name} has changed: its checksum is now {dataset.metadata.checksum}. Restore it, or update the study."
             )
         return dataset
 
+    def _joined(self, name: str) -> DataLike:
+        """A file beside the study, or its earlier data; else a sheet."""
+        if os.path.isfile(as_path(name.partition("#")[0], self.folder)):
+            return str(as_path(name, self.folder))
+        return self.datasets.get(name, name)
+
     def _formula(self, name: str) -> FormulaLike:
         if name in self.formulas or is_inline(name):
             return self.formulas.get(name, name)
         return find_formula(as_path(name, self.folder) if is_file_name(name) else name)
+
+    def _rival(self, name: str, earlier: list[str]) -> "FormulaLike | _SavedFit":
+        """A formula; failing that, an earlier step or the folder of a saved fit."""
+        is_formula = name in self.formulas or name in catalogue() or is_inline(name)
+        if not is_formula and (name in earlier or os.path.isfile(as_path(name, self.folder) / FIT_FILE)):
+            return _SavedFit(name, self._fit(name, earlier))
+        return self._formula(name)
 
     def resolved(self, options: dict[str, Any], earlier: list[str]) -> dict[str, Any]:
         options = dict(options)
@@ -207,7 +236,7 @@ class _References:
         if "formula" in options:
             options["formula"] = self._formula(options["formula"])
         if "formulas" in options:
-            options["formulas"] = [self._formula(name) for name in options["formulas"]]
+            options["formulas"] = [self._rival(name, earlier) for name in options["formulas"]]
         if "wall" in options:
             require_choice("wall", options["wall"], self.walls)
             options["wall"] = self.walls[options["wall"]]

@@ -79,7 +79,7 @@ def test_factor_agrees_with_predict_and_splits_the_variance(cli):
     assert found["factor"]["lower"] < found["factor"]["estimate"] < found["factor"]["upper"]
     assert max(found["variance_shares"], key=found["variance_shares"].get) == "laboratory"
     cli("factor", "--fit", "phi", "--crack-sigma", 0.3).refused("no mean crack")
-    cli("factor", "--fit", "phi", "sd490-beams").refused("one member", "--where")
+    cli("factor", "--fit", "phi", "sd490-beams", "--along", "f_c=20:40").refused("one member", "--where")
     cli("factor", "aij1999.cracking", *member).refused("--model-cov")
 
 

@@ -81,7 +81,9 @@ VALUES = {
     "--rival": "c_b", "--measured": "e", "--no-refit": "", "--factor": "1.4", "--crack-sigma": "0.2", "--fit": "saved",
     "--limit": "15", "--known-group": "A", "--sigma": "0.2", "--n": "30", "--model-cov": "0.1", "--exceedance": "0.1",
     "--distribution": "lognormal", "--cracks": "3", "--column": "e", "--along": "e=40:80", "--vary": "e=10%",
-    "--data": "two-labs.csv", "--relative": "", "--whole": "", "--explain": "",
+    "--data": "two-labs.csv", "--relative": "", "--whole": "", "--explain": "", "--weight": "c_b", "--robust": "",
+    "--scatter-by": "c_b", "--resolution": "0.1", "--varying": "a", "--join": "two-labs.csv", "--on": "specimen",
+    "--long": "y=c_{side}", "--digitised": "", "--beta": "2", "--model-bias": "1.1", "--test-cov": "0.05",
 }  # fmt: skip
 # These say where the result goes; test_output_folders has them.
 OF_OUTPUT = ("--json", "--out", "--format", "--force")
@@ -118,7 +120,7 @@ def test_every_option_of_every_command(run, write, command):
 
 @pytest.mark.parametrize(
     "repeated",
-    ["--group a --group b", "--error normal --error lognormal", "--out A --out B", "--set f_c=30 --set fc=35"],
+    ["--weight a --weight b", "--error normal --error lognormal", "--out A --out B", "--set f_c=30 --set fc=35"],
 )
 def test_a_repeated_option_never_wins(run, repeated):
     run(f"fit {Z} beams.csv {repeated}").refused("Keep one")

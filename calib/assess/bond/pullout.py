@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.unused import unused
 from calib.errors import InputError

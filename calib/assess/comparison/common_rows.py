@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.doubts.oversights import condition_doubts, filled_labels
-from calib.data.specimens.independence import screened
+from calib.data.specimens.independence import estimable_groups
 from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
-from calib.data.specimens.preparation import prepare
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
+from calib.fitting.specification import Structure, structured_sample
 from calib.formulas.catalogue.building import CALIBRATION
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.expression.evaluation import evaluate
@@ -102,7 +102,7 @@ def on_one_side(
     return [formula.with_output(unsafe=settled.output.unsafe) for formula in whole], notices + idle
 
 
-def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | None) -> list[Sample]:
+def common_samples(formulas: Sequence[Formula], dataset: Dataset, structure: Structure) -> list[Sample]:
     levels = {formula.output.level for formula in formulas} - {None}
     if len(levels) > 1 and not Resolver(dataset).given("width_level"):
         at_soffit = listing(formula.id for formula in formulas if formula.output.level == "soffit")
@@ -112,8 +112,7 @@ def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | N
         )
     samples = []
     for formula in formulas:
-        held = {name: spec.value for name, spec in formula.coefficients.items() if not spec.free}
-        sample = screened(prepare(formula, dataset, group, held), dataset, group)
+        sample = own_sample(formula, dataset, structure)
         values = calculated(formula, sample)
         counts = (np.isfinite(values) & (values > 0)) | misses(formula, sample, values)
         samples.append(sample.take(counts, f"{formula.id} is undefined there, or gives no ratio"))
@@ -121,9 +120,16 @@ def common_samples(formulas: Sequence[Formula], dataset: Dataset, group: str | N
     if not common:
         raise InputError(f"No row of {dataset.name} gives a positive value by every formula. Compare fewer.")
     left_out = _each_row_once(entry for sample in samples for entry in sample.left_out)
-    samples = [replace(sample.take(np.isin(sample.rows, common)), left_out=left_out) for sample in samples]
-    usable = all(1 < sample.group_count < len(sample) for sample in samples)
-    return samples if usable else [sample.ungrouped() for sample in samples]
+    samples = [replace(sample.take(among(sample.rows, common)), left_out=left_out) for sample in samples]
+    shared = set.intersection(*(set(estimable_groups(sample).grouping) for sample in samples))
+    return [
+        replace(x, grouping={name: labels for name, labels in x.grouping.items() if name in shared}) for x in samples
+    ]
+
+
+def own_sample(formula: Formula, dataset: Dataset, structure: Structure) -> Sample:
+    held = {name: spec.value for name, spec in formula.coefficients.items() if not spec.free}
+    return structured_sample(formula, dataset, structure, held)
 
 
 def misses(formula: Formula, sample: Sample, values: Array) -> Array:
@@ -145,7 +151,7 @@ def _each_row_once(entries: Iterable[LeftOut]) -> tuple[LeftOut, ...]:
 
 def subsets(resolver: Resolver, by: str, rows: Array) -> Array:
     """A label for each row: a column's value, its third of a numeric range, or whether a condition holds."""
-    kept = np.isin(resolver.dataset.rows, rows)
+    kept = among(resolver.dataset.rows, rows)
     if not resolver.has(by) and any(sign in by for sign in "<>="):
         tree = parse(by)
         if absent := [name for name in names(tree) if not resolver.has(name)]:

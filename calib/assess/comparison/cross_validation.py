@@ -1,17 +1,19 @@
 """How well a posterior predicts rows, or whole groups, that it has not seen. Densities are of the measurement itself."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import optimize, special
 
-from calib.arrays import Array, blocks
+from calib.arrays import Array
 from calib.fitting.bayesian.importance import MAX_PARETO_K, smoothed
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.bayesian.sampling import refit_posterior
-from calib.fitting.likelihood import group_log_likelihoods, row_log_likelihoods
+from calib.fitting.likelihood import log_likelihoods
 from calib.fitting.model import Model
 from calib.fitting.result import Fit
+from calib.fitting.scatter.nesting import Partition
 from calib.progress import track
 
 DRAWS = 4000
@@ -30,22 +32,8 @@ class Scores:
 
 def _log_likelihoods(model: Model, posterior: Posterior, units: Array, whole_groups: bool) -> Array:
     """Draws by the units that are left out: rows, each given the rest of its group; or whole groups."""
-    chosen = posterior.thinned(DRAWS)
-    theta, sigma, group_sigma = (
-        posterior.theta(model.free)[chosen],
-        posterior.sigma[chosen],
-        posterior.group_sigma[chosen],
-    )
-    compute = group_log_likelihoods if whole_groups else row_log_likelihoods
-    with np.errstate(all="ignore"):
-        parts = [
-            compute(model, model.curve(theta[p]), sigma[p], group_sigma[p])
-            for p in blocks(len(chosen), len(model.sample))
-        ]
-    logs = np.nan_to_num(np.vstack(parts), nan=-np.inf, neginf=-np.inf)
-    if whole_groups and not model.grouped:
-        return replace(model, sample=replace(model.sample, groups=units)).group_sums(logs)
-    return logs
+    logs = log_likelihoods(model, posterior.at(posterior.thinned(DRAWS)), whole_groups)
+    return Partition(pd.factorize(units)[0]).sums(logs) if whole_groups and not model.grouped else logs
 
 
 def _bridged(without: Array, including: Array) -> float:
@@ -75,9 +63,7 @@ def leave_out(fit: Fit, groups: Array | None) -> Scores:
     batches = (np.cumsum(np.bincount(codes)) // 2000)[codes]
     for batch in track(np.unique(batches), "Cross-validating"):
         inside = batches == batch
-        logs = _log_likelihoods(
-            replace(model, sample=model.sample.take(inside)), posterior, units[inside], whole_groups
-        )
+        logs = _log_likelihoods(model.of_rows(inside), posterior, units[inside], whole_groups)
         for unit, column in zip(dict.fromkeys(units[inside]), logs.T, strict=True):
             weights, pareto_k[unit] = smoothed(-column)
             values[unit] = column.max() + np.log(weights @ np.exp(column - column.max()))
@@ -85,12 +71,10 @@ def leave_out(fit: Fit, groups: Array | None) -> Scores:
     failed = np.flatnonzero(pareto_k > MAX_PARETO_K)
     refits = 0
     for unit in track(failed[np.argsort(-pareto_k[failed])][:MAX_REFITS], f"Refitting {fit.formula.id}"):
-        rest = refit_posterior(
-            replace(model, sample=model.sample.take(units != unit)), posterior, DRAWS, [fit.seed or 0, unit]
-        )
+        rest = refit_posterior(model.of_rows(units != unit), posterior, DRAWS, [fit.seed or 0, unit])
         if rest is not None:
             peers = codes == codes[units == unit][0]
-            own, place = replace(model, sample=model.sample.take(peers)), 0 if whole_groups else int(peers[:unit].sum())
+            own, place = model.of_rows(peers), 0 if whole_groups else int(peers[:unit].sum())
             values[unit] = _bridged(
                 *(_log_likelihoods(own, draws, units[peers], whole_groups)[:, place] for draws in (rest, posterior))
             )

@@ -8,6 +8,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.assess.comparison.common_rows import misses
 from calib.assess.comparison.cross_validation import leave_out
+from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.ranking import last_place, rank
 from calib.assess.comparison.ratios import statistics_of
 from calib.assess.comparison.result import Entrant, Rankings, ratios_of
@@ -28,7 +29,7 @@ LEAST_GROUPS = 3
 
 
 def refitted(
-    entrants: dict[str, Entrant], inputs: dict[str, Array], error: str | None, seed: int
+    entrants: dict[str, Entrant], inputs: dict[str, Array], error: str | None, robust: bool, seed: int
 ) -> tuple[dict[str, Entrant], list[Notice]]:
     done, refusals = dict(entrants), []
     contenders = _contenders(entrants)
@@ -39,7 +40,7 @@ def refitted(
             refusals.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
             continue
         try:
-            done[name] = _with_fits(entrant, rows, inputs, error, seed)
+            done[name] = _with_fits(entrant, rows, inputs, error, robust, seed)
         except InputError as problem:
             refusals.append(of_comparisons.NOT_REFITTED(formula=name, error=str(problem), cause=problem.cause))
     return done, refusals
@@ -51,24 +52,30 @@ def _contenders(entrants: dict[str, Entrant]) -> list[str]:
     return [name for name, entrant in entrants.items() if (entrant.missed == missed_by_all).all()] or list(entrants)
 
 
-def _with_fits(entrant: Entrant, rows: Array, inputs: dict[str, Array], error: str | None, seed: int) -> Entrant:
+def _with_fits(
+    entrant: Entrant, rows: Array, inputs: dict[str, Array], error: str | None, robust: bool, seed: int
+) -> Entrant:
     formula, ratios = entrant.formula, entrant.ratios[rows]
     sample = estimable_groups(replace(entrant.sample.take(rows), left_out=()))
     free = tuple(name for name, spec in formula.coefficients.items() if spec.free)
-    model = Model(formula, sample, ERROR_MODELS[error or formula.error], free, formula.published)
+    model = Model(formula, sample, ERROR_MODELS[error or formula.error], free, formula.published, robust)
     # A group's own level would take up the bias for which the published formula is to be charged, so it has none.
-    published = posterior_fit(replace(model, sample=sample.ungrouped(), free=()), seed)
-    refit = posterior_fit(model, seed) if free or model.grouped else published
+    fits = (
+        {}
+        if is_unpublished(formula)
+        else {"published": posterior_fit(replace(model, sample=sample.ungrouped(), free=()), seed)}
+    )
+    refit = posterior_fit(model, seed) if free or model.grouped else fits["published"]
     values = refit.model.curve(refit.theta, entrant.sample)
     missed = entrant.missed | misses(formula, entrant.sample, values)
     entrant = replace(
         entrant,
-        fits={"published": published, "refitted": refit},
+        fits=fits | {"refitted": refit},
         refitted_ratios=statistics_of(entrant.sample, ratios_of(entrant.sample, values, missed)),
     )
     if (sample.response <= 0).any():
         return entrant
-    scatter = group_scatter(sample, ratios, seed) if model.grouped else None
+    scatter = group_scatter(sample, ratios, robust, seed) if model.grouped else None
     return replace(
         entrant, trends=trends(sample, ratios, {name: x[rows] for name, x in inputs.items()}), scatter=scatter
     )
@@ -87,7 +94,7 @@ def ranked(entrants: dict[str, Entrant]) -> tuple[Rankings, list[Notice]]:
     rankings: Rankings = {}
     notices, refits = [], 0
     for state, scheme in itertools.product(("refitted", "published"), schemes):
-        fits = {name: x.fits[state] for name, x in contenders.items() if x.fits and x.fits[state].converged}
+        fits = {name: x.fits[state] for name, x in contenders.items() if state in x.fits and x.fits[state].converged}
         if not fits or len(fits) + len(last) < 2:
             continue
         sums = {}
@@ -117,7 +124,7 @@ def _same_numbers(entrants: dict[str, Entrant]) -> bool:
 
 def _unequal_terms(formulas: list[Formula]) -> list[Notice]:
     notices = []
-    if own := [formula.id for formula in formulas if not is_catalogued(formula)]:
+    if own := [formula.id for formula in formulas if not is_catalogued(formula) and not _refits_its_shape(formula)]:
         notices.append(of_comparisons.ONLY_SCALE_VALIDATED(formulas=own))
     fixed = [formula.id for formula in formulas if not any(spec.free for spec in formula.coefficients.values())]
     if 0 < len(fixed) < len(formulas):
@@ -125,8 +132,14 @@ def _unequal_terms(formulas: list[Formula]) -> list[Notice]:
     return notices
 
 
+def _refits_its_shape(formula: Formula) -> bool:
+    """All its coefficients are refitted, and they do more than scale it."""
+    specs = formula.coefficients
+    return all(spec.free for spec in specs.values()) and not all(map(formula.scale_power, specs))
+
+
 def _to_common_scale(sample: Sample, reference: Sample) -> Array:
     """By group, the log Jacobian between measurements that were converted differently for two formulas."""
-    exact = (sample.censoring == 0) & (reference.response != 0)
+    exact = (sample.censoring == 0) & (sample.steps == 0) & (reference.response != 0)
     stretch = np.divide(sample.response, reference.response, out=np.ones(len(sample)), where=exact)
     return np.bincount(reference.group_codes, np.log(stretch))

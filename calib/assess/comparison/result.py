@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
+from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.ranking import Place
 from calib.assess.comparison.ratios import RatioStatistics
 from calib.assess.comparison.trends import GroupScatter, Trend
@@ -50,10 +51,12 @@ class Entrant:
     def to_dict(self) -> dict[str, Any]:
         values = self.published.to_dict() | {"by": {label: found.to_dict() for label, found in self.by.items()}}
         values |= {"refers_to": self.sample.measurand.to_dict(), "missed_rows": self.sample.rows[self.missed]}
+        values["fitted_here"] = is_unpublished(self.formula)
         if self.refitted and self.refitted_ratios:
             fit = self.refitted.to_dict()
             values["refitted"] = self.refitted_ratios.to_dict() | {
-                key: fit[key] for key in ("coefficients", "sigma", "group_sigma", "converged")
+                key: fit[key]
+                for key in ("coefficients", "sigma", "group_sigma", "group_sigmas", "scatter", "converged")
             }
         return values | {"trends": [asdict(x) for x in self.trends], "scatter": self.scatter and asdict(self.scatter)}
 
@@ -85,6 +88,7 @@ class Comparison(Result):
         return {
             "n": len(self.sample),
             "group": self.sample.group_column,
+            "levels": dict(zip(self.sample.grouping, self.sample.level_counts, strict=True)),
             "by": self.by,
             "formulas": {name: entrant.to_dict() for name, entrant in self.formulas.items()},
             "ranking": {

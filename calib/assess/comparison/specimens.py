@@ -7,41 +7,50 @@ from typing import Any
 import numpy as np
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.comparison.common_rows import common_samples, misses, on_one_side, subsets, with_rivals
+from calib.assess.comparison.common_rows import common_samples, misses, on_one_side, own_sample, subsets, with_rivals
+from calib.assess.comparison.entrants import Field, field_of, fitted_here, is_unpublished
 from calib.assess.comparison.ratios import statistics_of
 from calib.assess.comparison.refitting import LEAST_ROWS, ranked, refitted
 from calib.assess.comparison.result import Comparison, Entrant, ratios_of
 from calib.assess.comparison.summaries import PublishedComparison, compare_summaries
 from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, Sample, calculated
+from calib.data.specimens.sample import NO_GROUP, Sample, calculated, group_columns
 from calib.data.specimens.summaries import is_summary
 from calib.data.specimens.unused import unused
-from calib.errors import InputError, require_choice
+from calib.errors import InputError, require_choice, require_mappings
+from calib.fitting.result import Fit
+from calib.fitting.specification import Structure, Values
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
-from calib.formulas.lookup import formula as find_formula
 from calib.notices import Notice, of_comparisons, of_options, of_sections, option
 from calib.notices.wording import worded_option
 
 
 def compare(
     data: DataLike,
-    formulas: FormulaLike | Sequence[FormulaLike] = (),
+    formulas: FormulaLike | Fit | Sequence[FormulaLike | Fit] = (),
     *,
     by: str | None = None,
-    group: str | None = None,
+    group: str | Sequence[str] | None = None,
     rivals: Sequence[str] = (),
     measured: str | None = None,
     refit: bool = True,
     error: str | None = None,
     factor: float | None = None,
     crack_sigma: float | None = None,
+    start: Values | None = None,
+    free: str | Sequence[str] = (),
+    weight: str | None = None,
+    scatter_by: str | None = None,
+    resolution: float | str | None = None,
+    robust: bool = False,
     unsafe: str | None = None,
     seed: int = DEFAULT_SEED,
 ) -> Comparison | PublishedComparison:
@@ -50,54 +59,76 @@ def compare(
     by: a column or a condition by which to split the statistics. rivals: columns of predictions computed elsewhere.
     measured: the measured column, where no formula names it. refit: False gives the ratio statistics alone.
     factor, crack_sigma: for published summaries, the η whose exceedance is wanted and the sd of crack/mean.
+    formulas may be saved fits too. start, free: as in `fit`; ID:NAME picks one formula's, and ID:none frees nothing.
+    group, weight, scatter_by, resolution, robust: as in `fit`.
     unsafe: high or low, where neither the formulas nor the measured quantity say which side is the unsafe one.
     """
-    dataset = load(data)
+    require_mappings(start=start)
+    dataset, structure = load(data), Structure(group, weight, scatter_by, resolution, robust)
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     if error is not None:
         require_choice("error model", error, ERROR_MODELS)
     if is_summary(dataset) and not rivals:
-        idle = [
-            name for name, x in {"by": by, "group": group, "measured": measured, "no_refit": not refit}.items() if x
-        ]
+        given = {"by": by, "measured": measured, "no_refit": not refit, "start": start, "free": free} | vars(structure)
+        idle = [name for name, value in given.items() if value]
         published = compare_summaries(dataset, named, error, factor, crack_sigma, unsafe, seed)
         return published.noting(*(of_options.option_unused(name, "a summary has no specimens") for name in idle))
     if factor is not None or crack_sigma is not None:
         raise InputError(
             f"{option('factor')} and {option('crack_sigma')} belong to published summaries. For specimens, use `calib factor`."
         )
-    declared, dataset = with_rivals(
-        [find_formula(name) for name in named], [rivals] if isinstance(rivals, str) else rivals, dataset, measured
-    )
+    field = field_of(named, start or {}, [free] if isinstance(free, str) else free)
+    declared, dataset = with_rivals(field.formulas, [rivals] if isinstance(rivals, str) else rivals, dataset, measured)
     if "binary" in (error, *(formula.error for formula in declared)):
         raise InputError("Yes-or-no records have no ratio of measured to calculated. Refit the curve with `calib fit`.")
     declared, about_side = on_one_side(declared, dataset, unsafe)
     levelled = [with_level(formula, dataset) for formula in declared]
     declared, about_level = [formula for formula, _ in levelled], [x for _, notices in levelled for x in notices]
     declared, about_defaults = with_same_defaults(declared, dataset)
-    found = _compared(declared, dataset, by, group, refit, error, seed)
-    idle_error = [of_options.option_unused("error", "nothing is refitted")] if error and not refit else []
-    return found.noting(*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *idle_error)
+    if refit:
+        declared = [
+            fitted_here(x, own_sample(x, dataset, structure), error) if is_unpublished(x) else x for x in declared
+        ]
+    found = _compared(declared, dataset, by, structure, refit, error, seed)
+    for_refits = {"error": error, "free": free, "weight": weight, "scatter_by": scatter_by, "robust": robust}
+    notices = [
+        of_options.option_unused(name, "nothing is refitted") for name, x in for_refits.items() if x and not refit
+    ]
+    notices += [*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *field.notices]
+    sources = (*found.sources, *(source for fit in field.saved.values() for source in fit.sources))
+    return replace(found, sources=tuple(dict.fromkeys(sources))).noting(*notices, *_seen_before(field, dataset, refit))
+
+
+def _seen_before(field: Field, dataset: Dataset, refit: bool) -> list[Notice]:
+    """The formulas whose values, as they stand, come from these very rows or from nowhere."""
+    notices = []
+    if own := [formula.id for formula in field.formulas if is_unpublished(formula)]:
+        notices.append((of_comparisons.FITTED_HERE if refit else of_comparisons.AT_ITS_START)(formulas=own))
+    if same := [id for id, fit in field.saved.items() if fit.model.sample.source.checksum == dataset.metadata.checksum]:
+        notices.append(of_comparisons.FITTED_TO_THIS_DATA(formulas=same))
+    return notices
 
 
 def _compared(
     formulas: Sequence[Formula],
     dataset: Dataset,
     by: str | None,
-    group: str | None,
+    structure: Structure,
     refit: bool,
     error: str | None,
     seed: int,
 ) -> Comparison:
-    samples, splitter = common_samples(formulas, dataset, group), Resolver(dataset)
+    samples, splitter = common_samples(formulas, dataset, structure), Resolver(dataset)
     labels = subsets(splitter, by, samples[0].rows) if by else None
     inputs = {name: s.inputs[name] for s in samples for name in s.varying if not name.startswith("rival_")}
     notices = [*_of_the_samples(formulas, samples), *splitter.notices]
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
+    if structure.weight is not None and refit:
+        notices.append(of_comparisons.RATIOS_UNWEIGHTED())
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
     for entrant in entrants.values():
-        if group != NO_GROUP and (entrant.ratios > 0).all():
+        if group_columns(structure.group) != (NO_GROUP,) and (entrant.ratios > 0).all():
             notices += [
                 x
                 for x in groups_that_matter(dataset, entrant.sample, np.log(entrant.ratios))
@@ -107,7 +138,7 @@ def _compared(
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False
     if refit:
-        entrants, refusals = refitted(entrants, inputs, error, seed)
+        entrants, refusals = refitted(entrants, inputs, error, structure.robust, seed)
         notices += refusals
     notices += _unlike_subsets(entrants, by) + _fit_warnings(entrants)
     rankings, doubts = ranked(entrants) if refit and len(entrants) > 1 else ({}, [])
@@ -139,7 +170,11 @@ def _of_the_samples(formulas: Sequence[Formula], samples: Sequence[Sample]) -> l
                 notices.append(notice)
     first = samples[0]
     if ERROR_MODELS[formulas[0].error].relative and (zeros := (first.response == 0) & (first.censoring == 0)).any():
-        notices.append(of_comparisons.MEASURED_ZERO(first.rows[zeros], option=worded_option("na", "0")))
+        notices.append(
+            of_comparisons.MEASURED_ZERO(
+                first.rows[zeros], option=worded_option("na", "0"), step=worded_option("resolution")
+            )
+        )
     return notices + [replace(notice, formulas=tuple(ids)) for notice, ids in concerned.items()]
 
 

@@ -148,7 +148,7 @@ def _evidence(
     bias, cov, curve, sd = _posterior(whole, lognormal, rng)
     own = [x for x in read_summaries(dataset) if x.formula == id and x.subset.casefold() != OVERALL]
     parts = {x.subset: _posterior(x, lognormal, rng)[0] for x in own}
-    tail = Exceedance(curve[:, None], sd, error, above)
+    tail = Exceedance(curve[:, None], sd[:, None], error, above)
     return Evidence(
         summary=whole,
         bias=Estimate.of_draws(bias),

@@ -1,6 +1,5 @@
 """Where a formula errs: along its inputs, and between laboratories or within them."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -9,10 +8,11 @@ from scipy import special
 
 from calib.arrays import Array
 from calib.data.specimens.independence import estimable_groups
-from calib.data.specimens.sample import Sample
+from calib.data.specimens.sample import CALCULATED, Sample
 from calib.fitting.estimate import Estimate
 from calib.fitting.estimation import posterior_fit, solved
 from calib.fitting.model import Model
+from calib.fitting.scatter.variances import GROUP_SIGMA, SIGMA
 from calib.formulas.error_models import LOGNORMAL
 from calib.formulas.lookup import formula
 
@@ -38,7 +38,13 @@ def _ratio_model(sample: Sample, ratios: Array, position: Array | None = None) -
     text, start = (
         ("exp(level)", {"level": 0.0}) if position is None else ("exp(level + slope * x)", {"level": 0.0, "slope": 0.0})
     )
-    rows = replace(sample, response=ratios, inputs={} if position is None else {"x": position}, notices=())
+    own, calculated = sample.precision, sample.response / ratios
+    if own.by == CALCULATED:
+        own = replace(own, by="the formula's value", by_values=calculated)
+    own = replace(own, steps=None if own.steps is None else own.steps / calculated)
+    rows = replace(
+        sample, response=ratios, inputs={} if position is None else {"x": position}, precision=own, notices=()
+    )
     return Model(formula(f"ratio = {text}", start), rows, LOGNORMAL, tuple(start), start)
 
 
@@ -78,17 +84,17 @@ class GroupScatter:
     classical_within: float
     between: Estimate
     within: Estimate
+    levels: dict[str, Estimate]
+    """The parts of `between`, by column."""
 
 
-def group_scatter(sample: Sample, ratios: Array, seed: int) -> GroupScatter:
-    from statsmodels.regression.mixed_linear_model import MixedLM
-
-    bayesian = posterior_fit(_ratio_model(sample, ratios), seed)
-    between = within = np.nan
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        if not sample.censoring.any():
-            mixed = MixedLM(np.log(ratios), np.ones(len(ratios)), sample.group_codes).fit(method="powell")
-            between, within = np.sqrt([mixed.cov_re[0, 0], mixed.scale])
-    scatter = bayesian.scatter if bayesian.converged else {"sigma": Estimate(), "group_sigma": Estimate()}
-    return GroupScatter(float(between), float(within), scatter["group_sigma"], scatter["sigma"])
+def group_scatter(sample: Sample, ratios: Array, robust: bool, seed: int) -> GroupScatter:
+    model = replace(_ratio_model(sample, ratios), robust=robust)
+    solution = solved(replace(model, robust=False), search=False)
+    classical = {name: float(x[0]) for name, x in model.scatter.totals(solution.unknowns).items()}
+    bayesian = posterior_fit(model, seed)
+    found = {name: x if bayesian.converged else Estimate() for name, x in bayesian.scatter.items()}
+    levels = {
+        column: found[name] for column, name in zip(model.scatter.columns, model.scatter.level_names, strict=True)
+    }
+    return GroupScatter(classical[GROUP_SIGMA], classical[SIGMA], found[GROUP_SIGMA], found[SIGMA], levels)

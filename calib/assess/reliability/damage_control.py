@@ -9,15 +9,16 @@ import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.members import FitLike, extrapolations, inherited, resolve_fit
-from calib.assess.parameter_draws import ParameterDraws, assumed_draws, posterior_draws
 from calib.data.dataset import Dataset
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice, require_mappings
-from calib.fitting.estimation import with_posterior
+from calib.fitting.estimation import posterior_draws, with_posterior
+from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws
 from calib.fitting.result import Fit
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
@@ -141,7 +142,7 @@ def design(
         return found if found >= 0 else np.nan, capacities
 
     shear, capacities = allowed(list(PARTS))
-    uncertain = [name for name, part in parts.items() if part.draws.sd.any()]
+    uncertain = [name for name, part in parts.items() if not part.draws.is_exact]
     alone = {name: allowed([name])[0] for name in uncertain if len(uncertain) > 1}
     central = _beams(parts, samples, [], seed)
     notices = [of_predictions.PART_TAKEN_AS_EXACT(part=name) for name in PARTS if name not in uncertain]
@@ -232,6 +233,11 @@ def _by_part(fits: Sequence[Fit | None]) -> dict[str, Fit]:
         if part is None or part in found:
             wanted = listing(["a cracking force", "shear-crack.loading", "shear-crack.closing"])
             raise InputError(f"The fit of {fit.formula.id} has no place here. Give at most one each of {wanted}.")
+        if fit.model.robust or fit.model.varying or not fit.model.scatter.is_even:
+            raise InputError(
+                f"A design cannot use the fit of {fit.formula.id}, which has weights, an uneven scatter, Student-t errors or a "
+                "varying coefficient. Fit it without."
+            )
         found[part] = with_posterior(fit)
     return found
 

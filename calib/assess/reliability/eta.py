@@ -12,9 +12,10 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.crack_scatter import DISTRIBUTIONS, CrackScatter, MeasuredCracks, sigma_interval
 from calib.data.dataset import Column, Dataset
-from calib.data.loading import DataLike, load
+from calib.data.loading import load
+from calib.data.opening import DataLike
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP
+from calib.data.specimens.sample import NO_GROUP, innermost_group
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.checks import ALARM
@@ -287,7 +288,7 @@ def _stages(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Co
 
 
 def _specimen_column(dataset: Dataset) -> str:
-    if found := "specimen" if dataset.find("specimen") else dataset.metadata.group:
+    if found := "specimen" if dataset.find("specimen") else innermost_group(dataset):
         return found
     raise InputError(
         f"{dataset.name} does not say which specimen each crack is from. Name that column with {option('group')}, or pass "

@@ -81,6 +81,7 @@ class Factor(Result):
             "refers_to": self.subject.measurand.to_dict(),
             "factor_if_low": self.low_value and vars(self.over(self.base, self.low_value)),
             "target": self.target,
+            "beta": -special.ndtri(self.target),
             "factor": vars(self.factor),
             "factor_on_refitted": vars(self.over(self.refitted)),
             "value": vars(self.value),

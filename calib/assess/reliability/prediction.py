@@ -1,6 +1,6 @@
 """`calib.predict`: values for members, and with a fit their bands and the probability of exceeding a limit."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,11 +10,12 @@ import pandas as pd
 from calib.arrays import TAILS, Array, read_only
 from calib.assess.members import FitLike, Subject, distant_limit, far_tail, subject
 from calib.assess.reliability.working import Working, working, working_values
-from calib.data.loading import DataLike
+from calib.data.dataset import with_places
+from calib.data.opening import DataLike
 from calib.data.specimens.sample import calculated
 from calib.errors import InputError
 from calib.fitting.estimation import for_forecasts
-from calib.fitting.prediction import Forecast
+from calib.fitting.forecast.prediction import Forecast
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.measurand import Limit, Measurand
@@ -38,8 +39,11 @@ class Prediction(Result):
     subject: Subject
     columns: Mapping[str, Array]
     limit: Limit | None
-    known_group: str | None
     explained: bool = False
+
+    @property
+    def known_group(self) -> str | None:
+        return self.subject.known.name if self.subject.known else None
 
     @property
     def formula(self) -> Formula:
@@ -52,7 +56,7 @@ class Prediction(Result):
         return [working(self.formula, members, index) for index in range(min(len(members), MOST_EXPLAINED))]
 
     def _records(self) -> list[dict[Any, Any]]:
-        records = self.frame().to_dict("records")
+        records = with_places(self.frame().to_dict("records"), self.subject.members.rows)
         if self.explained:
             values = pd.DataFrame(working_values(self.formula, self.subject.members), index=range(len(records)))
             for record, own in zip(records, values.to_dict("records"), strict=True):
@@ -82,22 +86,23 @@ def predict(
     *,
     fit: FitLike | None = None,
     limit: float | str | None = None,
-    known_group: str | None = None,
+    known_group: str | Sequence[str] | None = None,
     unsafe: str | None = None,
     explain: bool = False,
 ) -> Prediction:
     """Each row's value. With a fit, `lower` and `upper` bound a new specimen and `curve_*` the curve itself.
 
     limit: gives `exceedance`, the probability of lying above it, and `shortfall`, of lying below.
-    known_group: predict for one of the fitted groups, not for a new one.
+    known_group: predict for one of the fitted groups, not for a new one. For an inner group, its labels from the
+    outermost inwards: ['North', 'B1'] or 'North/B1'.
     unsafe: high or low, where neither the formula nor its quantity says which side is the unsafe one.
     explain: also show the calculation step by step, and give each row's `working` in the JSON.
     """
-    about = subject(formula, data, fit, unsafe)
+    about = subject(formula, data, fit, unsafe, known_group)
     bound, notices = about.limit(limit), about.notices
     if about.fit:
         columns = _forecast_columns(
-            for_forecasts(about.fit).forecast(about.members, known_group), bound, about.members.factors
+            for_forecasts(about.fit).forecast(about.members, about.known), bound, about.members.factors
         )
     elif bound or known_group:
         raise InputError(
@@ -125,7 +130,6 @@ def predict(
         subject=about,
         columns={key: read_only(values) for key, values in columns.items()},
         limit=bound,
-        known_group=known_group,
         notices=notices,
         sources=about.sources,
         seed=about.fit.seed if about.fit else None,

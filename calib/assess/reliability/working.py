@@ -19,7 +19,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, Quantity
 from calib.mechanics.section.cage import Cage
 from calib.mechanics.section.elastic import Cracked
-from calib.phrasing import listing, with_unit
+from calib.phrasing import as_row, listing, with_unit
 from calib.units import convert, convertible, same_unit
 
 
@@ -96,7 +96,7 @@ def working(formula: Formula, members: Sample, index: int) -> Working:
     known = {} if trace is None else {name: x[place : place + 1] for name, x in trace.values.items()}
     ordered = sorted(steps.values(), key=lambda step: not step.is_given)
     return Working(
-        row=int(members.rows[index]),
+        row=as_row(members.rows[index]),
         steps=[*ordered, *_of_the_formula(formula, inputs, members, index)],
         bars=known["bars"] if "bars" in known and known["bars"].is_given[0] else None,
         cracked=next(

@@ -12,10 +12,10 @@ import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, TAILS, Array, blocks
 from calib.assess.members import FitLike, inherited, resolve_fit
-from calib.assess.parameter_draws import posterior_draws
 from calib.assess.wall.analyses import described
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
+from calib.fitting.estimation import posterior_draws
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import RATE_RANGE, TRANSFER_RANGE, Probes, time_points
 from calib.notices import Notice, of_mechanics, of_options

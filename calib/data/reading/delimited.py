@@ -9,8 +9,9 @@ from collections.abc import Iterator
 
 from calib.data.cells import is_number
 from calib.data.reading.grid import MAX_COLUMNS, MAX_ROWS, Grid, require_size
+from calib.data.reading.pasted import UNPLACED, pasted_rows
 from calib.errors import InputError
-from calib.notices import Notice, of_files, option
+from calib.notices import Notice, of_files, of_shapes, option
 
 # The UTF-32 marks come first because the little-endian one begins like UTF-16's.
 _MARKS = {
@@ -92,13 +93,15 @@ def _kana_share(text: str) -> float:
     return len(re.findall(r"[｡-ﾟ]", text)) / max(len(re.findall(r"[^\x00-\x7f]", text)), 1)
 
 
+def _is_aligned(text: str) -> bool:
+    """Columns stand apart by several spaces, and a single one may be within a header."""
+    return "  " in text[:5000] and "[" in text[:500]
+
+
 def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline=None)
     if delimiter == " ":
-        return (
-            re.split(r" {2,}", line.strip()) if "  " in text[:5000] and "[" in text[:500] else line.split()
-            for line in lines
-        )
+        return (re.split(r" {2,}", line.strip()) if _is_aligned(text) else line.split() for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
@@ -118,7 +121,12 @@ def _delimiter(text: str) -> str:
 
     scores = {delimiter: score(delimiter) for delimiter in "\t;|," if delimiter in sample}
     best = max(scores, key=scores.__getitem__, default=",")
-    return " " if not scores.get(best) and score(" ") > 0.3 else best
+    # Among spaces, a comma that only ever stands between digits is a decimal one.
+    lines = [line for line in sample.splitlines()[:SAMPLE_LINES] if re.search(r"\d,\d", line)]
+    decimal_commas = best == "," and all(
+        line.count(" ") >= line.count(",") and not re.search(r",\D|\D,|,\d+,", line) for line in lines
+    )
+    return " " if (not scores.get(best) or (lines and decimal_commas)) and score(" ") > 0.3 else best
 
 
 def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
@@ -128,6 +136,13 @@ def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
         raise InputError(f"{name} is neither a table in text nor a workbook. Save it as CSV or xlsx.")
     hint = re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)
     delimiter = hint.group(1) if hint else _delimiter(text)
+    if delimiter == " " and not _is_aligned(text):
+        require_size(name, text.count("\n"), 1)
+        pasted, unplaced = pasted_rows(text, name)
+        require_size(name, len(pasted), max(map(len, pasted.values()), default=0))
+        return Grid(
+            name, pasted, delimiter, [*notices, of_shapes.PASTED()], left_out={UNPLACED: unplaced} if unplaced else {}
+        )
     rows: dict[int, list[str]] = {}
     number = 0
     try:

@@ -29,6 +29,8 @@ class Grid:
     delimiter: str | None = None
     notices: list[Notice] = field(default_factory=list)
     marks: Marks = field(default_factory=Marks)
+    left_out: dict[str, list[int]] = field(default_factory=dict)
+    """By reason, the rows that are not among `rows` though they hold something."""
 
 
 def require_size(name: str, rows: int, columns: int) -> None:

@@ -175,7 +175,7 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     ]
     headers = read_headers(texts)
     own, beside = _own_columns(headers, body)
-    layout = Layout({column: headers[column] for column in own}, [], {}, list(grid.notices))
+    layout = Layout({column: headers[column] for column in own}, [], dict(grid.left_out), list(grid.notices))
     numeric = _numeric_columns([[_cell(row, column) for column in own] for row in body])
     _sort_rows(grid, layout, below, numeric, [[row[column] for column in own] for row in texts])
     if not layout.rows:

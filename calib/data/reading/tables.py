@@ -1,78 +1,22 @@
-"""From a file or a pandas frame to a Dataset."""
+"""From cells under headers to a Dataset's columns: of a frame, of the registry's files, and of any table."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.cells import Notation, Shown, decimal_marks, is_ambiguous, is_blank, is_number, shared_unit
-from calib.data.dataset import Column, Dataset, LeftOut
+from calib.data.cells import Notation, Shown, decimal_marks, is_blank, is_number, shared_unit
+from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
-from calib.data.reading.delimited import read_delimited
-from calib.data.reading.grid import Grid, require_size
+from calib.data.reading.grid import require_size
 from calib.data.reading.headers import Header, column_letter, read_headers, with_inner_unit
 from calib.data.reading.labels import filled_down
-from calib.data.reading.layout import ROUTINE, SURVEYED_ROWS, Layout, NoTable, find_table
-from calib.data.reading.marks import with_marks
-from calib.data.reading.workbook.sheets import is_workbook, read_sheets
-from calib.errors import InputError, require_choice
-from calib.files import checksum, file_name, read_bytes
-from calib.notices import Notice, of_files, of_options, option
-from calib.notices.wording import worded_option
-from calib.phrasing import listing
-
-
-@dataclass(frozen=True)
-class FileOptions:
-    """What settles a file that could be read in more than one way."""
-
-    sheet: str | None = None
-    header_row: int | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    visible: bool = False
-
-
-def read_file(path: Path, options: FileOptions) -> Dataset:
-    content = read_bytes(path)
-    if options.decimal is not None:
-        require_choice("decimal mark", options.decimal, (".", ","))
-    name = file_name(path)
-    idle: list[Notice] = []
-    if is_workbook(content):
-        grid, layout = _only_table(read_sheets(content, name, options.sheet), name, options.header_row)
-        idle += [of_options.option_unused("encoding", "a workbook states its own")] if options.encoding else []
-    elif options.sheet:
-        raise InputError(f"{name} is a text file, which has no sheets. Leave out {option('sheet')}.")
-    else:
-        grid = read_delimited(content, name, options.encoding)
-        layout = find_table(grid, options.header_row)
-        idle += [of_options.option_unused("visible", "a text file hides nothing")] if options.visible else []
-    rows = [grid.rows[number] for number in layout.rows]
-    cells = {
-        index: np.array([row[index] if index < len(row) else "" for row in rows], object) for index in layout.headers
-    }
-    columns, notices = _columns(layout.headers, cells, options.decimal, grid.delimiter)
-    if options.decimal and not any(is_ambiguous(cell) for values in cells.values() for cell in set(values.tolist())):
-        idle.append(
-            of_options.OPTION_WITHOUT_EFFECT(
-                option=worded_option("decimal"), reason="no number can be read in two ways"
-            )
-        )
-    dataset = Dataset(
-        grid.name,
-        columns,
-        np.array(layout.rows),
-        Metadata(checksum=checksum(content)),
-        left_out=tuple(
-            LeftOut(why, tuple(numbers), routine=why in ROUTINE) for why, numbers in layout.left_out.items()
-        ),
-        notices=(*layout.notices, *notices, *idle),
-    )
-    return with_marks(dataset, list(layout.headers), grid.marks, options.visible)
+from calib.data.reading.layout import SURVEYED_ROWS
+from calib.errors import InputError
+from calib.files import checksum, read_bytes
+from calib.notices import Notice, of_files
 
 
 def read_stored(path: Path) -> Dataset:
@@ -89,25 +33,7 @@ def read_stored(path: Path) -> Dataset:
     return Dataset(path.name, columns, np.arange(2, len(table) + 1), Metadata(checksum=checksum(content)))
 
 
-def _only_table(sheets: Mapping[str, Grid], name: str, header_row: int | None) -> tuple[Grid, Layout]:
-    tables, failure = (
-        {},
-        NoTable(f"{name} has no sheet with a table. Put column names above one row for each specimen."),
-    )
-    for title, grid in sheets.items():
-        try:
-            tables[title] = grid, find_table(grid, header_row)
-        except NoTable as error:
-            failure = error if grid.rows and len(sheets) == 1 else failure
-    if len(tables) > 1:
-        sizes = listing((f"{title} ({len(layout.rows)} rows)" for title, (_, layout) in tables.items()), 20)
-        raise InputError(f"{name} has a table on several sheets: {sizes}. Choose one with {option('sheet')}.")
-    if not tables:
-        raise failure
-    return tables.popitem()[1]
-
-
-def _columns(
+def columns_of(
     headers: Mapping[int, Header], cells: Mapping[int, Array], decimal: str | None, delimiter: str | None
 ) -> tuple[tuple[Column, ...], list[Notice]]:
     surveyed: dict[int, list[object]] = {
@@ -169,7 +95,7 @@ def read_frame(frame: pd.DataFrame, name: str = "the data frame") -> Dataset:
         else np.array(series.to_numpy(object, na_value=None))
         for index, (_, series) in enumerate(frame.items())
     }
-    columns, notices = _columns(dict(enumerate(read_headers(levels))), cells, None, None)
+    columns, notices = columns_of(dict(enumerate(read_headers(levels))), cells, None, None)
     content = repr(levels).encode() + b"".join(
         x.tobytes() if x.dtype == float else repr(x.tolist()).encode() for x in cells.values()
     )

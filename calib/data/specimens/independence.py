@@ -1,76 +1,168 @@
 """Rows that say less than their number suggests: copies, and groups that were not declared."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from calib.arrays import Array
-from calib.data.dataset import Dataset
-from calib.data.specimens.sample import NO_GROUP, Sample
-from calib.notices import Notice, of_specimens
-from calib.notices.wording import worded_option
+from calib.arrays import Array, among, first_of_each
+from calib.data.dataset import Column, Dataset
+from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, within
+from calib.errors import InputError
+from calib.glossary import quantity_named
+from calib.notices import Notice, of_scatter, of_specimens, option
+from calib.notices.wording import Wording, worded_option
 
 GROUP_ALARM = 0.01
 
 
-def screened(sample: Sample, dataset: Dataset, group: str | None) -> Sample:
+def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
     """The sample with a grouping that can be estimated, and warnings about rows that may not be independent."""
     sample = sample.noting(*repeated_rows(dataset, sample.rows))
-    if sample.groups is None:
-        return sample if group == NO_GROUP else sample.noting(*_undeclared_groups(dataset))
-    column = sample.group_column
-    if sample.group_count == 1:
-        return sample.ungrouped().noting(of_specimens.ONE_GROUP(column=column))
+    if group_columns(group) == (NO_GROUP,):
+        return sample
+    _require_outermost_first(sample)
+    undeclared = _undeclared_groups(dataset, sample)
+    return _without_idle_levels(sample).noting(*undeclared)
+
+
+def _require_outermost_first(sample: Sample) -> None:
+    columns, counts = list(sample.grouping), [len(set(labels)) for labels in sample.grouping.values()]
+    kinds = [found and found.name for found in map(quantity_named, columns)]
+    for depth in range(1, len(columns)):
+        adds_nothing = sample.level_counts[depth] == sample.level_counts[depth - 1]
+        is_coarser = adds_nothing and 1 < counts[depth] < counts[depth - 1]
+        if is_coarser or (kinds[depth] == "laboratory" and "specimen" in kinds[:depth]):
+            raise InputError(
+                f"{sample.source.name}: each {columns[depth]} holds several of {columns[depth - 1]}, so it must come "
+                f"before that. Give {option('group')} the outermost first."
+            )
+
+
+def _without_idle_levels(sample: Sample) -> Sample:
+    """A level has no variance of its own if it has one group for each of the next outer level, or one for each row."""
+    columns, counts = list(sample.grouping), sample.level_counts
+    for depth, column in enumerate(columns):
+        if counts[depth] == (counts[depth - 1] if depth else 1):
+            if depth:
+                notice = of_scatter.ONE_GROUP_IN_EACH(column=column, outer=columns[depth - 1])
+            else:
+                notice = (of_scatter.ONE_OUTER_GROUP if len(columns) > 1 else of_specimens.ONE_GROUP)(column=column)
+            return _without_idle_levels(sample.without_level(column).noting(notice))
+    if not columns:
+        return sample
     used = pd.DataFrame(
-        dict(enumerate([sample.group_codes, sample.response, sample.censoring, *sample.inputs.values()]))
+        dict(enumerate([sample.level_codes[-1], sample.response, sample.censoring, *sample.inputs.values()]))
     )
     firsts = ~used.duplicated().to_numpy()
-    if firsts.sum() == sample.group_count:
-        sample = sample.take(firsts, f"the same values again for one {column}")
-        return sample.ungrouped().noting(of_specimens.ONE_ROW_A_GROUP(column=column))
+    # Readings that were rounded may be equal without being copies.
+    if firsts.sum() == counts[-1] and (firsts.all() or sample.precision.resolution is None):
+        sample = sample.take(firsts, f"the same values again for one {columns[-1]}")
+        return sample.without_level(columns[-1]).noting(of_specimens.ONE_ROW_A_GROUP(column=columns[-1]))
     return sample
 
 
 def estimable_groups(sample: Sample) -> Sample:
     """For a part of a screened sample, which may be left with one group, or with one row in each."""
-    return sample if 1 < sample.group_count < len(sample) else sample.ungrouped()
+    counts = [1, *sample.level_counts]
+    for column, outer, count in zip(sample.grouping, counts, counts[1:], strict=False):
+        if not outer < count < len(sample):
+            return estimable_groups(sample.without_level(column))
+    return sample
 
 
-def _undeclared_groups(dataset: Dataset) -> list[Notice]:
+def _with_level(sample: Sample, column: str, depth: int) -> Wording:
+    columns = list(sample.grouping)
+    return worded_option("group", [*columns[:depth], column, *columns[depth:]] if columns else column)
+
+
+def _undeclared_groups(dataset: Dataset, sample: Sample) -> list[Notice]:
+    """A laboratory or a specimen that has several rows, or several groups, and is no level."""
+    declared = [
+        dataset.find(name) or dataset.column(name)
+        for name in sample.grouping
+        if name not in dataset.set_values and _is_column(dataset, name)
+    ]
+    kept = among(dataset.rows, sample.rows)
+    wanted: dict[str, Column] = {}
     for quantity in ("laboratory", "specimen"):
-        for column in dataset.columns:
-            labels = column.texts[column.texts != ""] if column.quantity == quantity else []
-            if 1 < len(set(labels)) < len(labels):
-                return [of_specimens.UNDECLARED_GROUPS(column=column.name, option=worded_option("group", column.name))]
-    return []
+        for column in (x for x in dataset.columns if x.quantity == quantity and x not in declared):
+            labels = column.texts[kept]
+            named = labels != ""
+            codes = pd.factorize(labels)[0]
+            if quantity == "specimen":
+                outer = [*sample.level_codes, *(pd.factorize(x.texts[kept])[0] for x in wanted.values())]
+                codes = within(outer[-1], codes) if outer else codes
+            is_new = not any(_same_groups(codes, level) for level in sample.level_codes)
+            is_level = quantity == "specimen" or not any(x.quantity == quantity for x in declared)
+            if is_new and is_level and 1 < len(set(codes[named])) < named.sum():
+                wanted.setdefault(quantity, column)
+    if not wanted:
+        return []
+    outer_name, inner_name = ([wanted[key].name] if key in wanted else [] for key in ("laboratory", "specimen"))
+    levels = [*outer_name, *sample.grouping, *inner_name]
+    remedy, first = worded_option("group", levels if len(levels) > 1 else levels[0]), next(iter(wanted.values())).name
+    if sample.grouping:
+        return [of_scatter.LEVEL_NOT_GIVEN(column=first, option=remedy)]
+    return [of_specimens.UNDECLARED_GROUPS(column=first, option=remedy)]
+
+
+def _is_column(dataset: Dataset, name: str) -> bool:
+    return name.startswith("column ") or dataset.find(name) is not None
+
+
+def _same_groups(one: Array, other: Array) -> bool:
+    return bool(one.max() == other.max() == within(one, other).max())
+
+
+def label_columns(dataset: Dataset, sample: Sample) -> Iterator[tuple[Column, Array]]:
+    """The unused columns that could be labels, words or whole numbers, each with its codes for the sample's rows."""
+    read = [dataset.find(name) for name in sample.used if name not in dataset.set_values]
+    kept = among(dataset.rows, sample.rows)
+    for column in (x for x in dataset.columns if x not in read):
+        is_count = (
+            column.quantity is None
+            and column.unit is None
+            and column.is_numeric
+            and not np.nansum(column.numbers.values % 1)
+        )
+        if is_count or not column.is_numeric or column.quantity in ("laboratory", "specimen"):
+            yield column, pd.factorize(column.texts[kept])[0]
 
 
 def groups_that_matter(dataset: Dataset, sample: Sample, residuals: Array) -> list[Notice]:
-    """The unused column of labels, whatever its name, by which the residuals differ most clearly: one-way F tests."""
-    if (
-        sample.groups is not None
-        or sample.from_summary
-        or any(x.is_a(of_specimens.UNDECLARED_GROUPS) for x in sample.notices)
-    ):
+    """The unused column of labels, whatever its name, by which the residuals differ most clearly."""
+    warned = any(x.is_a(of_specimens.UNDECLARED_GROUPS, of_scatter.LEVEL_NOT_GIVEN) for x in sample.notices)
+    if sample.from_summary or warned or not np.isfinite(residuals).all():
         return []
-    kept, read = np.isfinite(residuals), [dataset.find(name) for name in sample.used if name not in dataset.set_values]
-    p_values = {}
-    for column in (x for x in dataset.columns if x not in read and (not x.is_numeric or x.quantity == "laboratory")):
-        codes = pd.factorize(column.texts[np.isin(dataset.rows, sample.rows)][kept])[0]
-        sizes, values = np.bincount(codes), residuals[kept]
-        if 2 < len(sizes) <= len(values) / 2:
-            within = float(np.sum((values - (np.bincount(codes, values) / sizes)[codes]) ** 2))
-            between, df = len(values) * values.var() - within, (len(sizes) - 1, len(values) - len(sizes))
-            p_values[column.name] = special.fdtrc(*df, between / df[0] / max(within / df[1], 1e-300))
-    clearest = min(p_values, key=p_values.__getitem__, default=None)
-    if clearest is None or not p_values[clearest] * len(p_values) < GROUP_ALARM:
+    levels = [np.zeros(len(sample), int), *sample.level_codes, np.arange(len(sample))]
+    tests = {column.name: _level_test(codes, levels, residuals) for column, codes in label_columns(dataset, sample)}
+    found = {name: test for name, test in tests.items() if test}
+    clearest = min(found, key=found.__getitem__, default=None)
+    if clearest is None or not found[clearest][0] * len(found) < GROUP_ALARM:
         return []
-    return [of_specimens.GROUPS_MATTER(column=clearest, option=worded_option("group", clearest))]
+    return [of_specimens.GROUPS_MATTER(column=clearest, option=_with_level(sample, clearest, found[clearest][1]))]
 
 
-def repeated_rows(dataset: Dataset, among: Array) -> list[Notice]:
+def _level_test(codes: Array, levels: Sequence[Array], residuals: Array) -> tuple[float, int] | None:
+    """The p value and depth of labels as a further level: an F test on the means of the groups just inside it."""
+    depth = next(index for index, inner in enumerate(levels[1:]) if within(inner, codes).max() == inner.max())
+    firsts, inner = first_of_each(levels[depth + 1]), levels[depth + 1]
+    means = np.bincount(inner, residuals) / np.bincount(inner)
+    outer, labelled = levels[depth][firsts], within(levels[depth], codes)[firsts]
+    df = (int(labelled.max() - outer.max()), len(means) - int(labelled.max()) - 1)
+    if df[0] < 2 or df[1] <= labelled.max():
+        return None
+    about_outer, about_labels = (
+        float(np.sum((means - (np.bincount(x, means) / np.bincount(x))[x]) ** 2)) for x in (outer, labelled)
+    )
+    return float(special.fdtrc(*df, (about_outer - about_labels) / df[0] / max(about_labels / df[1], 1e-300))), depth
+
+
+def repeated_rows(dataset: Dataset, rows: Array) -> list[Notice]:
     if not dataset.columns:
         return []
     cells = pd.DataFrame({index: column.cells for index, column in enumerate(dataset.columns)}, dtype=object)
-    copies = dataset.rows[cells.duplicated().to_numpy() & np.isin(dataset.rows, among)].tolist()
+    copies = dataset.rows[cells.duplicated().to_numpy() & among(dataset.rows, rows)].tolist()
     return [of_specimens.COPIED_ROWS(copies, count=len(copies), copies=copies)] if copies else []

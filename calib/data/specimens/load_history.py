@@ -11,6 +11,7 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.reading.tables import read_frame
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import innermost_group
 from calib.errors import InputError
 from calib.formulas.formula import Formula
 from calib.notices import of_specimens
@@ -52,7 +53,7 @@ def unloading_points(dataset: Dataset) -> Dataset:
         raise resolver.missing("width", "a load-width history")
     # Only ratios are used, so the units do not matter, and a gauge may read a little below zero.
     load, width = resolver.numbers(next(filter(resolver.given, LOADS)), None), resolver.numbers(gauge, None)
-    separator = "specimen" if resolver.given("specimen") else dataset.metadata.group
+    separator = "specimen" if resolver.given("specimen") else innermost_group(dataset)
     specimens = resolver.texts(separator) if separator else np.full(len(dataset), "record", object)
     points = _points(load, width, specimens)
     for column in dataset.columns:

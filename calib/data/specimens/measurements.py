@@ -5,9 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.derivation.routes import routes_to
+from calib.data.specimens.measured_side import measured_expression
 from calib.data.specimens.resolver import Resolver
 from calib.errors import require_choice
 from calib.formulas.catalogue import catalogue
@@ -61,7 +62,11 @@ def measured_quantity(name: str, dataset: Dataset) -> Quantity | None:
 
 def measured_name(formula: Formula, resolver: Resolver) -> str:
     name = formula.output.name
-    if resolver.given(name) or any(x.is_measurement and all(map(resolver.available, x.needs)) for x in routes_to(name)):
+    if (
+        resolver.given(name)
+        or measured_expression(formula, resolver.dataset)
+        or any(x.is_measurement and all(map(resolver.available, x.needs)) for x in routes_to(name))
+    ):
         return name
     if name in COUNTERPARTS and resolver.given(COUNTERPARTS[name]) and resolver.given("max_over_mean"):
         return COUNTERPARTS[name]
@@ -75,7 +80,7 @@ def measurements(formula: Formula, resolver: Resolver) -> tuple[str, Array, Conv
         return name, resolver.answers(name), None
     values = resolver.numbers(name, own.unit, bounds_allowed=True, difference=own.difference)
     origin = resolver.origin(name)
-    if origin.column and len(merged := np.intersect1d(origin.column.merged_rows, origin.rows)) > 1:
+    if origin.column and len(merged := origin.rows[among(resolver.dataset.rows, origin.column.merged_rows)]) > 1:
         resolver.notices.append(of_files.MERGED_MEASUREMENT(merged, place=origin.place))
     levels = _stated_levels(own, resolver)
     if own.level and levels is None:

@@ -1,20 +1,22 @@
 """From a dataset to the sample of one formula."""
 
 import itertools
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.sections import contradictions
-from calib.data.specimens.doubts.units import derived_units, taken_units, undeclared_units, units_left_out
+from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
+from calib.data.specimens.measured_side import measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, measurements
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, Sample, is_known
+from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, is_known
 from calib.errors import InputError, nearest
 from calib.formulas.declaration import Input
 from calib.formulas.expression.evaluation import evaluate
@@ -27,7 +29,7 @@ from calib.units import convert, has_offset, is_unit, same_unit
 
 
 def prepare(
-    formula: Formula, dataset: Dataset, group: str | None = None, held: Mapping[str, float] | None = None
+    formula: Formula, dataset: Dataset, group: GroupColumns = None, held: Mapping[str, float] | None = None
 ) -> Sample:
     """The specimens that a formula can be held against.
 
@@ -37,15 +39,22 @@ def prepare(
     resolver = Resolver(dataset)
     inputs, units = _inputs(formula, resolver, {})
     _require_needed_inputs(formula, inputs, resolver, held)
-    name, response, conversion = measurements(formula, resolver)
-    units[formula.output.name] = resolver.unit_as_given(name) if formula.output.unit is None else formula.output.unit
-    group = None if group == NO_GROUP else group or dataset.metadata.group
+    name, conversion = formula.output.name, None
+    if tree := measured_expression(formula, dataset):
+        response, unit, of_names = measured_values(formula, tree, resolver)
+        units |= of_names | {name: unit}
+        resolver.notices += mixed_units(formula.id, [tree], {key: x for key, x in of_names.items() if x and is_unit(x)})
+    else:
+        name, response, conversion = measurements(formula, resolver)
+        units[formula.output.name] = (
+            resolver.unit_as_given(name) if formula.output.unit is None else formula.output.unit
+        )
+    columns = [x for x in group_columns(group or dataset.metadata.group) if x != NO_GROUP]
     sample = replace(
         _unmeasured(formula, inputs, units, dataset),
         response=response,
         censoring=resolver.censoring(name),
-        groups=resolver.labels(group, "group") if group else None,
-        group_column=group,
+        grouping={column: resolver.labels(column, "group") for column in columns},
         conversion=conversion,
     )
     return _checked(formula, _complete_rows(formula, sample, held, measured=True), resolver, None)
@@ -82,8 +91,6 @@ def _unmeasured(formula: Formula, inputs: dict[str, Array], units: dict[str, str
         censoring=np.zeros(len(dataset), int),
         rows=dataset.rows,
         labels=named.texts if named else np.full(len(dataset), "", object),
-        groups=None,
-        group_column=None,
         units=units,
         measurand=replace(formula.output.measurand, unit=units[formula.output.name]),
         source=dataset.provenance,
@@ -216,7 +223,11 @@ def _require_known_names(formula: Formula, resolver: Resolver) -> None:
             raise InputError(
                 f"{name} is a coefficient of {formula.id}, not an input. Use {option('fix', 'VALUE', of=name)}."
             )
-        known = name in (*formula.inputs, formula.output.name) or quantity_named(name)
+        known = name in (
+            *formula.inputs,
+            *re.findall(r"\w+", formula.output.name),
+            formula.output.name,
+        ) or quantity_named(name)
         if not known and (match := nearest(name, formula.inputs)) and not resolver.given(match):
             raise InputError(f"{formula.id} has no input '{name}'. Did you mean '{match}'?")
 
@@ -251,8 +262,7 @@ def _complete_rows(formula: Formula, sample: Sample, held: Mapping[str, float] |
     if measured:
         lacks[formula.output.name] = np.isnan(sample.response)
     lacks |= {name: needed[name] & ~is_known(values) for name, values in sample.inputs.items()}
-    if sample.groups is not None:
-        lacks[f"the group {sample.group_column}"] = sample.groups == ""
+    lacks |= {f"the group {column}": labels == "" for column, labels in sample.grouping.items()}
     kept, sample = np.ones(len(sample), bool), sample.take(slice(None))
     for name, lacking in lacks.items():
         if lacking[kept].all():
@@ -265,7 +275,7 @@ def _complete_rows(formula: Formula, sample: Sample, held: Mapping[str, float] |
 def _unmet_requirements(formula: Formula, sample: Sample, resolver: Resolver) -> list[Notice]:
     notices = []
     for condition, message in formula.requirements.items():
-        values, kept = dict(sample.inputs), np.isin(resolver.dataset.rows, sample.rows)
+        values, kept = dict(sample.inputs), among(resolver.dataset.rows, sample.rows)
         for name in set(names(parse(condition))) - values.keys():
             if resolver.has(name):
                 values[name] = resolver.numbers(name, GLOSSARY[name].unit if name in GLOSSARY else None)[kept]

@@ -3,14 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.doubts.plausibility import Origin, check_plausible, taken_unit
 from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, Quantity
 from calib.mechanics.section.cage import SLAB_STRIP
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, Wording, of_files, of_specimens, option
+from calib.notices import Notice, Wording, of_files, of_shapes, of_specimens, option
+from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import convert, has_offset, per_length, split_amount
 
@@ -86,7 +87,7 @@ class Readings:
         if column and column.numbers.censoring.any():
             index = int(np.flatnonzero(column.numbers.censoring)[0])
             raise InputError(
-                f"{self._place(name)}, row {self.dataset.rows[index]}: '{column.texts[index]}' is a bound, which only "
+                f"{self._place(name)}, row {self.dataset.rows_in(column)[index]}: '{column.texts[index]}' is a bound, which only "
                 "the measured column of a fit may hold. Give a number, or clear the cell."
             )
 
@@ -109,14 +110,14 @@ class Readings:
         """An option's values as the glossary spells them."""
         meant = {text: text and GLOSSARY[name].choice_spelt(text) for text in dict.fromkeys(texts)}
         for text in (text for text, choice in meant.items() if choice is None):
-            row = self.dataset.rows[texts == text][0]
+            row = self.origin(name).rows[texts == text][0]
             raise InputError(f"{self._place(name)}, row {row}: {unknown(name, text, GLOSSARY[name].choices)}")
         return pd.Series(texts).map(meant).to_numpy(object)
 
     def answers(self, name: str) -> Array:
         """Yes as 1 and no as 0, however they are written."""
         texts = [text.casefold() for text in self.texts(name)]
-        for row, text in zip(self.dataset.rows, texts, strict=True):
+        for row, text in zip(self.origin(name).rows, texts, strict=True):
             if text not in _ANSWERS:
                 raise InputError(f"{self._place(name)}, row {row}: '{text}' is neither yes nor no. Write 1 or 0.")
         return np.array([_ANSWERS[text] for text in texts])
@@ -142,9 +143,13 @@ class Readings:
                 self.notices.append(of_specimens.COLUMN_TAKEN_AS(column=column.header, name=name))
             if reason := self.dataset.metadata.assumed.get(column.name):
                 self.notices.append(of_specimens.ASSUMED_COLUMN(name=name, reason=reason))
+            if len(own := self.dataset.rows[among(self.dataset.rows, column.reading_rows)]):
+                self.notices.append(
+                    of_shapes.INPUT_IS_READING(own, column=column.header, name=name, option=worded_option("where"))
+                )
             if column.hidden:
                 self.notices.append(of_files.HIDDEN_COLUMN(place=self._place(name)))
-            if len(struck := np.intersect1d(column.struck_rows, self.dataset.rows)):
+            if len(struck := self.dataset.rows_in(column)[among(self.dataset.rows, column.struck_rows)]):
                 self.notices.append(of_files.STRUCK_CELLS(struck, place=self._place(name)))
         return column
 
@@ -174,9 +179,9 @@ class Readings:
         if problems := column.numbers.problems:
             index, problem = next(iter(problems.items()))
             more = f" {len(problems) - 1} more cells of the column cannot be read." if len(problems) > 1 else ""
-            raise InputError(f"{problem.at(self._place(name), self.dataset.rows[index])}{more}")
+            raise InputError(f"{problem.at(self._place(name), self.dataset.rows_in(column)[index])}{more}")
         if marked := list(column.numbers.marked):
-            self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows[marked], place=self._place(name)))
+            self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows_in(column)[marked], place=self._place(name)))
         return column.numbers.values, column.unit
 
     def _converted(self, name: str, values: Array, source: str, target: str, difference: bool = False) -> Array:

@@ -103,8 +103,6 @@ def carrier_sample(summary: Summary, dataset: Dataset, measurand: Measurand, log
         censoring=np.zeros(summary.n, int),
         rows=np.arange(1, summary.n + 1),
         labels=np.full(summary.n, "", object),
-        groups=None,
-        group_column=None,
         units={},
         measurand=replace(measurand, unit=None),
         source=dataset.provenance,

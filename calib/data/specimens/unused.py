@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.preparation import unchecked_members
 from calib.data.specimens.resolver import Resolver
@@ -20,6 +20,8 @@ from calib.units import split_amount
 # Relative changes that would show in any answer that depends on a value.
 _NUDGES = (1.03, 0.97)
 _PROBED_ROWS = 200
+# By calib itself.
+_ADDED = ("origin", "sheet", "source_row")
 
 
 def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formula, Sample]] = ()) -> list[Notice]:
@@ -34,7 +36,7 @@ def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formu
     columns = [dataset.find(name) for name in read if name not in dataset.set_values]
     letters = {column.letter for column in columns if column}
     notices += [notice for adjusted, notice in dataset.adjustments if letters.isdisjoint(adjusted)]
-    spare = [x for x in dataset.columns if x not in columns and x.quantity != "specimen" and x.name != "origin"]
+    spare = [x for x in dataset.columns if x not in columns and x.quantity != "specimen" and x.name not in _ADDED]
     notices += _beside_assumptions(dataset, spare, [sample for _, sample in formulas])
     return notices + ([of_options.COLUMNS_UNUSED(columns=[x.header for x in spare])] if spare else [])
 
@@ -76,7 +78,7 @@ def _is_inert(dataset: Dataset, name: str, formulas: Sequence[tuple[Formula, Sam
         if any(_changes_directly(formula, sample, name) for formula, sample in formulas):
             return False
         rows = formulas[0][1].rows
-        probe = dataset.keep(np.isin(dataset.rows, rows[:: -(-len(rows) // _PROBED_ROWS)]), "not probed")
+        probe = dataset.keep(among(dataset.rows, rows[:: -(-len(rows) // _PROBED_ROWS)]), "not probed")
         return all(
             np.array_equal(
                 _values(formula, probe),

@@ -8,46 +8,15 @@ import numpy as np
 from scipy import optimize
 
 from calib.arrays import Array, blocks
-from calib.errors import InputError, require_choice
+from calib.errors import InputError
 from calib.fitting.classical.least_squares import Solution
-from calib.fitting.likelihood import NUMPY, Backend, log_likelihood
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model
-from calib.formulas.priors import Prior, parse_prior
-from calib.notices import option
+from calib.fitting.scatter.backend import NUMPY, Backend
+from calib.fitting.scatter.group_effects import Evidence, Normal
+from calib.fitting.scatter.variances import POWER, Unknowns
+from calib.formulas.priors import Prior
 from calib.progress import track
-
-
-def choose_priors(solution: Solution, given: Mapping[str, str]) -> tuple[dict[str, Prior], dict[str, str]]:
-    """The prior of each unknown, and whether the user, the formula or the data's scale chose it."""
-    model, uncertainty = solution.model, solution.uncertainty
-    total = float(np.sqrt(uncertainty.variances.sum()))
-    defaults = {}
-    for index, name in enumerate(model.free):
-        # As wide as ten times what a single row could tell, or ten times the value itself.
-        one_row = np.sqrt(len(model.sample) * uncertainty.covariance[index, index])
-        size = max(abs(solution.theta[index]), abs(model.values[name]), one_row) or 1.0
-        defaults[name] = f"normal(0, {10 * size:.1g})"
-    defaults["sigma"] = "lognormal(0.2, 2)" if model.error.relative and total > 0.005 else f"lognormal({total:.1g}, 2)"
-    if not model.error.has_scatter:
-        del defaults["sigma"]
-    if model.grouped:
-        # A wider prior makes the bands of a few groups too wide; the heavy tail still lets large differences through.
-        defaults["group_sigma"] = f"halfcauchy({total / 2:.1g})"
-    for name in given:
-        if name in model.formula.coefficients and name not in model.free:
-            raise InputError(f"{name} is held fixed, so it takes no prior. Free it with {option('free', name)}.")
-        require_choice("unknown for a prior", name, defaults)
-    priors, origins = {}, {}
-    for name, default in defaults.items():
-        spec = model.formula.coefficients.get(name)
-        declared = spec.prior if spec else None
-        priors[name] = parse_prior(
-            given.get(name) or declared or default, *((spec.lower, spec.upper) if spec else (0,))
-        )
-        origins[name] = "given" if name in given else "declared" if declared else "automatic"
-        if not priors[name].mass > 1e-12:
-            raise InputError(f"The prior {priors[name]} of {name} lies outside that coefficient's bounds. Move it.")
-    return priors, origins
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +29,25 @@ class Mode:
 
 @dataclass(frozen=True, eq=False)
 class Density:
-    """A point has the unknowns on its last axis: the free coefficients, sigma, and with groups group_sigma."""
+    """A point has the unknowns on its last axis: those with priors, and then a varying coefficient's value in each group."""
 
     model: Model
     priors: Mapping[str, Prior]
+    guides: Evidence | None = None
+    """Roughly what each group's own rows say of the varying coefficient."""
+
+    @classmethod
+    def of(cls, solution: Solution, priors: Mapping[str, Prior]) -> "Density":
+        model = solution.model
+        if not model.varying:
+            return cls(model, priors)
+        index, whitened = model.free.index(model.varying.name), solution.objective.whitened
+        slopes = whitened(model.slopes_of_residual(solution.theta)[1][index] + model.varying.pivot)
+        precision, pull = (
+            model.outermost.sums(slopes * x) / solution.uncertainty.variances[0]
+            for x in (slopes, whitened(model.residuals(solution.theta)))
+        )
+        return cls(model, priors, Evidence(precision, pull + precision * solution.theta[index]))
 
     def natural(self, points: Any, xp: Any = np) -> tuple[dict[str, Any], Any]:
         """The unknowns by name, and the log Jacobian of the way there."""
@@ -78,18 +62,25 @@ class Density:
                 log_jacobian = log_jacobian + free
             else:
                 values[name] = free
-        return values, log_jacobian
+        if self.guides is None:
+            return values, log_jacobian
+        by_group, log_weight = self._group_coefficients(values, points[..., len(self.priors) :], xp)
+        return values | by_group, log_jacobian + log_weight
+
+    def _group_coefficients(self, values: Unknowns, scores: Any, xp: Any) -> tuple[dict[str, Any], Any]:
+        """With their log prior and Jacobian. Each is measured from where it is expected, which leaves no funnel."""
+        assert self.model.varying and self.guides
+        mean, sd = values[self.model.varying.name][..., None], values[self.model.varying.sd_name][..., None]
+        expected = Normal(mean, sd**2).without(Evidence(-self.guides.precision, -self.guides.pull))
+        own = expected.mean + xp.sqrt(expected.variance) * scores
+        log_weight = (xp.log(expected.variance / sd**2) - ((own - mean) / sd) ** 2).sum(axis=-1) / 2
+        return {name: own[..., index] for index, name in enumerate(self.model.group_coefficients)}, log_weight
 
     def log_density(self, points: Any, backend: Backend = NUMPY) -> Any:
-        model = self.model
         values, total = self.natural(points, backend.xp)
         for name, prior in self.priors.items():
             total = total + prior.log_kernel(values[name], backend.xp)
-        free = {name: values[name][..., None] if points.ndim > 1 else values[name] for name in model.free}
-        curve = model.of_free.evaluate(free, backend.apply)
-        if backend is not NUMPY or np.shape(curve)[-1:] != (len(model.sample),):
-            curve = curve + np.zeros(len(model.sample))
-        return total + log_likelihood(model, curve, values.get("sigma", 1.0), values.get("group_sigma"), backend)
+        return total + Likelihood(self.model, values, backend).total()
 
     def __call__(self, points: Array) -> Array:
         """The log density of each row of `points`; minus infinity where the formula is undefined."""
@@ -113,14 +104,9 @@ class Density:
 
     def modes(self, solution: Solution) -> list[Mode]:
         """The modes reached from the least-squares minima, heaviest first."""
-        uncertainty, sample = solution.uncertainty, self.model.sample
-        sigma, group_sigma = np.sqrt(uncertainty.variances)
-        scatter = [sigma, max(group_sigma, sigma / 3)][: len(self.priors) - len(solution.theta)]
-        scatter_se = [sigma / np.sqrt(2 * len(sample)), max(group_sigma, sigma / 3) / np.sqrt(2 * sample.group_count)][
-            : len(scatter)
-        ]
+        scatter, scatter_se = _scatter_start(solution, self.priors)
         prior_se = np.array([np.ptp(prior.quantile([0.16, 0.84])) / 2 for prior in self.priors.values()])
-        se = np.fmin(np.r_[uncertainty.spread(np.eye(len(solution.theta)))[0], scatter_se], prior_se)
+        se = np.fmin(np.r_[solution.uncertainty.spread(np.eye(len(solution.theta)))[0], scatter_se], prior_se)
         starts = [solution.theta, *(point for point, _ in solution.rivals)]
         modes: list[Mode] = []
         for theta in starts:
@@ -138,7 +124,8 @@ class Density:
 
     def _climb(self, start: Array, scale: Array) -> Mode | None:
         """The nearest mode. With H the Hessian there, Laplace's approximation of its log mass is ln p - ln|H|/2."""
-        size = len(start)
+        groups = len(self.model.group_coefficients)
+        start, scale, size = np.r_[start, np.zeros(groups)], np.r_[scale, np.ones(groups)], len(start) + groups
         steps = 1e-3 * np.vstack([np.eye(size), -np.eye(size)])
 
         def descent(scaled: Array) -> tuple[float, Array]:
@@ -156,3 +143,22 @@ class Density:
         curvatures, axes = np.linalg.eigh((hessian + hessian.T) / 2)
         root = scale[:, None] * axes / np.sqrt(np.where(curvatures > 1e-4, curvatures, 1.0))
         return Mode(start + scale * found.x, root, float(np.linalg.slogdet(root)[1] - found.fun))
+
+
+def _scatter_start(solution: Solution, priors: Mapping[str, Prior]) -> tuple[Array, Array]:
+    """For each unknown after the coefficients: where to start, and about how well it is known."""
+    model, found = solution.model, {name: float(x[0]) for name, x in solution.unknowns.items()}
+    starts = {
+        name: (found[name], found[name] / np.sqrt(2 * len(model.sample) * share))
+        for name, share in zip(model.scatter.own_names, model.scatter.label_shares, strict=True)
+    }
+    for name, level in zip(model.scatter.level_names, model.nesting.levels, strict=True):
+        sd = max(found[name], np.sqrt(solution.own_variance) / 3)
+        starts[name] = sd, sd / np.sqrt(2 * level.count)
+    if model.scatter.has_power:
+        starts[POWER] = found[POWER], solution.uncertainty.se_of(np.eye(len(model.scatter.names))[-1]) or 1.0
+    names = list(priors)[len(model.free) :]
+    for name in (x for x in names if x not in starts):
+        lower, middle, upper = priors[name].quantile([0.35, 0.5, 0.65])
+        starts[name] = middle, (upper - lower) / 2
+    return np.array([starts[name][0] for name in names]), np.array([starts[name][1] for name in names])

@@ -8,8 +8,8 @@ from calib.arrays import Array
 from calib.fitting.bayesian.compat import quietly
 from calib.fitting.bayesian.density import Density, Mode
 from calib.fitting.bayesian.posterior import Run
-from calib.fitting.likelihood import Backend
-from calib.fitting.model import Model
+from calib.fitting.scatter.backend import Backend
+from calib.fitting.scatter.nesting import Partition
 from calib.formulas.expression.evaluation import ARRAY_FUNCTIONS, apply_numpy
 from calib.progress import Meter, announce
 
@@ -49,10 +49,11 @@ def _pytensor_backend() -> Backend:
         function = getattr(pt, _PYTENSOR_NAMES.get(operation, ARRAY_FUNCTIONS[operation]))
         return pt.cast(function(*arguments), "float64")
 
-    def group_sums(model: Model, values: Any) -> Any:
-        return pt.inc_subtensor(
-            pt.zeros((*values.shape[:-1], model.sample.group_count))[..., model.sample.group_codes], values
-        )
+    def sums(groups: Partition, values: Any) -> Any:
+        if not isinstance(values, pt.TensorVariable):
+            return groups.sums(values)
+        shape = [values.shape[axis] for axis in range(values.ndim - 1)]
+        return pt.inc_subtensor(pt.zeros((*shape, groups.count))[..., groups.codes], values)
 
     def log_cdf(score: Any) -> Any:
         # Each side sees only its own half line, so that the unused one cannot spoil the gradient.
@@ -60,7 +61,7 @@ def _pytensor_backend() -> Backend:
         left = pt.log(pt.erfcx(-low / np.sqrt(2)) / 2) - low * low / 2
         return pt.switch(score < 0, left, pt.log1p(-pt.erfc(high / np.sqrt(2)) / 2))
 
-    return Backend(pt, apply, group_sums, log_cdf, disconnected_grad)
+    return Backend(pt, apply, sums, log_cdf, pt.gammaln, disconnected_grad)
 
 
 def run_pymc(density: Density, mode: Mode, draws: int, seed: int) -> Run:

@@ -33,18 +33,10 @@ class Posterior:
     def theta(self, names: tuple[str, ...]) -> Array:
         return np.array([self.draws[name].ravel() for name in names]).reshape(len(names), len(self)).T
 
-    @property
-    def sigma(self) -> Array:
-        return self.draws["sigma"].ravel() if "sigma" in self.draws else np.ones(len(self))
-
-    @property
-    def group_sigma(self) -> Array:
-        return self.draws["group_sigma"].ravel() if "group_sigma" in self.draws else np.zeros(len(self))
+    def at(self, chosen: Array | slice = slice(None)) -> dict[str, Array]:
+        """These draws of every unknown, with the chains end to end."""
+        return {name: draws.ravel()[chosen] for name, draws in self.draws.items()}
 
     def thinned(self, count: int) -> Array:
         """The indices of at most `count` evenly spread draws."""
         return np.linspace(0, len(self) - 1, min(max(count, 1), len(self))).astype(int)
-
-    def monte_carlo_error(self, values: Array) -> Array:
-        """Of the mean of `values` over its first axis, which runs over all draws or evenly thinned ones."""
-        return values.std(axis=0) / np.sqrt(min(len(values), self.diagnostics["ess"]))

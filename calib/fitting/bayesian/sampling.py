@@ -8,16 +8,20 @@ import numpy as np
 
 from calib.arrays import Array, read_only
 from calib.errors import InputError
-from calib.fitting.bayesian.density import Density, Mode, choose_priors
+from calib.fitting.bayesian.default_priors import choose_priors
+from calib.fitting.bayesian.density import Density, Mode
 from calib.fitting.bayesian.importance import importance_sample
 from calib.fitting.bayesian.mcmc import run_pymc
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.model import Model
+from calib.fitting.scatter.variances import CORRELATION, STUDENT_DF
 from calib.notices import Notice, of_fits
 from calib.phrasing import listing, number
 
 ENGINES = ("auto", "nuts")
+QUICK = "importance"
+"""The fast engine alone, for callers that have another way out if it fails."""
 IMPORTANCE_DRAWS, PYMC_DRAWS = 10_000, 4000
 MANY_ROWS = 5000
 LEAST_MODE_SHARE = 0.01
@@ -42,25 +46,37 @@ def sample_posterior(
             f"{model.formula.output.name} is measured and not calculated."
         )
     priors, origins = choose_priors(solution, given_priors)
-    density = Density(model, priors)
+    density = Density.of(solution, priors)
     modes = density.modes(solution)
     run, notes = None, []
-    if engine == "auto":
-        count = draws or (IMPORTANCE_DRAWS if len(model.sample) < MANY_ROWS else PYMC_DRAWS)
+    if engine != "nuts":
+        count = draws or (IMPORTANCE_DRAWS if _cost(model) < MANY_ROWS else PYMC_DRAWS)
         run = importance_sample(density, modes[0], count, np.random.default_rng(seed))
         if run.failures:
             notes.append(of_fits.IMPORTANCE_REJECTED(reasons=run.failures))
-    if run is None or run.failures:
+    if run is None or (run.failures and engine != QUICK):
         run = run_pymc(density, modes[0], draws or PYMC_DRAWS, seed)
     values = {name: read_only(draws) for name, draws in density.natural(run.points)[0].items()}
     posterior = Posterior(values, priors, origins, run.diagnostics | {"draws": run.points[..., 0].size})
     failures = [of_fits.SAMPLER_FAILED(reasons=run.failures)] if run.failures else []
-    influence = _prior_influence(posterior, model.free)
+    on_log_scale = [name for name in model.free if _is_on_log_scale(name, model, posterior)]
+    influence = _prior_influence(posterior, model.free, on_log_scale)
     decided = [notice.facts["name"] for notice in influence if notice.is_a(of_fits.PRIOR_DECIDES)]
     if arbitrary := [name for name in decided if name in model.free and origins[name] == "automatic"]:
         failures.append(of_fits.CLOSED_BY_PRIOR(names=arbitrary))
-    failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free)
+    failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free, on_log_scale)
     return Sampled(posterior, not failures, [*failures, *influence, *notes, _how_drawn(posterior)])
+
+
+def _cost(model: Model) -> int:
+    """In plain rows. Quadrature passes over them many times."""
+    return len(model.sample) * (20 if model.grouped and (model.robust or model.has_intervals) else 1)
+
+
+def _is_on_log_scale(name: str, model: Model, posterior: Posterior) -> bool:
+    """A scale factor of the user's may be uncertain by orders of magnitude, and the curve well known all the same."""
+    has_log_prior = posterior.priors[name].family in ("lognormal", "loguniform")
+    return bool(has_log_prior and posterior.prior_origins[name] != "declared" and model.formula.scale_power(name))
 
 
 def _how_drawn(posterior: Posterior) -> Notice:
@@ -95,7 +111,7 @@ def _second_mode(density: Density, modes: list[Mode]) -> list[Notice]:
     return [of_fits.SECOND_MODE(places=places, share=float(share))]
 
 
-def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
+def _heavy_tails(posterior: Posterior, free: tuple[str, ...], on_log_scale: list[str]) -> list[Notice]:
     from arviz_stats.base import array_stats
 
     def heavy(draws: Array) -> bool:
@@ -107,11 +123,13 @@ def _heavy_tails(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
             python_warnings.simplefilter("ignore")
             return bool(array_stats.pareto_khat(draws, r_eff=1) > HEAVY_TAIL)
 
-    names = [name for name in free if heavy(posterior.draws[name])]
+    names = [
+        name for name in free if heavy(np.log(posterior.draws[name]) if name in on_log_scale else posterior.draws[name])
+    ]
     return [of_fits.HEAVY_TAIL(names=names)] if names else []
 
 
-def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
+def _prior_influence(posterior: Posterior, free: tuple[str, ...], on_log_scale: list[str]) -> list[Notice]:
     """A warning about every prior that counts.
 
     Raising a prior to a power moves any posterior mean at the rate of its covariance with the log prior (the
@@ -119,12 +137,16 @@ def _prior_influence(posterior: Posterior, free: tuple[str, ...]) -> list[Notice
     """
     notices = []
     for name, prior in posterior.priors.items():
-        draws = posterior.draws[name].ravel()
-        standard = (draws - draws.mean()) / (draws.std() or 1)
+        # The data seldom says much of these, and the answer hardly depends on them.
+        if name in (STUDENT_DF, CORRELATION) and posterior.prior_origins[name] == "automatic":
+            continue
+        draws, ends = posterior.draws[name].ravel(), prior.quantile([0.1, 0.9])
         log_prior = prior.log_kernel(draws)
-        log_prior = log_prior - log_prior.mean()
+        if name in on_log_scale:
+            draws, ends, log_prior = np.log(draws), np.log(ends), log_prior + np.log(draws)
+        standard, log_prior = (draws - draws.mean()) / (draws.std() or 1), log_prior - log_prior.mean()
         shift, narrowing = np.mean(standard * log_prior), -np.mean(standard**2 * log_prior)
-        kept = np.ptp(np.quantile(draws, [0.1, 0.9])) / np.ptp(prior.quantile([0.1, 0.9]))
+        kept = np.ptp(np.quantile(draws, [0.1, 0.9])) / np.ptp(ends)
         if kept > 0.7 or (name in free and narrowing > 0.4 and kept > 0.1):
             notices.append(of_fits.PRIOR_DECIDES(name=name, prior=str(prior)))
         elif abs(shift) > 1 and (name in free or posterior.prior_origins[name] == "given"):

@@ -1,44 +1,50 @@
-"""The classical fit where some measurements are only bounds.
+"""The classical fit where some measurements are only intervals: censored, or rounded.
 
 The coefficients maximise the likelihood. The variances maximise it with the coefficients integrated out (Laplace's
 approximation), which without censoring is restricted maximum likelihood; so the result has the same form as any other.
 """
 
 import itertools
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import optimize
 
 from calib.arrays import Array, blocks
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.levenberg_marquardt import solve_many
 from calib.fitting.classical.linearisation import Linearisation
-from calib.fitting.classical.objective import Objective
-from calib.fitting.likelihood import group_log_likelihoods
+from calib.fitting.classical.objective import Objective, Whitening
+from calib.fitting.classical.restricted_likelihood import RestrictedLikelihood
+from calib.fitting.classical.uncertainty import Uncertainty
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model
 
 STEP = 0.02
+MOST_ROUNDS = 60
 
 
 def _by_group(model: Model, theta: Array, variances: Array) -> Array:
-    """The log-likelihood of each group for each row of `theta`. The variances are one pair, or a pair for each row."""
-    sigmas = np.sqrt(np.broadcast_to(variances, (len(theta), 2)))
+    """The log-likelihood of each group for each row of `theta`. The variances are one vector, or one for each row."""
+    variances = np.broadcast_to(variances, (len(theta), variances.shape[-1]))
     with np.errstate(all="ignore"):
-        parts = blocks(len(theta), len(model.sample))
-        return np.vstack([group_log_likelihoods(model, model.curve(theta[part]), *sigmas[part].T) for part in parts])
+        parts = blocks(len(theta), 3 * len(model.sample))
+        return np.vstack([Likelihood(model, model.unknowns(theta[part], variances[part])).by_group() for part in parts])
 
 
 @dataclass(frozen=True, eq=False)
 class CensoredObjective(Objective):
     """-2 sigma^2 times the log-likelihood, plus `offset`: a sum of squares where nothing is censored."""
 
-    variance: float = 1.0
+    variances: Array = field(default_factory=lambda: np.ones(1))
     offset: float = 0.0
 
+    @property
+    def variance(self) -> float:
+        return float(self.variances[0])
+
     def _costs(self, theta: Array, weights: Array | None) -> Array:
-        logs = _by_group(self.model, theta, self.variance * np.array([1, self.variance_ratio]))
-        counts = 1 if weights is None else self.model.group_sums(weights) / self.model.group_sizes
+        logs = _by_group(self.model, theta, self.variances)
+        counts = 1 if weights is None else self.model.outermost.sums(weights) / self.model.outermost.sizes
         return self.offset - 2 * self.variance * (logs * counts).sum(axis=1)
 
     def state(self, theta: Array, weights: Array | None) -> tuple[Array, Array, Array]:
@@ -60,7 +66,7 @@ class CensoredObjective(Objective):
 
 
 def _laplace(model: Model, theta: Array, axes: Array, variances: Array) -> tuple[Array, Array, Array]:
-    """For each pair of variances: the integrated log-likelihood, and the coefficients' best shift and covariance.
+    """For each vector of variances: the integrated log-likelihood, and the coefficients' best shift and covariance.
 
     With the log-likelihood l, its gradient g and its information H by central differences along `axes`, Laplace's
     approximation is l + g'H^-1 g/2 - ln|H|/2, the shift H^-1 g and the covariance H^-1.
@@ -86,57 +92,84 @@ def _laplace(model: Model, theta: Array, axes: Array, variances: Array) -> tuple
     return integrated, shift @ axes.T, axes @ covariance @ axes.T
 
 
-def _best_variances(model: Model, theta: Array, axes: Array, start: Array) -> Array:
-    count = 1 + model.grouped
-    moves = 1e-4 * np.vstack([np.zeros(2), np.eye(2)[:count]])
+def _best_variances(model: Model, linear: Linearisation, axes: Array, start: Array) -> Array:
+    """By Fisher's scoring, with the information of the same rows if they were normal. Then along that line."""
+    restricted = RestrictedLikelihood(linear, _rounding_variances(model, linear.theta))
+    levels, variances = np.zeros(len(start), bool), start
+    levels[model.scatter.levels] = True
+    positive = np.arange(len(start)) < model.scatter.levels.start
+    steps = 1e-4 * restricted.steps(variances)
+    heights = _laplace(model, linear.theta, axes, np.vstack([variances, variances + np.diag(steps)]))[0]
+    gradient = np.nan_to_num((heights[1:] - heights[0]) / steps)
+    moving = ~(levels & (variances == 0) & (gradient < 0))
+    information = np.linalg.pinv(restricted.uncertainty(variances).variance_covariance / np.outer(steps, steps))
+    move = np.zeros(len(start))
+    move[moving] = steps[moving] * np.linalg.lstsq(information[np.ix_(moving, moving)], (gradient * steps)[moving])[0]
+    trials = variances + np.array([0, 0.25, 0.5, 1, 1.5, 2.5])[:, None] * move
+    trials = np.where(positive, np.maximum(trials, variances / 10), np.where(levels, np.maximum(trials, 0), trials))
+    return trials[np.nanargmax(np.nan_to_num(_laplace(model, linear.theta, axes, trials)[0], nan=-np.inf))]
 
-    def variances(points: Array) -> Array:
-        return np.exp(points[:, :1]) * np.column_stack([np.ones(len(points)), np.expm1(points[:, 1])])
 
-    def descent(point: Array) -> tuple[float, Array]:
-        heights = np.nan_to_num(_laplace(model, theta, axes, variances(np.r_[point, 0][:2] + moves))[0], nan=-1e100)
-        return -heights[0], (heights[0] - heights[1:]) / 1e-4
+def _rounding_variances(model: Model, theta: Array) -> Array:
+    """Sheppard's: a rounded reading is about as good as an exact one with this much more variance."""
+    lower, upper = model.residual_limits(model.curve(theta))
+    return (upper - lower) ** 2 / 12
 
-    first = np.array([np.log(start[0]), np.log1p(start[1] / start[0])])
-    bounds = [(first[0] - 3, first[0] + 3), (0, 12)][:count]
-    found = optimize.minimize(
-        descent, first[:count], jac=True, method="L-BFGS-B", bounds=bounds, options={"ftol": 1e-9, "gtol": 1e-3}
+
+def _objective(linear: Linearisation, variances: Array) -> CensoredObjective:
+    """At the coefficients of `linear`, it has the sum of squares that a fit with these variances would."""
+    model, scale = linear.model, variances[0]
+    rows = RestrictedLikelihood(linear, _rounding_variances(model, linear.theta)).row_variances(variances)
+    objective = CensoredObjective(
+        model, Whitening(model.nesting, rows / scale, variances[model.scatter.levels] / scale), variances
     )
-    return variances(np.r_[found.x, 0][None, :2])[0]
+    return replace(objective, offset=linear.df * scale - objective.cost(linear.theta))
+
+
+def _axes(linear: Linearisation, objective: Objective, variance: float) -> Array:
+    """Directions in which the coefficients are about uncorrelated, each a standard error long."""
+    whitened = objective.whitened(linear.basis)
+    return linear.to_theta @ np.linalg.inv(np.linalg.cholesky(whitened @ whitened.T / variance)).T
 
 
 def solve_censored(start: Solution) -> Solution:
-    """`start` is the fit that takes each bound for a measurement."""
-    model, theta, variances = start.model, start.theta, np.maximum(start.uncertainty.variances, [1e-300, 0])
-    converged = False
-    for _ in range(30):
-        objective = CensoredObjective(model, variances[1] / variances[0], variances[0])
-        objective = replace(objective, offset=start.linearisation.df * variances[0] - objective.cost(theta))
-        found = solve_many(objective, theta[None], max_steps=1000)
-        theta, previous = found.theta[0], variances
-        linear = Linearisation(model, theta)
-        axes = linear.to_theta * np.sqrt(variances[0])
-        variances = _best_variances(model, theta, axes, previous)
-        if np.abs(variances - previous).sum() < 1e-3 * previous.sum():
+    """`start` is the fit that takes each bound or rounded reading for a measurement."""
+    model, linear, variances = start.model, start.linearisation, start.uncertainty.variances.copy()
+    variances[0], converged = max(variances[0], 1e-300), False
+    for _ in range(MOST_ROUNDS):
+        objective = _objective(linear, variances)
+        found = solve_many(objective, linear.theta[None], max_steps=1000)
+        linear, previous = Linearisation(model, found.theta[0]), variances
+        axes = _axes(linear, objective, variances[0])
+        variances = _best_variances(model, linear, axes, previous)
+        if (np.abs(variances - previous) < 1e-3 * RestrictedLikelihood(linear).steps(previous)).all():
             converged, variances = bool(found.converged[0]), previous
             break
+    uncertainty, given_variances = _uncertainty(linear, axes, variances)
+    widening = np.sqrt(np.diag(uncertainty.covariance) / np.maximum(np.diag(given_variances), 1e-300))
+    return Solution(_objective(linear, variances), linear, uncertainty, converged, start.rivals, widening)
 
-    plain = linear.uncertainty(objective.variance_ratio)
-    moves = STEP * variances[0] * np.eye(2) * [1, model.grouped]
-    trials = np.vstack([variances, variances + moves, variances * np.exp(STEP), variances * np.exp(-STEP)])
-    integrated, shifts, covariances = _laplace(model, theta, axes, trials)
+
+def _uncertainty(linear: Linearisation, axes: Array, variances: Array) -> tuple[Uncertainty, Array]:
+    """And the covariance that the coefficients would have if the variances were known."""
+    model, scatter = linear.model, linear.model.scatter
+    restricted = RestrictedLikelihood(linear, _rounding_variances(model, linear.theta))
+    plain, steps = restricted.uncertainty(variances), STEP * restricted.steps(variances)
+    scaled = [scatter.scaled(variances, np.exp(sign * STEP)) for sign in (1, -1)]
+    integrated, shifts, covariances = _laplace(
+        model, linear.theta, axes, np.vstack([variances, variances + np.diag(steps), *scaled])
+    )
     # The curvature along ln(variance) is half the degrees of freedom that the rows are worth.
-    df = np.clip(2 * (2 * integrated[0] - integrated[3] - integrated[4]) / STEP**2, 1, linear.df)
-    variance_covariance = plain.variance_covariance * (variances[0] / plain.variances[0]) ** 2 * linear.df / df
+    along = (variances - scatter.scaled(variances, 0)) / steps
+    as_if_normal = 2 * along @ np.linalg.pinv(plain.variance_covariance / np.outer(steps, steps)) @ along
+    df = min(max(2 * (2 * integrated[0] - integrated[-2] - integrated[-1]) / STEP**2, 1), as_if_normal)
+    variance_covariance = plain.variance_covariance * as_if_normal / df
     # With bounds, the coefficients' best values depend on the variances, and so share their uncertainty.
-    drift = (shifts[1:3] - shifts[0]).T / (STEP * variances[0])
+    drift = (shifts[1:-2] - shifts[0]).T / steps
     uncertainty = replace(
         plain,
         covariance=covariances[0] + drift @ variance_covariance @ drift.T,
-        covariance_slopes=(covariances[1:3] - covariances[0]) / (STEP * variances[0]),
-        variances=variances,
+        covariance_slopes=(covariances[1:-2] - covariances[0]) / steps[:, None, None],
         variance_covariance=variance_covariance,
     )
-    objective = replace(objective, offset=objective.offset + linear.df * variances[0] - objective.cost(theta))
-    widening = np.sqrt(np.diag(uncertainty.covariance) / np.maximum(np.diag(covariances[0]), 1e-300))
-    return Solution(objective, linear, uncertainty, converged, start.rivals, widening)
+    return uncertainty, covariances[0]

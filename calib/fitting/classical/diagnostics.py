@@ -14,6 +14,8 @@ from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.classical.objective import Objective
 from calib.notices import Notice, of_fits
+from calib.notices.wording import worded_option
+from calib.phrasing import as_row
 
 # Just under inches against centimetres, the smallest usual slip.
 STRAY_FACTOR = 2.2
@@ -64,7 +66,7 @@ def residual_checks(solution: Solution) -> tuple[list[Check], list[Notice]]:
                 NO_OUTLIER,
                 "studentized residual, Bonferroni",
                 min(float(outlier), 1),
-                row=int(model.sample.rows[worst]),
+                row=as_row(model.sample.rows[worst]),
             ),
         ]
         if np.ptp(size):
@@ -99,9 +101,10 @@ def stray_groups(solution: Solution) -> list[Notice]:
 def _slopes_differ(solution: Solution) -> bool:
     """The F test of coefficients of their own for each group, beyond a level of its own."""
     model, linear = solution.model, solution.linearisation
-    columns = np.vstack([linear.basis, linear.residuals])
-    columns = columns - (model.group_sums(columns) / model.group_sizes)[:, model.sample.group_codes]
-    products = np.stack([model.group_sums(columns * column) for column in columns]).T
+    groups, columns = model.outermost, solution.objective.whitened(np.vstack([linear.basis, linear.residuals]))
+    level = solution.objective.whitened(np.ones(len(model.sample)))
+    columns = columns - level * (groups.sums(columns * level) / groups.sums(level * level))[:, groups.codes]
+    products = np.stack([groups.sums(columns * column) for column in columns]).T
 
     def explained(moments: Array) -> tuple[float, int]:
         sizes, axes = np.linalg.eigh(moments[:, :-1, :-1])
@@ -118,9 +121,19 @@ def _slopes_differ(solution: Solution) -> bool:
 def unlike_groups(solution: Solution) -> list[Notice]:
     """A warning where the coefficients vary more between groups than a shift in level can explain."""
     model = solution.model
-    if not model.grouped or model.censored or solution.exact or not _slopes_differ(solution):
+    if not model.grouped or model.has_intervals or solution.exact or not _slopes_differ(solution):
         return []
     covariance, _ = jackknife_covariance(solution)
     se, _ = solution.uncertainty.spread(np.eye(len(model.free)))
     names = [name for name, ratio in zip(model.free, np.diag(covariance) / se**2, strict=True) if ratio > 2]
-    return [of_fits.GROUPS_DIFFER_IN_SHAPE(column=model.sample.group_column, names=names)] if names else []
+    return (
+        [
+            of_fits.GROUPS_DIFFER_IN_SHAPE(
+                column=model.sample.group_column,
+                names=names,
+                option=worded_option("varying", min(names, key=lambda name: bool(model.formula.scale_power(name)))),
+            )
+        ]
+        if names
+        else []
+    )

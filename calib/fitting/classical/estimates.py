@@ -4,14 +4,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, first_of_each
 from calib.errors import InputError
 from calib.fitting.classical.intervals import bootstrap_refits, expanded_tails, jackknife_covariance, profile_limits
 from calib.fitting.classical.least_squares import Solution
-from calib.fitting.classical.linearisation import Linearisation, Uncertainty
+from calib.fitting.classical.linearisation import Linearisation
+from calib.fitting.classical.restricted_likelihood import RestrictedLikelihood
+from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
 from calib.fitting.scale_factor import cluster_mean, scale_coefficient
+from calib.fitting.scatter.variances import GROUP_SIGMA, POWER, SIGMA
 from calib.formulas.expression.evaluation import differentiate, evaluate
 from calib.formulas.expression.parsing import parse
 from calib.notices import Notice, of_fits, option
@@ -113,26 +116,53 @@ def mean_ratio_estimates(solution: Solution) -> Classical:
     name, power = found
     mean, df = cluster_mean(model.sample.response / model.curve(solution.theta), model.sample.group_codes)
     estimate = mean.through(lambda ratio: solution.theta[0] * ratio ** (1 / power) if ratio > 0 else np.inf * -power)
-    at_estimate = Linearisation(model, np.array([estimate.estimate])).uncertainty(solution.objective.variance_ratio)
+    restricted, found_before = (
+        RestrictedLikelihood(Linearisation(model, np.array([estimate.estimate]))),
+        solution.uncertainty.variances,
+    )
+    at_estimate = restricted.uncertainty(restricted.scaled(model.scatter.scaled(found_before, 1 / found_before[0])))
     uncertainty = at_estimate.with_covariance(np.array([[estimate.se**2]]), df)
     return Classical(uncertainty, {name: estimate}, _outcomes(model, uncertainty))
 
 
 def scatter_estimates(model: Model, uncertainty: Uncertainty) -> dict[str, Estimate]:
-    def as_sd(variance: float, limits: Array, variance_se: float) -> Estimate:
-        sd = np.sqrt(variance)
-        return Estimate(sd, variance_se / (2 * sd) if sd else np.nan, *np.sqrt(np.maximum(limits, 0)))
-
     if not model.error.has_scatter:
         return {}
-    errors = np.sqrt(np.abs(np.diag(uncertainty.variance_covariance)))
-    within, within_limits = uncertainty.variance_interval((1, 0))
-    scatter = {"sigma": as_sd(within, within_limits, errors[0])}
+    scatter, unit = model.scatter, np.eye(len(uncertainty.variances))
+    estimates = {SIGMA: _as_sd(uncertainty, scatter.label_shares @ unit[: scatter.levels.start])}
+    estimates |= {name: _as_sd(uncertainty, unit[index]) for index, name in enumerate(scatter.own_names)}
+    if scatter.has_power:
+        df = len(model.sample) - len(model.free) - 1
+        estimates[POWER] = Estimate.student(uncertainty.variances[-1], uncertainty.se_of(unit[-1]), max(df, 1))
     if model.grouped:
-        # The variance of a group's mean less the part from within it; their intervals add in quadrature (MOVER).
-        share = float(np.mean(1 / model.group_sizes))
-        of_means, limits = uncertainty.variance_interval((share, 1))
-        margins = np.hypot(limits - of_means, share * (within_limits[::-1] - within))
-        between = uncertainty.variances[1]
-        scatter["group_sigma"] = as_sd(between, between + margins * [-1, 1], errors[1])
-    return scatter
+        inside = [_within_means(model, uncertainty, depth) for depth in range(len(model.nesting))]
+        estimates[GROUP_SIGMA] = _as_sd(uncertainty, unit[scatter.levels].sum(axis=0), inside[-1])
+        for name, shares, rest in zip(scatter.level_names, unit[scatter.levels], inside, strict=True):
+            estimates[name] = _as_sd(uncertainty, shares, rest)
+    return estimates
+
+
+def _within_means(model: Model, uncertainty: Uncertainty, depth: int) -> Array:
+    """The share of each variance that the mean of a group of this level has from within the group."""
+    scatter, vector, level = model.scatter, uncertainty.variances, model.nesting.levels[depth]
+    relative = scatter.scaled(vector, 1 / vector[0]) if vector[0] else np.eye(len(vector))[0]
+    slopes = scatter.row_variance_slopes(relative, model.sample.precision, model.curve(uncertainty.theta))[
+        : scatter.levels.start
+    ]
+    precisions = 1 / (relative[: scatter.levels.start] @ slopes)
+    shares = np.zeros(len(vector))
+    shares[: scatter.levels.start] = (level.sums(slopes * precisions**2) / level.sums(precisions) ** 2).mean(axis=1)
+    for inner in range(depth + 1, len(model.nesting)):
+        counts = np.bincount(level.codes[first_of_each(model.nesting.levels[inner].codes)])
+        shares[scatter.levels.start + inner] = np.mean(1 / counts)
+    return shares
+
+
+def _as_sd(uncertainty: Uncertainty, shares: Array, rest: Array | None = None) -> Estimate:
+    """A level's variance is that of its groups' means less the `rest` from within; their intervals add in quadrature (MOVER)."""
+    variance, limits = uncertainty.variance_interval(shares)
+    if rest is not None:
+        (whole, whole_limits), (inner, inner_limits) = map(uncertainty.variance_interval, (shares + rest, rest))
+        limits = variance + np.hypot(whole_limits - whole, inner_limits[::-1] - inner) * [-1, 1]
+    sd = np.sqrt(variance)
+    return Estimate(sd, uncertainty.se_of(shares) / (2 * sd) if sd else np.nan, *np.sqrt(np.maximum(limits, 0)))

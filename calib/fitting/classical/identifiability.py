@@ -1,7 +1,5 @@
 """Fits that cannot be made, and coefficients that the data does not determine: by name, with the cause."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from calib.errors import InputError
@@ -36,7 +34,8 @@ def require_fittable(model: Model) -> None:
     if model.error is LOGNORMAL and (sample.response <= 0).any():
         raise InputError(
             f"{name}, {row_list(sample.rows[sample.response <= 0])}: {output} is zero or negative, which lognormal "
-            f"error cannot give. Write a reading below the gauge's limit as <0.05, or use {option('error', 'normal')}."
+            f"error cannot give. If readings are rounded, give the step with {option('resolution', 0.05)}; or write one "
+            f"below the gauge's limit as <0.05; or use {option('error', 'normal')}."
         )
     _require_usable_start(model)
 
@@ -81,7 +80,7 @@ def undetermined(solution: Solution) -> list[Notice]:
         return [of_fits.SEPARATED(names=model.free)]
     notices = []
     if model.censored:
-        exact = Linearisation(replace(model, sample=model.sample.take(model.sample.censoring == 0)), solution.theta)
+        exact = Linearisation(model.of_rows(model.sample.censoring == 0), solution.theta)
         if (bounded := exact.blind.any(axis=0) & ~linearisation.blind.any(axis=0)).any():
             notices.append(of_fits.ONLY_CENSORED_ROWS(names=list(free[bounded])))
     for name in free[linearisation.idle]:

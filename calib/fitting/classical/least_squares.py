@@ -1,14 +1,16 @@
-"""The least-squares solution of a model, with the variance between groups where it has them."""
+"""The least-squares solution of a model, with its variances where it has groups or an uneven scatter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import optimize
 
 from calib.arrays import Array
 from calib.fitting.classical.levenberg_marquardt import solve_many
-from calib.fitting.classical.linearisation import Linearisation, Uncertainty
+from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.classical.objective import Objective
+from calib.fitting.classical.restricted_likelihood import RestrictedLikelihood
+from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.model import Model
 
 SCATTERED_STARTS = 16
@@ -37,6 +39,22 @@ class Solution:
         return self.uncertainty.theta
 
     @property
+    def unknowns(self) -> dict[str, Array]:
+        """As a single draw."""
+        return self.model.unknowns(self.theta, self.uncertainty.variances)
+
+    @property
+    def own_variance(self) -> float:
+        """Of a typical fitted row."""
+        return float(
+            np.mean(
+                self.model.scatter.row_variances(
+                    self.unknowns, self.model.sample.precision, self.model.curve(self.theta)
+                )
+            )
+        )
+
+    @property
     def exact(self) -> bool:
         """Whether the residuals are mere rounding."""
         size = 1.0 if self.model.error.relative else float(np.abs(self.model.sample.response).max())
@@ -51,20 +69,26 @@ def solve(model: Model, search: bool = True) -> Solution:
     for other in others:
         if objective.cost(other) < objective.cost(theta) * (1 - 1e-6) - 1e-20 * len(model.sample):
             others, (theta, converged) = [*others, theta], _minimise(objective, other)
-    linearisation = Linearisation(model, theta)
-    for _ in range(50 if model.grouped else 0):
-        ratio = linearisation.restricted_variance_ratio()
-        if abs(ratio - objective.variance_ratio) <= 1e-4 * ratio:
-            break
-        objective = Objective(model, ratio)
-        theta = _polished(objective, theta)
-        theta, converged = (theta, True) if _at_minimum(objective, theta) else _minimise(objective, theta)
-        linearisation = Linearisation(model, theta)
-    else:
-        converged &= not model.grouped
-    uncertainty = linearisation.uncertainty(objective.variance_ratio)
+    relative = np.ones(1)
+    if model.grouped or not model.scatter.is_even:
+        objective, theta, relative, converged = _with_variances(model, theta)
+    restricted = RestrictedLikelihood(linearisation := Linearisation(model, theta))
+    uncertainty = restricted.uncertainty(restricted.scaled(relative))
     rivals = _rivals(objective, theta, others, linearisation.df) if converged else ()
     return Solution(objective, linearisation, uncertainty, converged, rivals)
+
+
+def _with_variances(model: Model, theta: Array) -> tuple[Objective, Array, Array, bool]:
+    """The variances for the coefficients and the coefficients for the variances, by turns until they settle."""
+    relative = RestrictedLikelihood(Linearisation(model, theta)).best()
+    for _ in range(50):
+        objective = Objective.of(model, theta, relative)
+        theta = _polished(objective, theta)
+        theta, converged = (theta, True) if _at_minimum(objective, theta) else _minimise(objective, theta)
+        previous, relative = relative, RestrictedLikelihood(Linearisation(model, theta)).best(relative)
+        if np.allclose(relative, previous, rtol=1e-4, atol=1e-6 * np.abs(previous).min(initial=1, where=previous != 0)):
+            return objective, theta, previous, converged
+    return objective, theta, relative, False
 
 
 def _minimise(objective: Objective, start: Array) -> tuple[Array, bool]:
@@ -150,7 +174,7 @@ def _other_minima(objective: Objective, theta: Array) -> list[Array]:
     starts = np.clip(np.where(starts < lower, -starts, starts), lower, upper)
     if len(model.sample) > SEARCH_ROWS:
         chosen = rng.permutation(len(model.sample)) < SEARCH_ROWS
-        objective = Objective(replace(model, sample=model.sample.take(chosen)))
+        objective = Objective(model.of_rows(chosen))
     found = solve_many(objective, np.vstack([theta, starts]), max_steps=40)
     margin = found.cost[0] * (1 + RIVAL_MARGIN / len(objective.model.sample))
     minima = [found.theta[0]]

@@ -1,34 +1,55 @@
 """A model as a sum of squares whose minimum is the maximum of its likelihood."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from calib.arrays import Array
 from calib.fitting.model import Model
+from calib.fitting.scatter.nesting import Nesting
 from calib.formulas.error_models import PROPORTIONAL
+
+
+class Whitening:
+    """Turns residuals with these relative variances into uncorrelated ones of equal variance.
+
+    Each row is divided by its own sd. Then, from the innermost level outwards, each group loses the share
+    1 - 1/sqrt(1 + variance precision) of its weighted mean: Fuller and Battese's transformation.
+    """
+
+    def __init__(self, nesting: Nesting, row_variances: Array, level_variances: Array) -> None:
+        self.roots = direction = 1 / np.sqrt(row_variances)
+        self.stages = []
+        for level, variance in reversed(list(zip(nesting.levels, level_variances, strict=True))):
+            precisions = level.sums(direction * direction)
+            kept = 1 / np.sqrt(1 + variance * precisions)
+            self.stages.append((level, direction, (1 - kept) / precisions))
+            direction = direction * kept[level.codes]
+
+    def __call__(self, values: Array) -> Array:
+        values = values * self.roots
+        for level, direction, share in self.stages:
+            values = values - (level.sums(values * direction) * share)[..., level.codes] * direction
+        return values
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
     model: Model
-    variance_ratio: float = 0.0
-    """(group_sigma / sigma)^2."""
+    whitening: Whitening | None = None
 
-    @cached_property
-    def _shrinkage(self) -> Array:
-        sizes = self.model.group_sizes
-        return (1 - 1 / np.sqrt(1 + sizes * self.variance_ratio)) / sizes
+    @classmethod
+    def of(cls, model: Model, theta: Array, variances: Array) -> "Objective":
+        """For a vector of variances, relative to its first. A scatter that follows the curve follows that of `theta`."""
+        scatter = model.scatter
+        relative = scatter.scaled(variances, 1 / variances[0]) if variances[0] else np.eye(len(variances))[0]
+        if scatter.is_even and not relative[scatter.levels].any():
+            return cls(model)
+        rows = scatter.row_variances(scatter.named(relative), model.sample.precision, model.curve(theta))
+        return cls(model, Whitening(model.nesting, np.broadcast_to(rows, len(model.sample)), relative[scatter.levels]))
 
     def whitened(self, values: Array) -> Array:
-        """Less the share of each group's mean that leaves the residuals of a group uncorrelated.
-
-        That share is 1 - 1/sqrt(1 + n ratio): Fuller and Battese's transformation.
-        """
-        if not self.variance_ratio:
-            return values
-        return values - (self.model.group_sums(values) * self._shrinkage)[..., self.model.sample.group_codes]
+        return self.whitening(values) if self.whitening else values
 
     def scale(self, theta: Array) -> float:
         """The factor by which the terms exceed the residuals."""

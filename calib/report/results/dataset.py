@@ -1,6 +1,7 @@
 """What was understood of a dataset."""
 
 from calib.data.inspection import ColumnSummary, Inspection
+from calib.data.specimens.sample import group_columns
 from calib.notices import option
 from calib.phrasing import MISSING, counted, listing
 from calib.report.table import Table
@@ -13,7 +14,7 @@ def title(result: Inspection) -> str:
 
 def findings(result: Inspection) -> list[str]:
     metadata = result.dataset.metadata
-    grouping = f", grouped by {metadata.group}" if metadata.group else ""
+    grouping = f", grouped by {listing(group_columns(metadata.group))}" if metadata.group else ""
     lines = [f"{counted(len(result.dataset), 'row')}{grouping}. Kind: {metadata.kind}. {metadata.checksum}"]
     if metadata.source:
         lines.append(f"Source: {metadata.source}")

@@ -15,7 +15,8 @@ from calib.arrays import TAILS, Array
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import ConvergenceError
 from calib.fitting.agreement import MARGIN, Standing
-from calib.fitting.bayesian.compat import predictive_figure, rank_figure
+from calib.fitting.bayesian.compat import arviz_data, predictive_figure, rank_figure
+from calib.fitting.bayesian.export import named_draws
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import ALARM, Check
 from calib.fitting.estimate import Estimate
@@ -25,11 +26,12 @@ from calib.formulas.declaration import Curve
 from calib.formulas.description import FormulaSheet
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.formula import Formula
-from calib.phrasing import counted, labelled, listing, number, percent, with_unit
+from calib.phrasing import counted, labelled, listing, number, percent
 from calib.report.canvas import ACCENT, BAND, INK, WIDE_BAND, WIDTH, Drawing, panels, points
 from calib.report.plots import MOST_GROUPS, agreement_panel, strip
+from calib.report.results.fit_scatter import scatter_findings, scatter_legend
 from calib.report.table import Table
-from calib.report.view import Equations, Paragraph, View, unsafe_side
+from calib.report.view import Equations, Paragraph, View, grouping, unsafe_side
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -81,17 +83,7 @@ def findings(fit: Fit) -> list[str]:
         findings.append(f"{name}{f', the {meaning},' if meaning else ''} is {found}.")
     if not fit.scatter:
         return findings
-    total = math.hypot(fit.sigma, fit.group_sigma or 0)
-    unit = fit.measurand.unit
-    if not fit.model.error.relative:
-        scatter = with_unit(f"{total:.2g}", unit)
-    elif total > 0.5 and fit.model.error.name == "lognormal":
-        scatter = f"a factor of {math.exp(min(total, 50)):.2g}"
-    else:
-        scatter = f"{float(f'{100 * total:.2g}'):g} %"
-    findings.append(
-        f"A new specimen scatters about the fitted {fit.model.error.centre} curve by about {scatter} (one sd)."
-    )
+    findings += scatter_findings(fit)
     if fit.probability_above is not None:
         side, chance = (
             ("above", fit.probability_above) if fit.measurand.unsafe_above else ("below", 1 - fit.probability_above)
@@ -153,12 +145,10 @@ def _method(fit: Fit) -> str:
     model, sample = fit.model, fit.model.sample
     method = _METHODS[fit.method]
     rows = counted(fit.n, "specimen" if sample.from_summary else "row")
-    if model.grouped:
-        rows += f" in {counted(sample.group_count, 'group')} by {sample.group_column}"
+    rows += grouping(sample)
     sentences = [f"{method} on {rows}, with {model.error.name} error and {fit.interval} intervals."]
     if fit.scatter:
-        within = " within a group, and group_sigma that between groups" if model.grouped else ""
-        sentences.append(f"sigma is the sd of {model.error.residual_text}{within}.")
+        sentences += scatter_legend(fit)
     if fit.fixed:
         sentences.append(f"Held: {listing((f'{name} = {value:g}' for name, value in fit.fixed.items()), 20)}.")
     return " ".join(sentences)
@@ -178,6 +168,13 @@ def tables(fit: Fit) -> list[Table]:
     ]
     middle = ["median", "sd"] if fit.posterior else ["estimate", "se"]
     tables = [Table(_method(fit), ["", "published", *middle, "95 % interval"], rows)]
+    if fit.by_group:
+        rows = [[label, *estimate.cells()] for label, estimate in fit.by_group.items()]
+        tables.append(
+            Table(
+                f"{listing(fit.varying)} in each {fit.model.sample.group_column}", ["", *middle, "95 % interval"], rows
+            )
+        )
     if fit.scale_factor and fit.converged:
         se = fit.coefficients[fit.scale_factor.name].se
         rows = [[number(value, se), ESTIMATORS[key]] for key, value in fit.scale_factor.estimators.items()]
@@ -235,7 +232,7 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
         return
     cases = {"As published": formula.published} if formula.is_published else {}
     if fit.converged and not any(np.isnan(found.estimate) for found in fit.coefficients.values()):
-        cases["As refitted"] = fit.fixed | {name: float(found.cells()[0]) for name, found in fit.coefficients.items()}
+        cases["As refitted"] = fit.fixed | _rounded_together(fit)
     zeroed = formula.latex(dict.fromkeys(fit.model.free, 0.0))
     changed = [general != other for general, other in zip(formula.latex(), zeroed, strict=True)]
     for label, values in cases.items():
@@ -243,6 +240,13 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
         yield Equations(
             label, list(itertools.compress(whole.latex, changed)), list(itertools.compress(whole.text, changed))
         )
+
+
+def _rounded_together(fit: Fit) -> dict[str, float]:
+    """Each to its own error, unless they trade off so closely that this would move the curve."""
+    shown = {name: float(found.cells()[0]) for name, found in fit.coefficients.items()}
+    is_close = (np.abs(fit.correlation.to_numpy() - np.eye(len(shown))) > 0.95).any()
+    return {name: float(f"{x.estimate:.5g}") for name, x in fit.coefficients.items()} if is_close else shown
 
 
 def _typeset(formula: Formula, label: str, values: dict[str, float]) -> Equations:
@@ -289,7 +293,8 @@ def specimens(fit: Fit) -> pd.DataFrame | None:
 def figures(fit: Fit) -> list[Drawing]:
     found = [_prior_and_posterior(fit.posterior)] if fit.posterior else []
     if fit.posterior and fit.posterior.diagnostics["engine"] != "importance":
-        figure = rank_figure(fit.to_arviz(), (WIDTH, 2.4 * -(-len(fit.posterior.draws) // 3)))
+        draws = named_draws({name: fit.posterior.draws[name] for name in fit.posterior.priors})
+        figure = rank_figure(arviz_data({"posterior": draws}, {}, {}), (WIDTH, 2.4 * -(-len(draws) // 3)))
         found.append(
             Drawing("chains", "Ranks of the draws of each independent run. Runs that agree look alike.", figure)
         )
@@ -304,7 +309,7 @@ def figures(fit: Fit) -> list[Drawing]:
         shown += [_bands(fit, varying)] if varying else []
     shown += [_residuals(fit, varying[:5])]
     shown += [_by_group(fit)] if fit.model.grouped and fit.model.sample.group_count <= MOST_GROUPS else []
-    if fit.posterior and fit.n <= MOST_REPLICATED_ROWS and not fit.model.sample.censoring.any():
+    if fit.posterior and fit.n <= MOST_REPLICATED_ROWS and not fit.model.has_intervals:
         figure = predictive_figure(fit.to_arviz(replicates=True), (WIDTH, 2.8), 40)
         figure.axes[0].set(xlabel=_label(fit, fit.formula.output.name), ylabel="share of rows below", title="")
         caption = (
@@ -451,8 +456,9 @@ def _by_group(fit: Fit) -> Drawing:
 def _prior_and_posterior(posterior: Posterior) -> Drawing:
     import seaborn
 
-    figure, axes = panels(len(posterior.draws), 2.1, 2 if len(posterior.draws) == 4 else 3)
-    for panel, (name, draws) in zip(axes, posterior.draws.items(), strict=True):
+    figure, axes = panels(len(posterior.priors), 2.1, 2 if len(posterior.priors) == 4 else 3)
+    for panel, name in zip(axes, posterior.priors, strict=True):
+        draws = posterior.draws[name]
         low, high = np.quantile(draws, (0.002, 0.998))
         support = posterior.priors[name].support
         grid = np.linspace(max(low - (high - low) / 2, support[0]), min(high + (high - low) / 2, support[1]), 200)

@@ -48,6 +48,14 @@ def _opening(name: str) -> Iterator[None]:
         ) from None
 
 
+def sheet_titles(content: bytes, name: str) -> list[str]:
+    from python_calamine import CalamineWorkbook
+
+    with _opening(name):
+        parts = unpacked(content, name)[0] if content.startswith(b"PK") else {}
+        return CalamineWorkbook.from_filelike(io.BytesIO(packed(parts) if parts else content)).sheet_names
+
+
 def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Grid]:
     """The named sheet, or all the visible ones."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
@@ -59,7 +67,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Grid]
         titles = [found.name for found in sheets]
         wanted = [found.name for found in sheets if found.visible == SheetVisibleEnum.Visible]
         if sheet is not None:
-            wanted = [_named(sheet, titles, name)]
+            wanted = [named_sheet(sheet, titles, name)]
         elif hidden := [title for title in titles if title not in wanted]:
             notices.append(of_files.HIDDEN_SHEETS(sheets=hidden))
         grids = {}
@@ -71,7 +79,7 @@ def read_sheets(content: bytes, name: str, sheet: str | None) -> dict[str, Grid]
         return grids
 
 
-def _named(sheet: str, titles: list[str], name: str) -> str:
+def named_sheet(sheet: str, titles: list[str], name: str) -> str:
     alike = [title for title in titles if title.strip().casefold() == sheet.strip().casefold()]
     if not alike:
         raise InputError(f"{name}: {unknown('sheet', sheet, titles, f'It has {listing(titles, 20)}.')}")

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.specimens.doubts.sections import found_quietly, given_quietly
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
@@ -46,7 +46,7 @@ def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> li
     if takes_stress or (np.isnan(sample.response).all() and aside.available("sigma_s")):
         stabilised_only = "flexure" in covers and not ("forming" in covers and takes_stress)
         found += _under_load(resolver, aside, stabilised_only)
-    kept = np.isin(resolver.dataset.rows, sample.rows)
+    kept = among(resolver.dataset.rows, sample.rows)
     notices = [
         kind(resolver.dataset.rows[where & kept], **facts) for kind, where, facts in found if (where & kept).any()
     ]

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
-from calib.arrays import Array
+from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.doubts.columns import column_doubts
 from calib.data.specimens.doubts.units import derived_units, mixed_units
@@ -99,7 +99,7 @@ def _named_as_terms(formula: Formula, unread: list[Column]) -> list[Notice]:
 def _ignored_conditions(formula: Formula, resolver: Resolver, unread: list[Column], rows: Array) -> list[Notice]:
     given, notices = {column.quantity for column in unread} | resolver.dataset.mapped.keys(), []
     for name in sorted(_conditions(formula.output.name) & given - resolver.used - formula.inputs.keys()):
-        if len(unusual := np.intersect1d(_unusual_rows(resolver.dataset, GLOSSARY[name]), rows)):
+        if len(unusual := rows[among(rows, _unusual_rows(resolver.dataset, GLOSSARY[name]))]):
             usual = with_unit(str(GLOSSARY[name].default), GLOSSARY[name].unit)
             notices.append(of_options.CONDITION_IGNORED(unusual, formula=formula.id, name=name, usual=usual))
     return notices

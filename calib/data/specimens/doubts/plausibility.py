@@ -43,7 +43,7 @@ class Origin:
 
     @property
     def rows(self) -> Array:
-        return self.dataset.rows
+        return self.dataset.rows_in(self.column) if self.column else self.dataset.rows
 
     def as_missing(self, value: float) -> Wording:
         """The option that marks this value as missing, and spares any other column in which it may be true."""

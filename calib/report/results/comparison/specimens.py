@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.ranking import Place
 from calib.assess.comparison.ratios import RatioStatistics
 from calib.assess.comparison.result import Comparison
@@ -16,7 +17,7 @@ from calib.phrasing import MISSING, counted, labelled, listing, number
 from calib.report.canvas import ACCENT, INK, Drawing, panels, points, shortened
 from calib.report.plots import MOST_GROUPS, agreement_panel, forest, forest_height, strip
 from calib.report.table import Table
-from calib.report.view import View
+from calib.report.view import View, grouping
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,7 +49,9 @@ def findings(result: Comparison) -> list[str]:
         for name, x in result.formulas.items()
         if x.missed.any()
     ]
-    means = {name: entrant.published.mean for name, entrant in result.formulas.items()}
+    means = {
+        name: entrant.published.mean for name, entrant in result.formulas.items() if not is_unpublished(entrant.formula)
+    }
     if len(means) <= 2:
         findings += [f"As published, measured/calculated by {name} averages {mean}." for name, mean in means.items()]
     else:
@@ -66,7 +69,7 @@ def findings(result: Comparison) -> list[str]:
     ]
     if drifting:
         findings.append(f"The bias changes along an input: {listing(drifting, 12)}.")
-    return findings
+    return findings or ["With nothing published and no rival, there is no verdict. The tables give the refit."]
 
 
 def headline(result: Comparison) -> list[str]:
@@ -76,7 +79,7 @@ def headline(result: Comparison) -> list[str]:
 
 def tables(result: Comparison) -> list[Table]:
     sample = result.sample
-    groups = f" in {counted(sample.group_count, 'group')} by {sample.group_column}" if sample.groups is not None else ""
+    groups = grouping(sample)
     rows = [
         [
             name,
@@ -160,13 +163,16 @@ def _refit_tables(result: Comparison) -> list[Table]:
             name,
             number(x.classical_between, 0.01),
             x.between.brief(),
+            *(level.brief() for level in x.levels.values() if len(x.levels) > 1),
             number(x.classical_within, 0.01),
             x.within.brief(),
         ]
         for name, entrant in result.formulas.items()
         if (x := entrant.scatter)
     ]
-    columns = ["formula", "between, classical", "between, Bayesian", "within, classical", "within, Bayesian"]
+    levels = next((list(x.scatter.levels) for x in result.formulas.values() if x.scatter), [])
+    parts = [f"of that, {column}" for column in levels if len(levels) > 1]
+    columns = ["formula", "between, classical", "between, Bayesian", *parts, "within, classical", "within, Bayesian"]
     tables = [
         Table(
             "As refitted: the coefficients, and measured/calculated",
@@ -174,7 +180,7 @@ def _refit_tables(result: Comparison) -> list[Table]:
             refits,
         ),
         Table(
-            f"The sd of ln(measured/calculated) between groups ({result.sample.group_column}) and within them",
+            f"The sd of ln(measured/calculated) between groups ({listing(levels)}) and within them",
             columns,
             scatter,
         ),

@@ -1,11 +1,14 @@
 """A factor, and what lies behind it."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
 
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD
+from calib.assess.reliability.code_calibration import CodeCalibration
+from calib.assess.reliability.factor_case import OUTERMOST, level_source
 from calib.assess.reliability.factor_result import Factor, Sweep
 from calib.phrasing import labelled, number, percent, percent_with_interval, with_unit
 from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
@@ -26,13 +29,33 @@ def title(result: Factor) -> str:
     return f"Factor and exceedance for {result.subject.formula.id}"
 
 
-def _event(result: Factor) -> str:
+def event(result: Factor | CodeCalibration) -> str:
     """What passes a limit, and on which side."""
     if result.cracks:
         return (
             "a crack exceeds" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks exceeds"
         )
     return f"a new member's {result.subject.measurand.quantity} {passes(result.subject.measurand)}"
+
+
+def _source(result: Factor | CodeCalibration, name: str) -> str:
+    columns = result.subject.fit.model.scatter.columns if result.subject.fit else ()
+    levels = {level_source(inner): f"differences by {inner} within a {outer}" for outer, inner in pairwise(columns)}
+    if len(columns) > 1:
+        levels |= {OUTERMOST: f"differences by {columns[0]}", "model": "the formula's error on one reading"}
+    return (SOURCES | levels)[name]
+
+
+def largest_share(result: Factor | CodeCalibration) -> str:
+    largest = max(result.shares, key=result.shares.__getitem__)
+    return (
+        f"The largest share of the variance, {100 * result.shares[largest]:.0f} %, is from {_source(result, largest)}."
+    )
+
+
+def shares_table(result: Factor | CodeCalibration, caption: str) -> Table:
+    rows = [[_source(result, name), f"{100 * share:.0f} %"] for name, share in result.shares.items() if share > 1e-12]
+    return Table(caption, ["source", "share"], rows)
 
 
 def _swept_limit(result: Factor) -> str:
@@ -45,7 +68,7 @@ def findings(result: Factor) -> list[str]:
     unit = result.subject.measurand.unit
     base = "refitted" if math.isnan(result.published) else "published"
     findings = [
-        f"A factor of {result.factor} on the {base} formula meets the target: {_event(result)} "
+        f"A factor of {result.factor} on the {base} formula meets the target: {event(result)} "
         f"{with_unit(result.value.cells()[0], unit)} with a probability of {percent(result.target)}."
     ]
     if result.low_value:
@@ -56,14 +79,13 @@ def findings(result: Factor) -> list[str]:
     if result.limit and (tail := result.at_limit):
         error = f" Its Monte Carlo error is {percent(tail.se)}." if tail.se > 0 else ""
         findings.append(
-            f"The probability that {_event(result)} {with_unit(number(result.limit.value), unit)} is "
+            f"The probability that {event(result)} {with_unit(number(result.limit.value), unit)} is "
             f"{percent_with_interval(tail.estimate, tail.lower, tail.upper)}, a reliability index of "
             f"{number(result.reliability_index, 0.1)}.{error}"
         )
-    largest = max(result.shares, key=result.shares.__getitem__)
     return [
         *findings,
-        f"The largest share of the variance, {100 * result.shares[largest]:.0f} %, is from {SOURCES[largest]}.",
+        largest_share(result),
         f"The formula's value refers to {result.subject.measurand}.{unsafe_side(result.subject.measurand)}",
     ]
 
@@ -76,10 +98,9 @@ def tables(result: Factor) -> list[Table]:
         f"The factor for a probability of {percent(result.target)}. It already allows for what is not known of the "
         "formula; its 95 % interval shows where more tests could move it."
     )
-    shares = [[SOURCES[source], f"{100 * share:.0f} %"] for source, share in result.shares.items() if share > 1e-12]
     tables = [
         Table(caption, ["formula", name, "factor"], rows),
-        Table("Shares of the variance", ["source", "share"], shares),
+        shares_table(result, "Shares of the variance"),
     ]
     if result.annex_d and result.published > 0:
         tables.append(_annex_table(result, result.annex_d))
@@ -110,7 +131,7 @@ def _sweep_table(result: Factor, sweep: Sweep) -> Table:
         [number(value), percent_with_interval(x.estimate, x.lower, x.upper), number(-special.ndtri(x.estimate), 0.1)]
         for value, x in zip(sweep.values, sweep.probabilities, strict=True)
     ]
-    caption = f"The probability that {_event(result)} {_swept_limit(result)}, along {sweep.name}"
+    caption = f"The probability that {event(result)} {_swept_limit(result)}, along {sweep.name}"
     return Table(caption, [labelled(sweep.name, sweep.unit), "probability", "reliability index"], rows)
 
 
@@ -127,7 +148,7 @@ def figures(result: Factor) -> list[Drawing]:
         axes.set_xlabel(labelled(sweep.name, sweep.unit))
         axes.legend()
         what = f"{_swept_limit(result)}, along {sweep.name}" if index else "a limit"
-        found.append(Drawing(f"along-{sweep.name}", f"The probability that {_event(result)} {what}.", figure))
+        found.append(Drawing(f"along-{sweep.name}", f"The probability that {event(result)} {what}.", figure))
     return found
 
 

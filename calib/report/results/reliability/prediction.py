@@ -99,7 +99,9 @@ def tables(result: Prediction) -> list[Table]:
     fit = result.subject.fit
     caption = "Predictions"
     if fit and fit.model.grouped:
-        caption += f", in the group {result.known_group}" if result.known_group else ", in a new group"
+        known = result.subject.known.labels if result.subject.known else {}
+        levels = [f"the {x} {known[x]}" if x in known else f"a new {x}" for x in fit.model.sample.grouping]
+        caption += f", for {' of '.join(reversed(levels))}"
     return [Table(caption, list(cells), list(zip(*cells.values(), strict=True))), *_of_the_members(result)]
 
 
@@ -140,10 +142,10 @@ def _exceedance(result: Prediction) -> list[Drawing]:
         return []
     above = about.measurand.unsafe_above
     worst = int(np.nanargmax(columns["value"] if above else -columns["value"]))
-    one = about.fit.forecast(about.members.take(np.array([worst])), result.known_group)
+    one = about.fit.forecast(about.members.take(np.array([worst])), about.known)
     ends = [*one.quantile(0.03 if above else 0.001), *one.quantile(0.999 if above else 0.97)]
     limits = np.linspace(ends[0], ends[1], 80)
-    tail = about.fit.forecast(about.members.take(np.full(len(limits), worst)), result.known_group).tail(limits, above)
+    tail = about.fit.forecast(about.members.take(np.full(len(limits), worst)), about.known).tail(limits, above)
     limits, ends = limits * about.members.factors[worst], [end * about.members.factors[worst] for end in ends]
     figure, (axes,) = panels()
     if about.fit.posterior:

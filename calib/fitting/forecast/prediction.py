@@ -8,12 +8,13 @@ from scipy import special
 
 from calib.arrays import TAILS, Array, blocks
 from calib.data.specimens.sample import Sample
-from calib.errors import InputError, unknown
 from calib.fitting.bayesian.posterior import Posterior
-from calib.fitting.classical.linearisation import Uncertainty
+from calib.fitting.classical.uncertainty import Uncertainty
+from calib.fitting.forecast.known_group import KnownGroup
+from calib.fitting.forecast.parameter_draws import node_count, of_posterior
 from calib.fitting.model import Model
+from calib.fitting.scatter.group_effects import Normal
 from calib.formulas.formula import Formula
-from calib.notices import option
 from calib.progress import track
 
 # Draws are thinned so that draws times rows stays under this, but never below LEAST_DRAWS.
@@ -31,27 +32,14 @@ class Tail:
     monte_carlo_error: Array
 
 
-def _rows_of(group: str, fitted: Model) -> Model:
-    groups = fitted.sample.groups
-    if groups is None:
-        raise InputError(f"This fit has no groups, so none can be named. Fit with {option('group')}.")
-    if group not in groups:
-        raise unknown("group", group, dict.fromkeys(groups))
-    peers = replace(fitted, sample=fitted.sample.take(groups == group))
-    if peers.censored:
-        raise InputError(
-            f"The group {group} has censored rows, so its own level is not offered. Leave out {option('known_group')}."
-        )
-    return peers
-
-
 class _Forecast:
-    def __init__(self, formula: Formula, fitted: Model, members: Sample, known_group: str | None) -> None:
+    def __init__(self, formula: Formula, fitted: Model, members: Sample, known: KnownGroup | None) -> None:
         self.members = members
         # A fit to a summary was made on ratios, but predicts with the whole formula.
         self.model = replace(fitted, formula=formula)
         self.error = fitted.error
-        self.peers = None if known_group is None else _rows_of(known_group, fitted)
+        self.new_levels = slice(known.depth + 1 if known else 0, None)
+        """Those in which a member has a group of its own."""
 
     def _residual(self, value: Array | float, curve: Array) -> Array:
         with np.errstate(all="ignore"):
@@ -79,30 +67,48 @@ def _no_surer_than(specimen: tuple[Array, Array], curve: tuple[Array, Array]) ->
     return sd, df
 
 
+def _level_and_slopes(known: KnownGroup, fitted: Model, uncertainty: Uncertainty) -> tuple[float, float, Array, Array]:
+    """A known group's level, the variance left of it, and their slopes: by the coefficients, and by the variances."""
+    theta, variances = uncertainty.theta, uncertainty.variances
+    steps = 1e-4 * np.sqrt(np.abs(np.diag(uncertainty.covariance))) + 1e-9 * np.abs(theta) + 1e-30
+    moved = known.level(
+        fitted.unknowns(theta + np.vstack([np.zeros(len(theta)), np.diag(steps), -np.diag(steps)]), variances)
+    )
+    ahead, behind = np.split(moved.mean[1:], 2)
+    variance_steps = 1e-4 * np.sqrt(np.abs(np.diag(uncertainty.variance_covariance))) + 1e-30
+    left = known.level(fitted.unknowns(theta, variances + np.diag(variance_steps))).variance
+    return (
+        moved.mean[0],
+        moved.variance[0],
+        ((ahead - behind) / (2 * steps))[:, None],
+        ((left - moved.variance[0]) / variance_steps)[:, None],
+    )
+
+
 class StudentForecast(_Forecast):
     """From a least-squares fit, by the delta method on the scale of the residuals.
 
-    A known group's level is its best linear unbiased predictor: `trust` times its rows' mean residual, where
-    trust = group_sigma^2/(group_sigma^2 + sigma^2/n). That leaves (1 - trust) group_sigma^2 of it unknown.
+    A known group's level is its best linear unbiased predictor, which depends on the coefficients and the variances too.
     """
 
     def __init__(
-        self, formula: Formula, fitted: Model, uncertainty: Uncertainty, members: Sample, known_group: str | None
+        self, formula: Formula, fitted: Model, uncertainty: Uncertainty, members: Sample, known: KnownGroup | None
     ) -> None:
-        super().__init__(formula, fitted, members, known_group)
-        self.curve, slopes = self.model.curve_and_slopes(uncertainty.theta, members)
+        super().__init__(formula, fitted, members, known)
+        scatter, variances = fitted.scatter, uncertainty.variances
+        self.curve, slopes = self.model.slopes_of_residual(uncertainty.theta, members)
+        self.shift, left, left_slopes = 0.0, 0.0, np.zeros((len(variances), 1))
+        if known:
+            self.shift, left, shift_slopes, left_slopes = _level_and_slopes(known, fitted, uncertainty)
+            slopes = slopes + shift_slopes
+        new = np.zeros(len(variances))
+        new[scatter.levels][self.new_levels] = 1
         with np.errstate(all="ignore"):
-            certain = np.isinf(self.curve) | (self.error.relative & (self.curve == 0))
-            slopes = np.where(certain, 0, -slopes * self.error.slope(self.curve, self.curve))
-        self.shift, trust = 0.0, 0.0
-        if self.peers:
-            within, between = uncertainty.variances
-            trust = between / (between + within / len(self.peers.sample))
-            curve, peer_slopes = self.peers.curve_and_slopes(uncertainty.theta)
-            self.shift = trust * self.peers.residuals(uncertainty.theta).mean()
-            slopes = slopes + trust * (peer_slopes * self.error.slope(curve, curve)).mean(axis=1, keepdims=True)
-        self._of_curve = uncertainty.spread(slopes, (0, 1 - trust if self.peers else 0))
-        self._of_specimen = _no_surer_than(uncertainty.spread(slopes, (1, 1 - trust)), self._of_curve)
+            own = scatter.row_variances(scatter.named(variances), members.precision, self.curve)
+            own_slopes = scatter.row_variance_slopes(variances, members.precision, self.curve)
+        self._of_curve = uncertainty.spread(slopes, left, left_slopes)
+        of_specimen = uncertainty.spread(slopes, left + new @ variances + own, left_slopes + new[:, None] + own_slopes)
+        self._of_specimen = _no_surer_than(of_specimen, self._of_curve)
 
     def _at(self, spread: tuple[Array, Array], probability: float) -> Array:
         with np.errstate(over="ignore", invalid="ignore"):
@@ -123,7 +129,7 @@ class StudentForecast(_Forecast):
 
 
 class PosteriorForecast(_Forecast):
-    """From a posterior: for each draw a specimen is normal on the residual scale, so no noise need be simulated."""
+    """From a posterior: at each node of each draw a specimen is normal on the residual scale, so no noise is simulated."""
 
     def __init__(
         self,
@@ -131,58 +137,66 @@ class PosteriorForecast(_Forecast):
         fitted: Model,
         posterior: Posterior,
         members: Sample,
-        known_group: str | None,
+        known: KnownGroup | None,
         seed: int | None,
     ) -> None:
-        super().__init__(formula, fitted, members, known_group)
-        self.posterior = posterior
-        chosen = posterior.thinned(max(MAX_CELLS // len(members), LEAST_DRAWS))
-        self.theta = posterior.theta(self.model.free)[chosen]
-        within, between = posterior.sigma[chosen, None] ** 2, posterior.group_sigma[chosen, None] ** 2
-        self.shift = self.effect = np.zeros_like(within)
-        if self.peers:
-            trust = between / (between + within / len(self.peers.sample))
-            means = [
-                self.peers.residuals(self.theta[part]).mean(axis=1)
-                for part in blocks(len(chosen), len(self.peers.sample))
-            ]
-            self.shift, between = trust * np.concatenate(means)[:, None], between * (1 - trust)
-            self.effect = self.shift + np.sqrt(between) * np.random.default_rng(seed).standard_normal(within.shape)
-        self.sd = np.sqrt(within + between)
+        super().__init__(formula, fitted, members, known)
+        nodes = node_count(fitted)
+        draws = of_posterior(
+            formula, fitted, posterior, max(MAX_CELLS // len(members) // nodes**2, int(LEAST_DRAWS / nodes**0.25))
+        )
+        level = known.level(draws.unknowns) if known else Normal(np.zeros(len(draws)), np.zeros(len(draws)))
+        if known and fitted.varying:
+            own, typical = (draws.unknowns[name] for name in (known.peers.group_coefficients[0], fitted.varying.name))
+            draws = replace(draws, deviations=own - typical)
+        self.draws, self.shift = draws, draws.nodes.spread(level.mean)[:, None]
+        self.between = (draws.nodes.spread(level.variance) + sum(draws.level_variances()[self.new_levels]))[:, None]
+        self.effect = (level.mean + np.sqrt(level.variance) * np.random.default_rng(seed).standard_normal(len(draws)))[
+            :, None
+        ]
         self._kept: dict[int, Array] = {}
 
     def _curves(self, part: slice) -> Array:
         """Kept between calls where they fit in memory, as a formula may need a solver."""
         curves = self._kept.get(part.start)
         if curves is None:
-            curves = self.model.curve(self.theta, self.members.take(part))
-            if len(self.theta) * len(self.members) <= MAX_CELLS:
+            curves = self.draws.curves(self.members.take(part))
+            if len(self.shift) * len(self.members) <= MAX_CELLS:
                 self._kept[part.start] = curves
         return curves
 
-    def _by_rows(self, compute: Callable[[Array, slice], Array]) -> Array:
+    def _by_rows(self, compute: Callable[[Array, Array, slice], Array]) -> Array:
+        results = []
         with np.errstate(all="ignore"):
-            parts = track(blocks(len(self.members), len(self.theta)), "Predicting")
-            return np.concatenate([compute(self._curves(part), part) for part in parts], axis=-1)
+            for part in track(blocks(len(self.members), len(self.shift)), "Predicting"):
+                curves = self._curves(part)
+                sd = np.sqrt(self.between + self.draws.own_variances(self.members.take(part), curves))
+                results.append(compute(curves, np.broadcast_to(sd, curves.shape), part))
+        return np.concatenate(results, axis=-1)
 
     def curve_band(self) -> Array:
         """Lower end, value and upper end."""
-        levels = (TAILS[0], 0.5, TAILS[1])
-        return self._by_rows(
-            lambda curves, _: np.quantile(self.error.response(self.effect, curves), levels, axis=0, method="nearest")
-        )
+
+        def ends(curves: Array, _: Array, part: slice) -> Array:
+            typical = curves if len(curves) == len(self.draws) else self.draws.typical(self.members.take(part))
+            return np.quantile(
+                self.error.response(self.effect, typical), (TAILS[0], 0.5, TAILS[1]), axis=0, method="nearest"
+            )
+
+        return self._by_rows(ends)
 
     def quantile(self, probability: float) -> Array:
         from scipy.optimize import elementwise
 
-        def solve(curves: Array, _: slice) -> Array:
+        def solve(curves: Array, sd: Array, _: slice) -> Array:
             def excess(value: Array, row: Array) -> Array:
-                scores = (self._residual(value, curves[:, row.astype(int)]) - self.shift) / self.sd
-                return special.ndtri(special.ndtr(scores).mean(axis=0).clip(1e-300, 1 - 1e-16)) - special.ndtri(
-                    probability
-                )
+                scores = (self._residual(value, curves[:, row.astype(int)]) - self.shift) / sd[:, row.astype(int)]
+                below = self.draws.nodes.by_draw(special.ndtr(scores)).mean(axis=0)
+                return special.ndtri(below.clip(1e-300, 1 - 1e-16)) - special.ndtri(probability)
 
-            each = self.error.response(self.shift + self.sd * special.ndtri(probability), curves)
+            each = self.error.response(self.shift + sd * special.ndtri(probability), curves)
+            # The far nodes count for nothing here, and would stretch the search over many orders of magnitude.
+            each = each[self.draws.nodes.weights.ravel() > 1e-3 / self.draws.nodes.weights.shape[1]]
             bracket, rows = (each.min(axis=0), each.max(axis=0)), np.arange(curves.shape[1])
             found = elementwise.find_root(excess, bracket, args=(rows,), tolerances={"xrtol": 1e-8, "fatol": 1e-7})
             return np.where(bracket[0] == bracket[1], bracket[0], found.x)
@@ -192,11 +206,11 @@ class PosteriorForecast(_Forecast):
     def tail(self, limit: Array | float, above: bool = True) -> Tail:
         limits = np.broadcast_to(limit, len(self.members))
 
-        def summarise(curves: Array, part: slice) -> Array:
-            scores = (self._residual(limits[part], curves) - self.shift) / self.sd
-            each = special.ndtr(-scores if above else scores)
+        def summarise(curves: Array, sd: Array, part: slice) -> Array:
+            scores = (self._residual(limits[part], curves) - self.shift) / sd
+            each = self.draws.nodes.by_draw(special.ndtr(-scores if above else scores))
             return np.array(
-                [each.mean(axis=0), *np.quantile(each, TAILS, axis=0), self.posterior.monte_carlo_error(each)]
+                [each.mean(axis=0), *np.quantile(each, TAILS, axis=0), each.std(axis=0) / np.sqrt(self.draws.ess)]
             )
 
         return Tail(*self._by_rows(summarise))

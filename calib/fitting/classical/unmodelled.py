@@ -1,0 +1,102 @@
+"""Scatter that the model does not allow for, each with the option that would: by a label, by an input, from rounding."""
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from calib.arrays import Array, among
+from calib.data.dataset import Dataset
+from calib.data.specimens.independence import label_columns
+from calib.data.specimens.precision import on_steps
+from calib.fitting.checks import ALARM, size_scores
+from calib.fitting.classical.least_squares import Solution
+from calib.notices import Notice, of_scatter
+from calib.notices.wording import worded_option
+from calib.phrasing import with_unit
+from calib.units import is_unit
+
+LEAST_ROWS, LEAST_ROWS_OF_LABEL, MOST_LABELS = 30, 8, 12
+# Smaller differences of sd hardly move a 5 % value.
+NOTABLE_RATIO = 1.5
+COARSEST = 5.0
+# Steps with which gauges and crack scales are read, times any power of ten.
+_STEPS = (5, 2.5, 2, 1)
+
+
+def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
+    sample = solution.model.sample
+    notices = _looks_rounded(solution) if sample.precision.resolution is None else []
+    if sample.precision.by is not None or len(sample) < LEAST_ROWS or solution.model.robust or solution.model.varying:
+        return notices
+    # Brown and Forsythe's and Glejser's tests, both of the residuals' sizes.
+    residuals = solution.objective.whitened(solution.model.residuals(solution.theta))
+    labels = {column.name: codes for column, codes in label_columns(dataset, sample) if not column.is_numeric}
+    labels |= {
+        name: pd.factorize(x)[0]
+        for name, x in {**sample.inputs, **dict(list(sample.grouping.items())[:1])}.items()
+        if x.dtype == object
+    }
+    if "member" in sample.used and (column := dataset.find("member")):
+        labels[column.name] = pd.factorize(column.texts[among(dataset.rows, sample.rows)])[0]
+    tests = [_by_label(name, codes, residuals) for name, codes in labels.items()]
+    tests += [_by_number(name, sample.inputs[name], residuals) for name in sample.varying]
+    found = [test for test in tests if test]
+    p_value, notice = min(found, key=lambda test: test[0], default=(1.0, None))
+    return [*notices, notice] if notice and p_value * len(found) < ALARM else notices
+
+
+def _by_label(name: str, codes: Array, residuals: Array) -> tuple[float, Notice | None] | None:
+    sizes = np.bincount(codes)
+    if not 1 < len(sizes) <= MOST_LABELS or sizes.min() < LEAST_ROWS_OF_LABEL:
+        return None
+    spreads = np.abs(residuals - pd.Series(residuals).groupby(codes).transform("median").to_numpy())
+    means = np.bincount(codes, spreads) / sizes
+    df = (len(sizes) - 1, len(codes) - len(sizes))
+    between, inside = sizes @ (means - spreads.mean()) ** 2, np.sum((spreads - means[codes]) ** 2)
+    p_value, ratio = (
+        special.fdtrc(*df, between / df[0] / max(inside / df[1], 1e-300)),
+        means.max() / max(means.min(), 1e-300),
+    )
+    notice = of_scatter.SCATTER_DIFFERS(column=name, ratio=ratio, option=worded_option("scatter_by", name))
+    return float(p_value), notice if ratio > NOTABLE_RATIO else None
+
+
+def _by_number(name: str, values: Array, residuals: Array) -> tuple[float, Notice | None] | None:
+    if not (values > 0).all():
+        return None
+    scores, spreads = size_scores(values), np.abs(residuals)
+    correlation, df = np.corrcoef(scores, spreads)[0, 1], len(values) - 2
+    p_value = special.fdtrc(1, df, df * correlation**2 / max(1 - correlation**2, 1e-300))
+    # From the lowest tenth of the values to the highest.
+    change = 0.45 * abs(scores @ spreads / (scores @ scores)) / spreads.mean()
+    notice = of_scatter.SCATTER_FOLLOWS(name=name, option=worded_option("scatter_by", name))
+    return float(p_value), notice if 1 + change > NOTABLE_RATIO * (1 - change) else None
+
+
+def _looks_rounded(solution: Solution) -> list[Notice]:
+    """Where rounding is over a tenth of the rows' own variance."""
+    model, sample = solution.model, solution.model.sample
+    readings = (sample.response * sample.factors)[sample.censoring == 0]
+    if len(readings) < LEAST_ROWS / 2 or not readings.any():
+        return []
+    power = np.floor(np.log10(np.abs(readings).max()))
+    steps = [x * 10 ** (power - down) for down in range(3) for x in _STEPS]
+    step = next((x for x in steps if np.mean(on_steps(readings, x)) > 0.8), None)
+    if step is None:
+        return []
+    curve = model.curve(solution.theta)
+    if np.mean((step / sample.factors * model.error.slope(curve, curve)) ** 2) / 12 < 0.1 * solution.own_variance:
+        return []
+    unit = sample.measurand.unit if is_unit(sample.measurand.unit or "") else None
+    remedy = worded_option("resolution", f"{step:.3g}{unit or ''}")
+    return [of_scatter.LOOKS_ROUNDED(step=with_unit(f"{step:.3g}", unit), option=remedy)]
+
+
+def coarse_rounding(solution: Solution) -> list[Notice]:
+    """Where a typical step spans so many sds that the readings hardly show a row's own scatter."""
+    model = solution.model
+    if not (rounded := model.sample.steps > 0).any():
+        return []
+    lower, upper = model.residual_limits(model.curve(solution.theta))
+    ratio = float(np.median((upper - lower)[rounded]) / np.sqrt(solution.own_variance))
+    return [of_scatter.COARSE_ROUNDING()] if ratio > COARSEST else []

@@ -1,0 +1,87 @@
+"""Nested groups, weights, uneven scatter and rounded readings."""
+
+from calib.notices.notice import note, warning
+from calib.notices.wording import Wording
+
+# Levels.
+LEVEL_NOT_GIVEN = warning(
+    "level-not-given",
+    "Rows share values of '{column}', which is not among the groups, so the intervals may be too narrow.",
+    Wording.on_screen("Pass {option}."),
+)
+ONE_OUTER_GROUP = warning(
+    "one-outer-group",
+    "All rows share one {column}, so that level is left out, and the intervals hold for that {column} only.",
+)
+ONE_GROUP_IN_EACH = note(
+    "one-group-in-each",
+    "Each {outer} has one {column}, so the two cannot be told apart; the sd of {outer} includes both.",
+)
+
+# A row's own scatter.
+CALCULATED_IS_NO_COLUMN = warning(
+    "calculated-is-no-column",
+    "The scatter follows the formula's value, and not the column 'calculated'.",
+    Wording.on_screen("For that column, name it by its letter, as 'column F'."),
+)
+WEIGHT_ONE = warning(
+    "weight-one",
+    "The fit was weighted by {column}, from {low:number} to {high:number}. Where that is not given, this is for a weight of 1.",
+    Wording.on_screen("For another, pass {option}."),
+    leads=True,
+)
+SCATTER_POOLED = warning(
+    "scatter-pooled",
+    "The fit's scatter differs by {name} ({labels:list}). None of those is given "
+    "here{several:if  in {rows}}, so they are pooled.",
+    Wording.on_screen("To choose one, pass {option}."),
+    leads=True,
+)
+SCATTER_EXTRAPOLATED = warning(
+    "scatter-extrapolated",
+    "The scatter is a power of {name}, fitted from {low:number} to {high:number} and extrapolated in {rows}.",
+)
+SCATTER_DIFFERS = warning(
+    "scatter-differs",
+    "The scatter differs by '{column}', up to {ratio:.2g} times, so the bands are too narrow for some rows.",
+    Wording.on_screen("Pass {option}."),
+)
+SCATTER_FOLLOWS = warning(
+    "scatter-follows",
+    "The scatter changes with {name}, so the bands are too narrow at one end.",
+    Wording.on_screen("Pass {option}."),
+)
+
+# Rounding.
+ROUNDED = note(
+    "rounded",
+    "Each reading stands for any value that rounds to it in steps of {step}"
+    "{zeros:if , and the {zeros} zeros for any under half a step}. The scatter and predictions are of unrounded values.",
+)
+NOT_ON_STEPS = warning(
+    "not-on-steps",
+    "The readings of {rows} are no multiples of {step}, so they are taken as exact.",
+    "Check the step and its unit.",
+    leads=True,
+)
+COARSE_ROUNDING = warning(
+    "coarse-rounding",
+    "The rounding hides nearly all of a row's own scatter, so sigma is poorly known and the intervals are only rough.",
+)
+LOOKS_ROUNDED = warning(
+    "looks-rounded",
+    "The readings are multiples of {step}, which is coarse beside the scatter. Taken as exact, they distort it.",
+    Wording.on_screen("Pass {option}."),
+)
+
+# Student-t errors and a varying coefficient.
+BAYESIAN_ONLY = note("bayesian-only", "The fit is Bayesian, as {option} needs.")
+VARIES_AS_THE_LEVEL = note(
+    "varies-as-the-level",
+    "A change of {name} moves every row alike, as a {column}'s level does. Its sd is that level's, in terms of {name}.",
+)
+CLASSICAL_DRAWS = warning(
+    "classical-draws",
+    "The data is too weak for a sound posterior, so this rests on the classical fit's linear approximation. Small "
+    "probabilities are only rough.",
+)

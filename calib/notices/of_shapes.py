@@ -1,0 +1,71 @@
+"""Stacking, joining and lengthening tables, and tables that come from a paper's pages."""
+
+from calib.notices.notice import note, warning
+from calib.notices.wording import Wording
+
+SHAPED = note("shaped", "{data}: {steps}")
+NOT_ON_EVERY_SHEET = warning(
+    "not-on-every-sheet",
+    "The column '{column}' is not on the {many:if sheets}{many:unless sheet} {sheets:list}, so it is empty there.",
+    "If it has another name there, spell them alike.",
+    leads=True,
+)
+UNIT_FROM_OTHERS = warning(
+    "unit-from-others",
+    "'{column}' states no unit in {places:list}, and is taken there in {unit} like the rest.",
+    "State its unit everywhere.",
+    leads=True,
+)
+KEYS_WITHOUT_MATCH = warning(
+    "keys-without-match",
+    "{other} has no row for the {key} {keys:list 12}, so {rows} are left out.{alike:if  It has {alike:list}, spelt otherwise.}",
+    leads=True,
+)
+KEYS_WITHOUT_READINGS = warning(
+    "keys-without-readings", "No row of {data} has the {key} {keys:list 12}, which {other} lists.", leads=True
+)
+KEYS_REPEATED = warning(
+    "keys-repeated", "{other} lists the {key} {keys:list 12} more than once, with the same values. Each counts once."
+)
+COLUMN_IN_BOTH = warning(
+    "column-in-both",
+    "Both tables have the column '{column}', and they differ in {rows}. That of {data} is used; the other is '{renamed}'.",
+    Wording.on_screen("If it is a part of the key, add {option}."),
+    leads=True,
+)
+NOT_LENGTHENED = warning(
+    "not-lengthened",
+    "The columns {columns:list} fit '{pattern}' only with words where the others have numbers, so they give no rows.",
+    leads=True,
+)
+STAGES_UNEVEN = warning("stages-uneven", "{name} has no column for {stages:list}, so it is empty there.", leads=True)
+INPUT_IS_READING = warning(
+    "input-is-reading",
+    "The column '{column}' is {name}, and also gives the readings of {rows}. Those are then predicted from themselves.",
+    Wording.on_screen("Leave that stage out with {option}."),
+    leads=True,
+)
+WIDE_TABLE = note(
+    "wide-table",
+    "The columns {columns:list 4} look like one quantity at several stages.",
+    Wording.on_screen("For a row for each reading, pass {option}, with the names that you want."),
+)
+HEADER_OF_NUMBERS = warning(
+    "header-of-numbers",
+    "The numbers in {rows} are taken as the header. If they are a specimen, put a header above them.",
+    leads=True,
+)
+
+DIGITISED = warning(
+    "digitised",
+    "{data} was read off a figure. Its scatter includes that of the reading, and points that hid each other are missing.",
+)
+CURVE_COLUMNS = note(
+    "curve-columns",
+    "Read as digitised points, with the columns {columns:list}.",
+    Wording.on_screen("Say what the axes are, and their units, as in {option}."),
+)
+PASTED = note(
+    "pasted",
+    "The cells are parted by spaces, as in text that is pasted from a PDF. Check the columns against the page.",
+)
