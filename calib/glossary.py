@@ -10,6 +10,7 @@ from calib.units import normalised
 
 Span = tuple[float, float]
 
+_PRIMED_STRESS = re.compile(r"^(?:f|σ|sigma)_?(?:['’′]_?s|s['’′])$")
 _PRIMED = re.compile(r"^(?:A_?['’′]_?s|A_?s['’′]|d['’′])$")
 _UNSAFE_HIGH = (
     *("spacing", "spacing_max", "spacing_min", "width", "width_max", "width_residual", "width_total", "width_ratio"),
@@ -65,6 +66,7 @@ def header_key(text: str, keep_case: bool = False) -> str:
     """A header without its spacing and case. A lone letter keeps its case: d is not D."""
     # A prime on these marks the compression steel. Elsewhere, as in f'c, it says nothing.
     text = _PRIMED.sub(lambda found: "A_sc" if found[0][0] == "A" else "d_sc", text)
+    text = _PRIMED_STRESS.sub("stress of the compression steel", text)
     key = re.sub(r"[\s_\-.,'’′`´\u0301()\[\]{}$\\]", "", normalised(text))
     return key if keep_case or len(key) == 1 else key.casefold()
 

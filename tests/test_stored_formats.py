@@ -45,3 +45,14 @@ def test_a_fit_of_version_2_keeps_its_notices_level_and_side():
     assert found.frame()["value"][0] == pytest.approx(0.5 * np.exp(LOGS[:5].mean()))
     assert (found.to_dict()["refers_to"]["level"], found.to_dict()["refers_to"]["unsafe"]) == ("soffit", "high")
     assert [notice.rows for notice in fit.notices if notice.code == "rows-left-out"] == [(6,)]
+
+
+def test_a_fit_of_version_3_keeps_its_levels_weights_and_places():
+    """A made-up wide table: two loads on two beams in each of three laboratories, balanced, so k is the geometric mean."""
+    fit = calib.load_fit(STORED.parent / "3" / "nested")
+    rows = fit.residuals()
+    k = np.exp(np.log(rows["measured"] / np.tile([100, 200], 6)).mean())
+    found = calib.predict(data=calib.load(set={"sigma_s": 150, "n": 2}), fit=fit)
+    assert found.frame()["value"][0] == pytest.approx(150 * k)
+    assert (list(fit.group_sigmas), str(rows["row"][1])) == (["laboratory", "specimen"], "2 (w_200)")
+    assert (fit.to_dict()["weight"], found.warnings) == ("n", ())

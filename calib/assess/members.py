@@ -1,6 +1,6 @@
 """The formula, fit and members that a prediction is about, however the user named them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -162,7 +162,7 @@ def with_members(
     return subject(formula, member, fitted, unsafe, also_read=also_read), member
 
 
-def extrapolations(fitted: Sample, members: Sample, ignored: Sequence[str] = ()) -> list[Notice]:
+def extrapolations(fitted: Sample, members: Sample, ignored: Collection[str] = ()) -> list[Notice]:
     notices = []
     for name, values in members.inputs.items():
         seen = known(fitted.inputs.get(name, values[:0]))

@@ -116,6 +116,8 @@ def reading(text: str) -> Reading | None:
     if not match:
         return None
     rest = match["rest"]
+    if re.fullmatch(r"\[[^\W\d]{2}\]", rest) and is_unit(rest[1:-1]):
+        rest = rest[1:-1]
     unit, marked = (
         (rest, 0) if not rest or (rest[0].isalpha() and "^" in rest and is_unit(rest)) else _FOOTNOTE.subn("", rest)
     )

@@ -44,6 +44,8 @@ class Column:
     """Those whose cell is merged with another row's."""
     reading_rows: tuple[int, ...] = ()
     """For a column of a wide table: the rows that were made from its own cells."""
+    first_rows: Mapping[int, int] = field(default_factory=dict)
+    """Where reshaping has put one cell into several rows: for each row, the first that has its cell."""
     source: str = ""
     """The table that it was joined from."""
     source_rows: Mapping[int, int] = field(default_factory=dict)

@@ -133,7 +133,7 @@ def fit(
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
     result = _assembled(declared, solution, found, seed)
-    notices += idle_options(result, group, start.keys() & fix.keys(), bounds or {}, resamples)
+    notices += idle_options(result, group, start, fix, bounds or {}, resamples)
     if model.error.has_scatter and not (solution.exact or model.sample.from_summary):
         notices += (
             []

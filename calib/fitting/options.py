@@ -63,13 +63,20 @@ def require_suited(model: Model, method: str, interval: str | None, varying: str
 
 
 def idle_options(
-    fit: Fit, group: GroupColumns, started_and_fixed: Collection[str], bounded: Collection[str], resamples: int
+    fit: Fit,
+    group: GroupColumns,
+    started: Collection[str],
+    fixed: Collection[str],
+    bounded: Collection[str],
+    resamples: int,
 ) -> list[Notice]:
-    notices = [of_options.option_unused("start", f"{name} is held fixed") for name in sorted(started_and_fixed)]
+    notices = [of_options.option_unused("start", f"{name} is held fixed") for name in started if name in fixed]
     for name in bounded:
         # Bounds may also be given to make room for a fixed value.
         if name in fit.fixed and fit.fixed[name] == fit.formula.published[name]:
             notices.append(of_options.option_unused("bounds", f"{name} is not free"))
+        elif name in fit.fixed and name not in fixed:
+            notices.append(of_options.MOVED_BY_BOUNDS(name=name, value=fit.fixed[name]))
     if resamples != RESAMPLES and fit.interval != "bootstrap":
         notices.append(of_options.option_unused("resamples", "the interval is no bootstrap"))
     if group_columns(group) not in ((), (NO_GROUP,)) and fit.model.sample.from_summary:

@@ -57,6 +57,11 @@ def _storable(value: Any) -> Any:
     return repr(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def _first_values(fit: Fit) -> Array:
+    """By which a function is known again."""
+    return fit.model.of_rows(np.arange(min(fit.n, 20))).curve(fit.theta)
+
+
 def stored(fit: Fit) -> bytes:
     model, sample, posterior = fit.model, fit.model.sample, fit.posterior
     record = {
@@ -67,6 +72,7 @@ def stored(fit: Fit) -> bytes:
         "free": model.free,
         "values": model.values,
         "robust": model.robust,
+        "first_values": _first_values(fit) if fit.formula.function else None,
         "varying": model.varying and vars(model.varying),
         **{name: getattr(fit, name) for name in _PLAIN},
         "notices": [_notice_record(notice) for notice in fit.notices],
@@ -109,7 +115,13 @@ def load_fit(folder: PathLike, formula: Formula | None = None) -> Fit:
             record = _from_version_1(record)
         if record["version"] <= 2:
             record = _from_version_2(record)
-        return _rebuilt(record, _formula(record["formula"], formula, path))
+        fit = _rebuilt(record, _formula(record["formula"], formula, path))
+        before = record.get("first_values")
+        if formula and before and not np.allclose(_first_values(fit), _numbers(before), equal_nan=True):
+            raise InputError(
+                f"{path} was fitted with a function that gave other values. Pass that one, or run the fit again."
+            )
+        return fit
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, IndexError, RecursionError) as error:

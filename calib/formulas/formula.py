@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from calib.arrays import Array
-from calib.errors import InputError, require_choice, unknown
+from calib.errors import CalibError, InputError, require_choice, unknown
 from calib.formulas.declaration import Coefficient, Curve, ErrorName, Input, Outcome, Output
 from calib.formulas.expression.branches import rows_reaching
 from calib.formulas.expression.evaluation import Apply, Slopes, apply_numpy, differentiate, evaluate, folded, power_of
@@ -157,7 +157,14 @@ class Formula(Declaration):
         for name in (self.text_inputs & GLOSSARY.keys() & values.keys()) - set(NOT_IMPLIED):
             for option in np.unique(values[name]):
                 require_choice(name, str(option), GLOSSARY[name].choices or [option])
-        arrays = {name: np.asarray(value, str if name in self.text_inputs else float) for name, value in values.items()}
+        try:
+            arrays = {
+                name: np.asarray(value, str if name in self.text_inputs else float) for name, value in values.items()
+            }
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"{self.id} takes plain numbers in its declared units ({error}). For units, use calib.predict."
+            ) from None
         absent = [name for name in self.inputs if name not in arrays]
         if absent and (
             missing := [name for name, rows in self.needed(arrays, 1).items() if name in absent and rows.any()]
@@ -199,10 +206,18 @@ class Formula(Declaration):
             draws = zip(*(column[:, 0] for column in columns.values()), strict=True)
             results = [self._call_function({**values, **dict(zip(columns, draw, strict=True))}) for draw in draws]
             return np.array([np.atleast_1d(result) for result in results])
-        with np.errstate(all="ignore"):
-            return np.asarray(
-                self.function(**{name: values[name] for name in [*self.inputs, *self.coefficients]}), float
-            )
+        try:
+            with np.errstate(all="ignore"):
+                return np.asarray(
+                    self.function(**{name: values[name] for name in [*self.inputs, *self.coefficients]}), float
+                )
+        except CalibError:
+            raise
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"The function {self.id} failed ({error}). It is given whole columns, which it must not change: use "
+                "numpy.sqrt for math.sqrt, numpy.where for if, and x = x / 10 for x /= 10."
+            ) from error
 
     def slopes(self, values: Mapping[str, Any], by: Sequence[str]) -> tuple[Any, Slopes]:
         """The value and its derivative by each name in `by`: exact, or by central differences for a function."""

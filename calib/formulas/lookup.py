@@ -15,7 +15,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, NOT_IMPLIED
 from calib.notices import option
 from calib.schema import read_toml
-from calib.units import amount
+from calib.units import amount, convert, split_amount
 
 FormulaLike = Formula | PathLike | Callable[..., Any]
 _VARIANT = re.compile(r"([^=\[\]]+)\[([^\[\]]+)\]")
@@ -75,10 +75,19 @@ def _variant(base: Formula, id: str, settings: str) -> Formula:
             continue
         if name in GLOSSARY and GLOSSARY[name].choices:
             require_choice(name, value, GLOSSARY[name].choices)
-        default = value if name in base.text_inputs else amount(value, base.inputs[name].unit, name)
+        default = value if name in base.text_inputs else _held_input(base, name, value)
         inputs[name] = dict(inputs[name]) | {"default": default, "pinned": True}
     fields = {name: getattr(base, name) for name in Formula.model_fields}
     return Formula.from_table(fields | {"id": id, "inputs": inputs, "coefficients": coefficients}, id)
+
+
+def _held_input(base: Formula, name: str, value: str) -> float:
+    """A catalogue formula keeps its source's units to itself, so a bare number is in the glossary's, as anywhere else."""
+    unit, parts = base.inputs[name].unit, split_amount(value)
+    is_listed = base.id in catalogue() or base.id in _WIDTH_BY_DEFAULT
+    if is_listed and unit is not None and parts and parts[1] is None:
+        return float(convert(parts[0], GLOSSARY[name].unit, unit, GLOSSARY[name].difference))
+    return amount(value, unit, name)
 
 
 def declared_formula(table: dict[str, Any], where: str) -> Formula:

@@ -110,6 +110,17 @@ TABLE_BESIDE = warning(
     "If they are more specimens, move them below the others.",
     leads=True,
 )
+QUANTITY_BESIDE = warning(
+    "quantity-beside",
+    "The cells headed {columns:list} lie apart from the table, and are left out.",
+    "If they belong to it, remove the empty columns between.",
+    leads=True,
+)
+RATIO_INVERTED = warning(
+    "ratio-inverted",
+    "The file says '{remark}'. A mean or CoV in it is read as that of measured/calculated, the other way up.",
+    leads=True,
+)
 CONDITIONAL_STRIKE = warning(
     "conditional-strike",
     "{file} strikes cells out by a conditional format, which is not read: all its rows count.",

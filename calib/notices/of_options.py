@@ -4,6 +4,9 @@ from calib.notices.notice import Notice, note, warning
 from calib.notices.wording import Wording, worded_option
 
 OPTION_UNUSED = warning("option-unused", "Not used: {option}, as {reason}.")
+MOVED_BY_BOUNDS = warning(
+    "moved-by-bounds", "{name} is not free, and its bounds exclude its published value, so it is held at {value:g}."
+)
 VALUES_UNUSED = warning(
     "values-unused",
     "Given, but not used: {names:list 20}. Nothing here depends on that, so the answer does not allow for it.",

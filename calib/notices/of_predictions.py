@@ -121,6 +121,12 @@ STAGES_POOLED = warning(
     leads=True,
 )
 
+SPECIMENS_POOLED = warning(
+    "specimens-pooled",
+    "With the group {group}, cracks of several '{column}' share one mean, so η includes the scatter between those.",
+    "For η, the group is the specimen.",
+    leads=True,
+)
 NAMES_SHARED = warning(
     "names-shared",
     "Specimens of one name come from several values of '{column}'. They are taken as one, so η may be too large.",

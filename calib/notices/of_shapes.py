@@ -45,6 +45,13 @@ INPUT_IS_READING = warning(
     Wording.on_screen("Leave that stage out with {option}."),
     leads=True,
 )
+MEASUREMENT_REPEATED = warning(
+    "measurement-repeated",
+    "The column '{column}' holds {count} measurements, which reshaping has repeated into {total} rows. The "
+    "intervals are too narrow.",
+    "For that column, read its own table without joining or lengthening.",
+    leads=True,
+)
 WIDE_TABLE = note(
     "wide-table",
     "The columns {columns:list 4} look like one quantity at several stages.",

@@ -105,6 +105,14 @@ ESTIMATED = assumed("estimated", "{name}: {how}")
 ASSUMED_COLUMN = assumed("assumed-column", "{name}: {reason}")
 DEFAULT_VALUE = assumed("default-value", "{name} = {value}, as the data does not give it.")
 SET_VALUE = assumed("set-value", "{name} = {value}, set for every row{replaces_column:if , in place of the column}.")
+HELD_BY_VARIANT = assumed("held-by-variant", "{name} = {value} in {formula}, whatever the data says.")
+DERIVED_UNASKED = warning(
+    "derived-unasked",
+    "In {formula}, {name} is derived from the member as the {meaning}{has_default:if , and its declared default is not used}."
+    "{is_e:if  It is not Euler's number: write exp(...) for that.}",
+    "If it is something else, give it another name or a value.",
+    leads=True,
+)
 DISAGREES_WITH_BARS = warning(
     "disagrees-with-bars",
     "{name} as given disagrees with the bars in {rows}; {used:if the given value is}{used:unless the bars are} used.",
@@ -148,6 +156,18 @@ UNIT_NOT_DECLARED = warning(
     "unit-not-declared",
     "{formula} declares no unit for {name}, which is therefore converted to {unit}; for {other} it declares {other_unit}.",
     "Declare the unit.",
+    leads=True,
+)
+NOT_IN_DECLARED_UNIT = warning(
+    "not-in-declared-unit",
+    "{name} is given with no unit, and so is taken in {unit}, though {formula} declares it in {declared}.",
+    "Give its unit.",
+    leads=True,
+)
+DEGREES_AS_RADIANS = warning(
+    "degrees-as-radians",
+    "In {formula}, {function} takes radians, but {name} is in degrees.",
+    "Write {function}({name}*pi/180).",
     leads=True,
 )
 UNIT_OF_FIT = warning(

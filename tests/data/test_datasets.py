@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import calib
+from calib.data.synthetic.database import crack_database
 
 MINE = "name,Lab,cover [cm],c_s [cm],gap [cm],layer_ratio,spacing [cm]\n" + "".join(
     f"=A{i},L{i % 3},{3 + i / 4},3,5,{i % 2 / 2},{12 + i * 0.7 + i % 3}\n" for i in range(9)
@@ -50,6 +51,18 @@ def test_synthetic_sets_regenerate_from_their_recorded_command(cli, id):
     assert cli(*shlex.split(shipped.metadata.notes.split("Made by: calib ")[1])).code == 0
     pd.testing.assert_frame_equal(calib.load("data.csv").frame(), shipped.frame(), rtol=1e-3)
     assert calib.load("data.csv").synthetic
+
+
+def test_the_synthetic_database_regenerates_from_its_seed():
+    for title, sheet in crack_database().items():
+        shipped = calib.load("synthetic-crack-database", sheet=title)
+        pd.testing.assert_frame_equal(
+            calib.load(sheet).frame().reset_index(drop=True), shipped.frame().reset_index(drop=True)
+        )
+        assert shipped.synthetic
+    long = calib.load("synthetic-crack-database").frame()
+    assert len(long) == crack_database()["widths"].filter(like="w at").count().sum()
+    assert set(long["member"]) == {"beam", "slab", "tie"}
 
 
 def test_synthetic_beams_lie_within_table_3():

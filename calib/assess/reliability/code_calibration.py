@@ -13,7 +13,7 @@ from calib.arrays import Array, among
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import Exceedance
 from calib.assess.members import Subject, distant_limit, far_tail
-from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, shares_of
+from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, new_warnings, shares_of
 from calib.data.dataset import Dataset, with_places
 from calib.data.specimens.precision import row_weights
 from calib.data.specimens.resolver import Resolver
@@ -95,7 +95,7 @@ class CodeCalibration(Result):
             "factor": vars(self.factor),
             "factor_if_low": self.low_factor and vars(self.low_factor),
             "factor_for_all": self.factor_for_all,
-            "factor_on": "published" if self.subject.formula.is_published else "refitted",
+            "factor_on": "published" if self.subject.formula.is_published or not self.subject.fit else "refitted",
             "weight": self.weight_column,
             "members": records,
             "worst": [records[place] for place in self.worst],
@@ -181,7 +181,13 @@ def _each_member(case: FactorCase, table: Dataset) -> tuple[list[Sample], list[N
         return [members.take(slice(place, place + 1)) for place in range(len(members))], []
     singles = [table.keep(among(table.rows, [row]), "another member") for row in members.rows]
     samples = [case.members(single) for single in track(singles, "Varying the members")]
-    notices = [x for x in about_inputs(case, singles[0]) if not x.is_a(of_predictions.UNCERTAIN_INPUT)]
+    notices = [x for x in about_inputs(case, singles[0]) if x.is_a(of_predictions.VARIED_ALONE)]
+    notices += [x for sample in samples for x in new_warnings(sample, members, "some of the varied members")]
+    notices = list({(x.code, x.facts.get("name")): x for x in notices}.values())
+    for name, spread in case.vary.items():
+        alone = replace(case, vary={name: spread}, variants=2)
+        if not any(np.ptp(calculated(case.about.formula, alone.members(single))) for single in singles):
+            notices.append(of_predictions.VARIED_IN_VAIN(name=name))
     spreads = [f"{name} by {spread}" for name, spread in case.vary.items()]
     return samples, [*notices, of_predictions.UNCERTAIN_INPUTS(spreads=spreads)]
 

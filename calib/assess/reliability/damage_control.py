@@ -63,6 +63,13 @@ class Beams:
     closing: Mapping[str, Any]
     closing_factor: Array
     closing_shift: Array
+    opening_shift: Array
+    """In mm: a normal error of the width, which does not grow with the force."""
+
+    def peak_width(self, peak: Array | float) -> Array:
+        return np.where(
+            peak > self.cracking, np.maximum(self.opening * (peak - self.cracking) + self.opening_shift, 0), 0
+        )
 
     def width(self, peak: Array | float, load: Array | float) -> Array:
         """After unloading from `peak` to `load`."""
@@ -70,17 +77,17 @@ class Beams:
             {**self.closing, "load_ratio": load / np.maximum(peak, 1e-9)}
         )
         ratio = np.clip(curve * self.closing_factor + self.closing_shift, 0, 1)
-        return self.opening * np.maximum(peak - self.cracking, 0) * ratio
+        return self.peak_width(peak) * ratio
 
     def capacity(self, limit: float, long_term: float) -> Array:
         """The peak force that leaves each beam just at the limit; NaN where the long-term force alone passes it."""
         low = np.maximum(self.cracking, long_term) + 0 * self.opening
-        high = low + 1e3 * limit / np.maximum(self.opening, 1e-300)
+        high = low + 1e3 * (limit + np.abs(self.opening_shift)) / np.maximum(self.opening, 1e-300)
         for _ in range(45):
             middle = (low + high) / 2
             over = self.width(middle, long_term) > limit
             low, high = np.where(over, low, middle), np.where(over, middle, high)
-        return np.where(self.opening * (long_term - self.cracking) > limit, np.nan, low)
+        return np.where(self.peak_width(long_term) > limit, np.nan, low)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -146,7 +153,9 @@ def design(
     alone = {name: allowed([name])[0] for name in uncertain if len(uncertain) > 1}
     central = _beams(parts, samples, [], seed)
     notices = [of_predictions.PART_TAKEN_AS_EXACT(part=name) for name in PARTS if name not in uncertain]
-    notices += _yielding(member, shear, float(central.cracking[0])) + _about_parts(member, parts, samples)
+    notices += _at_that_force(member, shear, float(central.cracking[0]), parts["loading"].fit) + _about_parts(
+        member, parts, samples
+    )
     code_samples = _code_shears(member)
     code = {id: float(calculated(catalogue()[id], sample)[0]) for id, sample in code_samples.items()}
     read = {name for sample in (*samples.values(), *code_samples.values()) for name in sample.used}
@@ -285,16 +294,22 @@ def _beams(parts: Mapping[str, Part], samples: Mapping[str, Sample], uncertain: 
     closing, residuals = drawn["unloading"]
     shift = by_part["unloading"].error.response(residuals, 0.0)
     factor = by_part["unloading"].error.response(residuals, 1.0) - shift
-    cracking, opening, factor = np.broadcast_arrays(cracking, specimens("loading"), factor)
-    return Beams(cracking, opening, closing, factor, shift)
+    opening_shift = by_part["loading"].error.response(drawn["loading"][1], 0.0)
+    cracking, opening, factor = np.broadcast_arrays(cracking, specimens("loading") - opening_shift, factor)
+    return Beams(cracking, opening, closing, factor, shift, opening_shift)
 
 
-def _yielding(member: Dataset, shear: float, cracking: float) -> list[Notice]:
+def _at_that_force(member: Dataset, shear: float, cracking: float, fit: Fit | None) -> list[Notice]:
     if np.isnan(shear):
         return []
     loaded = replace(member, constants={**member.constants, "Q": shear, "Q_crack": cracking})
-    notices = prepare_members(catalogue()["shear-crack.loading"], loaded).notices
-    return [of_predictions.STIRRUPS_YIELD(x.rows, **x.facts) for x in notices if x.is_a(of_specimens.REQUIREMENT_UNMET)]
+    sample = prepare_members(catalogue()["shear-crack.loading"], loaded)
+    notices = [
+        of_predictions.STIRRUPS_YIELD(x.rows, **x.facts)
+        for x in sample.notices
+        if x.is_a(of_specimens.REQUIREMENT_UNMET)
+    ]
+    return notices + (extrapolations(fit.model.sample, sample, sample.inputs.keys() - {"Q"}) if fit else [])
 
 
 def _code_shears(member: Dataset) -> dict[str, Sample]:

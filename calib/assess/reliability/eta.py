@@ -15,7 +15,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, innermost_group
+from calib.data.specimens.sample import NO_GROUP, innermost_group, within
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.checks import ALARM
@@ -220,6 +220,9 @@ def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) ->
             of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
         )
     resolver.notices += _pooled(dataset, name, values, codes)
+    own = next((x for x in dataset.columns if x.quantity == "specimen" and not x.is_numeric), None)
+    if own and len(codes) and codes.max() < within(codes, pd.factorize(own.texts)[0]).max() < len(codes) - 1:
+        resolver.notices.append(of_predictions.SPECIMENS_POOLED(group=group, column=own.header))
     cracks = (
         MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
     )

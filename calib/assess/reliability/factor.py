@@ -9,10 +9,10 @@ from scipy import special
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.crack_scatter import DISTRIBUTIONS
 from calib.assess.exceedance import Exceedance
-from calib.assess.members import FitLike, Subject, distant_limit, far_tail, of_a_curve, with_members
+from calib.assess.members import FitLike, Subject, distant_limit, far_tail, with_members
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.code_calibration import CodeCalibration, calibrate
-from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, shares_of
+from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, new_warnings, shares_of
 from calib.assess.reliability.factor_result import Factor, Sweep
 from calib.assess.variation import ends, unit_for, varied
 from calib.data.dataset import Dataset
@@ -127,7 +127,9 @@ def _for_one(
         cracks=case.cracks,
         value=value,
         low_value=None if about.measurand.unsafe or case.cracks else replace(tail, above=False).value(exceedance),
-        published=float(calculated(about.formula, about.members)[0] * scale) if about.formula.is_published else np.nan,
+        published=float(calculated(about.formula, about.members)[0] * scale)
+        if about.formula.is_published or not about.fit
+        else np.nan,
         refitted=float(np.median(case.draws.typical(about.members)) * scale) if about.fit else np.nan,
         limit=bound,
         at_limit=tail.beyond(bound.value) if bound else None,
@@ -144,13 +146,10 @@ def _for_one(
 
 
 def _along_the_curves(about: Subject, member: Dataset, along: Mapping[str, tuple[float, float]]) -> list[Notice]:
-    """The warnings that the member itself does not raise, but points of its curves do."""
     notices = []
     for name, span in along.items():
         points = about.prepared(varied(member, {name: _points(name, span)}, about.formula))
-        own = {(x.code, x.facts.get("name")) for x in about.members.notices}
-        new = [x for x in points.notices if x.level == "warning" and (x.code, x.facts.get("name")) not in own]
-        notices += of_a_curve(new, f"part of the curve along {name}")
+        notices += new_warnings(points, about.members, f"part of the curve along {name}")
     return notices
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
-from calib.assess.members import Subject
+from calib.assess.members import Subject, of_a_curve
 from calib.assess.variation import VARIANTS, scattered, varied
 from calib.data.dataset import Dataset
 from calib.data.specimens.sample import Sample, calculated
@@ -23,6 +23,8 @@ CELLS = 1_000_000
 LEAST_DRAWS, MOST_DRAWS = 200, 10_000
 # The share of the draws in which the tests' scatter may be all there is.
 SELDOM = 0.05
+# These reach about 2.5 sds to either side.
+CHECKED_VARIANTS = 64
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,17 @@ def about_inputs(case: FactorCase, member: Dataset) -> list[Notice]:
     for name, spread in case.vary.items():
         if not np.ptp(calculated(formula, replace(case, vary={name: spread}).members(member))):
             notices.append(of_predictions.VARIED_IN_VAIN(name=name))
-    return notices
+    return notices + new_warnings(
+        replace(case, variants=CHECKED_VARIANTS).members(member), case.about.members, "some of the varied members"
+    )
+
+
+def new_warnings(points: Sample, members: Sample, called: str) -> list[Notice]:
+    """Those that the members themselves do not raise, but points laid out about them do."""
+    own = {(x.code, x.facts.get("name")) for x in members.notices}
+    return of_a_curve(
+        [x for x in points.notices if x.level == "warning" and (x.code, x.facts.get("name")) not in own], called
+    )
 
 
 def _about_cracks(cracks: CrackScatter | None, distribution: str) -> list[Notice]:

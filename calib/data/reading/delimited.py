@@ -105,6 +105,19 @@ def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[s
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=strict)
 
 
+def _with_dittos(text: str, delimiter: str) -> str:
+    """A cell of one quotation mark was typed as a ditto. Read as CSV, it would swallow the rows up to the next."""
+    if not re.search(rf'(?m)(?:^|{re.escape(delimiter)}) *" *(?:\r?$|{re.escape(delimiter)})', text):
+        return text
+    lines, within_quotes = text.splitlines(keepends=True), False
+    for index, line in enumerate(lines):
+        cells = line.split(delimiter)
+        if not within_quotes and 0 < line.count('"') == sum(cell.strip() == '"' for cell in cells):
+            lines[index] = line.replace('"', "″")
+        within_quotes ^= lines[index].count('"') % 2 == 1
+    return "".join(lines)
+
+
 def _delimiter(text: str) -> str:
     """The one that cuts the largest share of the text into numbers. Counting marks would fail on decimal commas."""
     sample = text[:200_000]
@@ -146,7 +159,7 @@ def read_delimited(content: bytes, name: str, encoding: str | None) -> Grid:
     rows: dict[int, list[str]] = {}
     number = 0
     try:
-        for number, row in enumerate(_records(text, delimiter), 1):
+        for number, row in enumerate(_records(_with_dittos(text, delimiter), delimiter), 1):
             if len(rows) >= MAX_ROWS or len(row) > MAX_COLUMNS:
                 require_size(name, max(len(rows) + 1, text.count("\n")), len(row))
             if "".join(row).strip() and not (hint and number == 1):

@@ -19,6 +19,7 @@ _PLAIN_UNIT = re.compile(
     r"|%|(?<=[^\W\d_]{3} )cm)(?![^\W_]|[/^])",
     re.IGNORECASE,
 )
+_US_UNIT = re.compile(r"\b(?:kips?|[kp]si|lbf?s?|ft|in)\b")
 MAX_LENGTH = 300
 
 
@@ -146,7 +147,11 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
 def _without_dittos(row: Sequence[str]) -> list[str]:
     cells: list[str] = []
     for cell in row:
-        cells.append(cells[-1] if cells and cell in ("〃", "同左") else cell)
+        # Beside US units, a double quote is the inch.
+        is_ditto = cell in ("〃", "同左") or (
+            cell in ('"', "″", "''") and bool(cells and cells[-1]) and not any(map(_US_UNIT.search, row))
+        )
+        cells.append(cells[-1] if cells and is_ditto else cell)
     return cells
 
 

@@ -13,7 +13,7 @@ from calib.data.cells import cell_text, is_blank, is_number, reading
 from calib.data.reading.grid import Grid
 from calib.data.reading.headers import Header, column_letter, read_headers
 from calib.errors import InputError
-from calib.glossary import header_key
+from calib.glossary import header_key, quantity_named
 from calib.notices import Notice, of_files, option
 from calib.units import normalised
 
@@ -25,6 +25,7 @@ _SUMMARY = re.compile(
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
     r"|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
+    r"|.*(?:fractile|percentile|均[値值]) ?:?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
 _PLAIN_SUMMARIES = (
@@ -36,11 +37,18 @@ _PLAIN_SUMMARIES = (
     "mittel",
     "mittelwert",
     "moyenne",
+    "sd",
+    "s.d",
+    "stdev",
+    "cov",
     "max",
     "min",
     "平均",
     "最大",
 )
+# No number that can be used, but no header either: 25±2, ~30.
+_LOOSE_NUMBER = re.compile(r"[\d.,]+ ?(?:±|\+/?-) ?[\d.,]+|(?:[~≈]|ca\.) ?[\d.,]+")
+_INVERTED_RATIO = re.compile(r"(?i)(?:calc|pred|計算)\w*\.? ?(?:/|to|over) ?(?:meas|test|exp|obs|実験)")
 _ANY_UNIT = re.compile(
     r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
 )
@@ -83,7 +91,7 @@ def _numeric_columns(rows: list[list[Any]]) -> list[int]:
 
 def _kind(row: list[Any], numeric: list[int]) -> str:
     cells = [_cell(row, column) for column in numeric]
-    numbers = sum(map(is_number, cells))
+    numbers = sum(is_number(cell) or bool(_LOOSE_NUMBER.fullmatch(cell_text(cell))) for cell in cells)
     words = {cell_text(cell) for cell in cells if not is_blank(cell) and not is_number(cell)}
     texts = sum(cell_text(cell) in words for cell in cells)
     if (
@@ -191,15 +199,33 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
         layout.notices.append(
             (of_files.TABLE_BESIDE if continues else of_files.CELLS_BESIDE)(columns=" to ".join(letters))
         )
-    layout.notices.extend(_unread_remarks(grid, layout, titles, all(headers[own[c]].unit for c in numeric)))
+        named = [
+            headers[x].text
+            for x in beside
+            if quantity_named(headers[x].name) and header_key(headers[x].name) not in names
+        ]
+        layout.notices.extend([of_files.QUANTITY_BESIDE(columns=named)] if named else [])
+    layout.notices.extend(
+        _unread_remarks(grid, layout, titles, heading[:-1], all(headers[own[c]].unit for c in numeric))
+    )
     return layout
 
 
-def _unread_remarks(grid: Grid, layout: Layout, titles: list[int], has_units: bool) -> Iterator[Notice]:
-    """Units and conditions that stand in a title or a note."""
+def _unread_remarks(
+    grid: Grid, layout: Layout, titles: list[int], upper: list[int], has_units: bool
+) -> Iterator[Notice]:
+    """Units and conditions that stand in a title or a note. An `upper` header row may be a title too."""
     remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
     if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not has_units:
         yield of_files.REMARK_NOT_READ(remark=remark[:80])
+    remarks += [
+        cell_text(cell)
+        for number in upper
+        for cell in grid.rows[number]
+        if " " in cell_text(cell) or "/" in cell_text(cell)
+    ]
+    if remark := next(filter(_INVERTED_RATIO.search, remarks), None):
+        yield of_files.RATIO_INVERTED(remark=remark[:80])
     if remark := next(filter(_CONDITION.search, remarks), None):
         yield of_files.CONDITION_IN_REMARK(remark=remark[:80])
     for number in (x for x in layout.left_out.get(_NO_NUMBER, ()) if layout.rows[0] < x < layout.rows[-1]):
@@ -250,7 +276,9 @@ class _RowSorter:
             return "a summary, such as a mean"
         if not ordinary and self._is_note(row):
             self.detached = True
-            return _NO_NUMBER
+            parts = re.split(r"[;|\t]|,(?!\d+\b[;|\t])| +", " ".join(map(cell_text, row)).strip())
+            is_run_together = len(parts) > 2 and sum(map(is_number, parts)) >= max(2, len(parts) - 2, len(self.numeric))
+            return "its values stand in one cell, parted by another mark" if is_run_together else _NO_NUMBER
         if apart and 2 * _filled(row) <= self.usual - (self.usual < 3):
             return "stray cells apart from the table"
         self.begun, self.detached = True, False

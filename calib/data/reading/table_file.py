@@ -18,7 +18,7 @@ from calib.data.reading.headers import Header, read_headers, split_header
 from calib.data.reading.layout import ROUTINE, Layout, NoTable, find_table
 from calib.data.reading.marks import with_marks
 from calib.data.reading.tables import columns_of
-from calib.data.reading.wide_headers import of_labels, row_of_stages
+from calib.data.reading.wide_headers import of_labels, row_of_stages, stage_text
 from calib.data.reading.workbook.sheets import is_workbook, named_sheet, read_sheets, sheet_titles
 from calib.errors import InputError, require_choice
 from calib.files import checksum, file_name, read_bytes
@@ -106,7 +106,7 @@ class TableFile:
             asked
             and (row := row_of_stages(grid, self.fits))
             and self.fits
-            and any(self.fits(cell_text(cell)) for cell in grid.rows[row])
+            and any(self.fits(stage_text(cell)) for cell in grid.rows[row])
         ):
             return _with_corner(find_table(grid, row))
         try:

@@ -6,10 +6,15 @@ import numpy as np
 
 from calib.data.cells import cell_text, is_number, reading
 from calib.data.reading.grid import Grid
-from calib.data.reading.headers import read_headers
+from calib.data.reading.headers import read_headers, split_header
 from calib.data.reading.layout import Layout, NoTable
 
 LEAST_STAGES, FIRST_ROWS = 3, 20
+
+
+def stage_text(cell: object) -> str:
+    """A header without a unit in brackets: 100 [kN] is the stage 100."""
+    return split_header(cell_text(cell))[0]
 
 
 def row_of_stages(grid: Grid, fits: Callable[[str], bool] | None) -> int | None:
@@ -18,10 +23,12 @@ def row_of_stages(grid: Grid, fits: Callable[[str], bool] | None) -> int | None:
     With `fits`, the user's pattern says which cells are stages.
     """
     rows = list(grid.rows.items())[:FIRST_ROWS]
-    place = next((index for index, (_, row) in enumerate(rows) if sum(map(is_number, row)) > 1), None)
+    place = next(
+        (index for index, (_, row) in enumerate(rows) if sum(is_number(stage_text(cell)) for cell in row) > 1), None
+    )
     if place is None or place == len(grid.rows) - 1:
         return None
-    number, row = rows[place]
+    number, row = rows[place][0], [stage_text(cell) for cell in rows[place][1]]
     stages = [index for index, cell in enumerate(row) if is_number(cell)]
     values = [min(found.by_decimal.values(), key=abs) for index in stages if (found := reading(cell_text(row[index])))]
     above = {cell_text(cell) for index, cell in enumerate(rows[place - 1][1] if place else []) if index in stages} - {

@@ -23,10 +23,15 @@ def place_of(row: int, detail: str) -> str:
 def picked(column: Column, picks: Array, old_rows: Array, new_rows: Array) -> Column:
     """The column with its cells at `picks` as the new rows. What is recorded by row goes with them."""
     sources = old_rows[picks]
+    cells = [column.first_rows.get(row, row) for row in sources]
+    firsts = dict(zip(reversed(cells), reversed(new_rows), strict=True))
     return replace(
         column,
         cells=column.cells[picks],
         struck_rows=tuple(new_rows[among(sources, column.struck_rows)].tolist()),
+        first_rows={row: firsts[cell] for row, cell in zip(new_rows, cells, strict=True)}
+        if len(firsts) < len(cells)
+        else {},
         reading_rows=tuple(new_rows[among(sources, column.reading_rows)].tolist()),
         merged_rows=tuple(new_rows[among(sources, column.merged_rows)].tolist()),
         source_rows={new: column.source_rows[old] for old, new in zip(sources, new_rows, strict=True)}

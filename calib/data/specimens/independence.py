@@ -11,7 +11,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, within
 from calib.errors import InputError
 from calib.glossary import quantity_named
-from calib.notices import Notice, of_scatter, of_specimens, option
+from calib.notices import Notice, of_scatter, of_shapes, of_specimens, option
 from calib.notices.wording import Wording, worded_option
 
 GROUP_ALARM = 0.01
@@ -20,11 +20,23 @@ GROUP_ALARM = 0.01
 def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
     """The sample with a grouping that can be estimated, and warnings about rows that may not be independent."""
     sample = sample.noting(*repeated_rows(dataset, sample.rows))
-    if group_columns(group) == (NO_GROUP,):
-        return sample
-    _require_outermost_first(sample)
-    undeclared = _undeclared_groups(dataset, sample)
-    return _without_idle_levels(sample).noting(*undeclared)
+    if group_columns(group) != (NO_GROUP,):
+        _require_outermost_first(sample)
+        sample = _without_idle_levels(sample).noting(*_undeclared_groups(dataset, sample))
+    return sample.noting(*_repeated_measurements(dataset, sample))
+
+
+def _repeated_measurements(dataset: Dataset, sample: Sample) -> list[Notice]:
+    """A specimen's own value stands beside each of its readings once the tables are joined or made long."""
+    column = dataset.find(sample.refers_to.quantity)
+    count = (
+        len({column.first_rows.get(row, row) for row in sample.rows}) if column and column.first_rows else len(sample)
+    )
+    return (
+        [of_shapes.MEASUREMENT_REPEATED(column=column.header, count=count, total=len(sample))]
+        if column and count < len(sample)
+        else []
+    )
 
 
 def _require_outermost_first(sample: Sample) -> None:

@@ -11,6 +11,7 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
+from calib.data.specimens.doubts.own_formulas import own_formula_doubts
 from calib.data.specimens.doubts.sections import contradictions
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measured_side import measured_expression, measured_values
@@ -110,7 +111,11 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     doubts += (
         taken_units(formula) + overlooked(formula, resolver, sample.rows) + calculated_not_measured(formula, sample)
     )
-    doubts += units_left_out(formula, sample.units) + signed_force(formula, resolver)
+    doubts += (
+        units_left_out(formula, sample.units)
+        + signed_force(formula, resolver)
+        + own_formula_doubts(formula, resolver, sample.units)
+    )
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(
@@ -195,6 +200,10 @@ def _default(formula: Formula, name: str, resolver: Resolver) -> Array:
         )
     if not spec.pinned:
         resolver.assume_default(name, spec.default, spec.unit)
+    elif spec.unit and not isinstance(spec.default, str):
+        resolver.notices.append(
+            of_specimens.HELD_BY_VARIANT(name=name, value=f"{spec.default:g} {spec.unit}", formula=formula.id)
+        )
     return np.full(len(resolver.dataset), spec.default, object if isinstance(spec.default, str) else float)
 
 

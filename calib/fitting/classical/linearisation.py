@@ -21,7 +21,7 @@ class Linearisation:
         if not model.error.has_scatter:
             # For yes-or-no records the expected information is steadier than the deviance residuals' slopes.
             chances, slopes = model.curve_and_slopes(theta)
-            jacobian = slopes / np.sqrt(np.maximum(chances * (1 - chances), 1e-300))
+            jacobian = slopes / np.sqrt(np.maximum(chances * (1 - chances), 1e-15))
         self.residuals, jacobian = terms / scale, np.nan_to_num(jacobian / scale, posinf=0, neginf=0)
         norms = np.linalg.norm(jacobian, axis=1)
         self.idle = norms == 0

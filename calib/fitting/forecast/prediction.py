@@ -67,6 +67,28 @@ def _no_surer_than(specimen: tuple[Array, Array], curve: tuple[Array, Array]) ->
     return sd, df
 
 
+def _no_wider_than(spread: tuple[Array, Array], widest: tuple[Array, Array]) -> tuple[Array, Array]:
+    """With enough degrees of freedom to keep its 95 % margin within the other's."""
+    (sd, df), most = spread, special.stdtrit(widest[1], TAILS[1]) * widest[0]
+    with np.errstate(all="ignore"):
+        most = np.maximum(most / sd, special.stdtrit(1e6, TAILS[1]))
+        too_wide = special.stdtrit(df, TAILS[1]) > most
+    df = df.copy()
+    df[too_wide] = special.stdtridf(TAILS[1], most[too_wide])
+    return sd, df
+
+
+def _from_own_rows(known: KnownGroup, fitted: Model, uncertainty: Uncertainty, slopes: Array) -> tuple[Array, Array]:
+    """The spread of a known group's curve if the other groups said nothing of its level. It can be no less sure than that.
+
+    Satterthwaite's method would make it so where the groups' variance is small and poorly known.
+    """
+    variances = uncertainty.variances.copy()
+    variances[fitted.scatter.levels.start + known.depth] = 1e4 * variances[: fitted.scatter.levels.stop].sum()
+    _, left, shift_slopes, left_slopes = _level_and_slopes(known, fitted, replace(uncertainty, variances=variances))
+    return uncertainty.spread(slopes + shift_slopes, left, left_slopes)
+
+
 def _level_and_slopes(known: KnownGroup, fitted: Model, uncertainty: Uncertainty) -> tuple[float, float, Array, Array]:
     """A known group's level, the variance left of it, and their slopes: by the coefficients, and by the variances."""
     theta, variances = uncertainty.theta, uncertainty.variances
@@ -107,6 +129,10 @@ class StudentForecast(_Forecast):
             own = scatter.row_variances(scatter.named(variances), members.precision, self.curve)
             own_slopes = scatter.row_variance_slopes(variances, members.precision, self.curve)
         self._of_curve = uncertainty.spread(slopes, left, left_slopes)
+        if known:
+            self._of_curve = _no_wider_than(
+                self._of_curve, _from_own_rows(known, fitted, uncertainty, slopes - shift_slopes)
+            )
         of_specimen = uncertainty.spread(slopes, left + new @ variances + own, left_slopes + new[:, None] + own_slopes)
         self._of_specimen = _no_surer_than(of_specimen, self._of_curve)
 

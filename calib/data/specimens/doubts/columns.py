@@ -8,7 +8,7 @@ import pandas as pd
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.missing import WORTH_WARNING
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY, header_key, quantity_named, resemblance
+from calib.glossary import GLOSSARY, LARGEST, header_key, quantity_named, resemblance
 from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_specimens
 from calib.notices.wording import worded_option
@@ -26,10 +26,12 @@ _CALCULATED = re.compile(r"(?i:cal|pred|theor|code)|計算|^c[A-Z]")
 # The symbols that authors give to a measured spacing or width: Sav, l_m, w_cr.
 _SYMBOLS = {"spacing": "[sl]", "width": "w"}
 _SUFFIX = r"[\s_,.]*(?:av[eg]?|cr|r|m|mean|max|k){1,2}"
-# A word that follows the unit within its brackets, and changes what the column means.
-_QUALIFIER = re.compile(
-    r"[(\[][^()\[\]]*,[^()\[\]]*?(max|min|cube|calc|pred|soffit|bottom|design|char|nominal)\w*", re.IGNORECASE
-)
+# Words that follow the unit within its brackets may change what the column means. These few do not.
+_QUALIFIER = re.compile(r"[(\[][^()\[\]]*?[,;、]\s*([^()\[\]]+)")
+_HARMLESS = re.compile(r"(?i)measured|tests?|exp\.?|cylinders?|\w*(?:pascal|newton|metre|meter)s?|実験値?")
+_MEAN = re.compile(r"(?i)mean|average|平均")
+# Over a force or a moment, these say that its sign is not ours.
+_OTHER_SIGN = re.compile(r"(?i)tensi|pull|hogging|negative|引張|負")
 
 
 def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Column | None]) -> list[Notice]:
@@ -85,10 +87,21 @@ def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
 def _other_words(column: Column, name: str, measured: bool) -> list[Notice]:
     """What the header says besides the name and the unit."""
     notices, meaning = [], GLOSSARY[name].meaning
-    if word := _QUALIFIER.search(normalised(column.header)):
+    word = _QUALIFIER.search(normalised(column.header))
+    if (
+        word
+        and not _HARMLESS.fullmatch(word[1].strip())
+        and not (_MEAN.fullmatch(word[1].strip()) and name not in LARGEST.values())
+    ):
         notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word[1]))
     if not column.above:
         return notices
+    if name in ("N", "M") and (sign := _OTHER_SIGN.search(column.above)):
+        notices.append(
+            of_specimens.QUALIFIER_NOT_READ(
+                column=column.header, name=name, meaning=meaning, word=column.above[sign.start() :]
+            )
+        )
     suspect = _NOT_MEASURED.search(column.above) or (measured and not _MEASURED.search(column.above))
     # A name that takes both rows to recognise has already been read with the upper one.
     if suspect and quantity_named(column.name):

@@ -20,12 +20,13 @@ def title(result: CodeCalibration) -> str:
 
 def _called(result: CodeCalibration, place: int) -> str:
     members = result.subject.members
-    return members.labels[place] or f"row {members.rows[place]}"
+    label, row = members.labels[place], f"row {members.rows[place]}"
+    return row if not label else label if (members.labels == label).sum() == 1 else f"{label} in {row}"
 
 
 def findings(result: CodeCalibration) -> list[str]:
     measurand, indices = result.subject.measurand, result.indices
-    base = "published" if result.subject.formula.is_published else "refitted"
+    base = "published" if result.subject.formula.is_published or not result.subject.fit else "refitted"
     weighted = f", weighted by {result.weight_column}" if result.weight_column else ""
     first = (
         f"factor of {result.factor} on the {base} formula meets the target: averaged over the {counted(len(indices), 'member')}"

@@ -1,0 +1,68 @@
+"""Where a user's own formula may mean something else by a name or a number than calib does."""
+
+from collections.abc import Mapping
+
+from calib.data.specimens.measurements import is_catalogued
+from calib.data.specimens.resolver import Resolver
+from calib.formulas.expression.parsing import Call, Constant, Name, walk
+from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
+from calib.notices import Notice, of_specimens
+from calib.units import convertible, is_unit, same_unit
+
+# Symbols that mean many things outside the glossary.
+_EVERYDAY = ("e", "beta")
+
+
+def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str, str | None]) -> list[Notice]:
+    if is_catalogued(formula):
+        return []
+    return _derived_unasked(formula, resolver) + _bare_numbers(formula, resolver) + _degrees(formula, units)
+
+
+def _derived_unasked(formula: Formula, resolver: Resolver) -> list[Notice]:
+    return [
+        of_specimens.DERIVED_UNASKED(
+            formula=formula.id,
+            name=name,
+            meaning=GLOSSARY[name].meaning,
+            has_default=spec.default is not None,
+            is_e=name == "e",
+        )
+        for name, spec in formula.inputs.items()
+        if (name in _EVERYDAY or spec.default is not None)
+        and not (spec.pinned or spec.derived_as or resolver.given(name))
+        and resolver.has(name)
+    ]
+
+
+def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """Someone who declares ksi may well type ksi."""
+    return [
+        of_specimens.NOT_IN_DECLARED_UNIT(
+            formula=formula.id, name=name, unit=GLOSSARY[name].unit or "fractions", declared=spec.unit
+        )
+        for name, spec in {**formula.inputs, formula.output.name: formula.output}.items()
+        if spec.unit
+        and name in GLOSSARY
+        and name in resolver.used
+        and name not in formula.text_inputs
+        and resolver.unit_as_given(name) is None
+        if convertible(spec.unit, GLOSSARY[name].unit) and not same_unit(spec.unit, GLOSSARY[name].unit)
+    ]
+
+
+def _degrees(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:
+    """An angle in degrees within sin, cos or tan, with no number beside it that could convert it."""
+    notices = []
+    for node in (node for tree in formula.trees.values() for node in walk(tree)):
+        if isinstance(node, Call) and node.operation in ("sin", "cos", "tan"):
+            inside = list(walk(node.arguments[0]))
+            converts = any(isinstance(x, Constant) and isinstance(x.value, float) and x.value % 1 for x in inside)
+            for name in (x.name for x in inside if isinstance(x, Name) and not converts):
+                unit = units.get(name) or (GLOSSARY[name].unit if name in GLOSSARY and name in formula.inputs else "")
+                if unit and is_unit(unit) and same_unit(unit, "deg"):
+                    notices.append(
+                        of_specimens.DEGREES_AS_RADIANS(formula=formula.id, function=node.operation, name=name)
+                    )
+    return notices

@@ -1,0 +1,124 @@
+"""Inputs that look harmless and mean something else. Expected values are by hand, or the same member given plainly."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import calib
+
+BEAM = "specimen,b [mm],h [mm],c_s [mm],bars,f_c [MPa],M [kNm]"
+ROW = "B1,300,500,40,3-20@50,30,100"
+ROOT = "fit 'f_t = k*sqrt(f_c)' --start k=0.5"
+SECTION = "--set b=300 --set h=500 --set c_s=40 --set bars=3-20@50 --set f_c=30"
+
+
+def value(ran):
+    return ran.json["predictions"][0]["value"]
+
+
+def test_a_design_takes_a_normal_error_of_the_width_as_a_width():
+    rng = np.random.default_rng(0)
+    beam = {"b": 300, "d": 340, "p_w": 0.006, "l_wv": 320, "Q_crack": 110}
+    loads = pd.DataFrame(beam | {"Q": rng.uniform(150, 260, 400)})
+    widths = calib.predict("shear-crack.loading", loads).frame()["value"].to_numpy()
+    fit = calib.fit("shear-crack.loading", loads.assign(width_max=widths + rng.normal(0, 0.02, 400)), error="normal")
+    found = calib.design(calib.load(set=beam | {"Q_long": 100}), limit=0.3, fits=[fit])
+    # With the other parts exact, the width at the peak is 1.645 sd above its mean.
+    peak = calib.predict(data=calib.load(set=beam | {"Q": found.shear}), fit=fit)
+    closing = calib.formula("shear-crack.closing")(load_ratio=100 / found.shear)
+    assert (peak.frame()["value"][0] + 1.645 * fit.sigma) * closing == pytest.approx(0.3, rel=0.01)
+    far = calib.design(calib.load(set=beam | {"Q_long": 100}), limit=1, fits=[fit])
+    assert "extrapolated" in [notice.code for notice in far.notices]
+
+
+@pytest.mark.parametrize(
+    ("id", "held", "member"),
+    [
+        ("aci318-83.width", "sigma_s=250", SECTION),
+        ("ohno-arakawa.cracking", "d=340", "--set b=300 --set f_c=36 --set shear_span=800"),
+    ],
+)
+def test_a_variant_reads_a_number_as_set_does(run, id, held, member):
+    assert value(run(f"predict '{id}[{held}]' {member} --json")) == pytest.approx(
+        value(run(f"predict {id} {member} --set {held} --json"))
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        (f'{BEAM},"N (kN, tension +)"\n{ROW},100', "qualifier-not-read"),
+        (f'{BEAM},"f_t (MPa, modulus of rupture)"\n{ROW},4', "qualifier-not-read"),
+        (f",Section,,,,,,Tension\n{BEAM},N [kN]\n{ROW},100", "qualifier-not-read"),
+        (f"Sustained load tests,,,,Tested in May,,\n{BEAM}\n{ROW}", "condition-in-remark"),
+        (f"{BEAM},f_s' [MPa]\n{ROW},91", "columns-beside-assumptions"),
+    ],
+)
+def test_words_in_a_header_that_change_its_meaning(run, write, text, code):
+    assert run(f"predict ec2-2004.width {write('t.csv', text)} --json").warned(code)
+
+
+def test_a_quotation_mark_as_a_ditto(write):
+    frame = calib.load(write("t.csv", 'specimen,b,h,f_c\n,cm,"""",MPa\nA,30,40,30\nB,30,45,33\n')).frame()
+    assert "h [cm]" in frame
+    frame = calib.load(
+        write("u.csv", 'specimen,lab,f_c\nS1,North,25\nS2,",30\nS3,",35\nS4,"South, 2",40\nS5,",45\n')
+    ).frame()
+    assert frame["lab"].tolist() == ["North"] * 3 + ["South, 2"] * 2
+
+
+def test_rows_that_are_nearly_numbers_do_not_vanish(run, write):
+    rows = "S2,30,2.8\nS3,35,3.0\nS4,40,3.3\n"
+    run(f"{ROOT} " + write("t.csv", f"specimen,f_c,f_t\nS1,25±2,3.4±0.2\n{rows}")).refused("row 2", "not a number")
+    assert run(f"{ROOT} --json " + write("u.csv", f"specimen,f_c,f_t\n{rows}S5;45;3.2\n")).warned("rows-left-out")[
+        "rows"
+    ] == [5]
+
+
+def test_names_and_numbers_that_a_users_formula_may_mean_otherwise(run, write):
+    assert "Euler" in run(f"predict 'w = 0.3*e^(-0.1)' {SECTION} --json").warned("derived-unasked")["text"]
+    write(
+        "own.toml",
+        'expression = "sigma_s*beta*cos(theta)"\noutput = "y"\n[inputs]\nsigma_s = "ksi"\nbeta = {default = 0.5}\ntheta = "deg"',
+    )
+    found = run(f"predict own.toml {SECTION} --set sigma_s=36 --set theta=45 --json")
+    assert all(map(found.warned, ("derived-unasked", "degrees-as-radians", "not-in-declared-unit")))
+    assert "degrees-as-radians" not in run("predict 'y = cos(theta*pi/180)' --set theta=45 --json").codes
+
+
+def test_varied_members_that_yield_are_warned_of(run):
+    command = f"factor frosch.width --model-cov 0.2 {SECTION} --set M=130 --set f_y=345 --json"
+    assert "steel-yields" not in run(command).codes
+    assert "some of the varied members" in run(f"{command} --vary M=20%").warned("steel-yields")["text"]
+
+
+def test_records_that_are_certain_leave_a_curve_determined():
+    from statsmodels.genmod.api import GLM, families
+
+    index = np.r_[0.55, np.linspace(0.8, 1.6, 60)]
+    cracked = 1 * (np.random.default_rng(1).random(61) < 1 - np.exp(-(index**-8)))
+    shape = calib.fit(
+        "wall.cracking-probability", pd.DataFrame({"crack_index": index, "cracked": cracked})
+    ).coefficients["shape"]
+    with np.errstate(all="ignore"):
+        glm = GLM(
+            cracked, np.column_stack([np.ones(61), -np.log(index)]), families.Binomial(families.links.CLogLog())
+        ).fit()
+    assert (shape.estimate, shape.se) == pytest.approx((glm.params[1], glm.bse[1]), rel=0.01)
+
+
+def test_a_users_function_that_fails_or_has_changed():
+    frame, start = pd.DataFrame({"x": [1, 2, 3.0], "y": [1, 1.5, 1.7]}), {"k": 1}
+    with pytest.raises(calib.InputError, match=r"numpy\.sqrt"):
+        calib.fit(calib.formula(lambda x, k: k * math.sqrt(x), start, output="y"), frame)
+    calib.fit(calib.formula(lambda x, k: k * x**0.5, start, output="y"), frame).save("saved")
+    with pytest.raises(calib.InputError, match="gave other values"):
+        calib.load_fit("saved", calib.formula(lambda x, k: k * x**0.6, start, output="y"))
+
+
+def test_a_summary_the_other_way_up_and_cracks_pooled_by_laboratory(run, write):
+    write("s.csv", "Ratios of calculated to measured spacing\nformula,subset,n,mean,cov\nA,all,50,1.25,0.2\n")
+    assert run("compare s.csv --json").warned("ratio-inverted")
+    assert run("eta nested.csv --group laboratory --json").warned("specimens-pooled")
