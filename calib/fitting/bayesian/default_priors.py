@@ -74,6 +74,9 @@ def _of_scatter(solution: Solution) -> dict[str, str]:
     defaults = dict.fromkeys(scatter.own_names, "lognormal(0.2, 2)" if is_usual else f"lognormal({centre:.1g}, 2)")
     # A wider prior makes the bands of a few groups too wide; the heavy tail still lets large differences through.
     defaults |= dict.fromkeys(scatter.level_names, f"halfcauchy({total / 2:.1g})")
+    if len(scatter.level_names) > 1:
+        # The means of the outermost groups then carry the inner levels too, and that scale would draw their sd down.
+        defaults[scatter.level_names[0]] = f"halfcauchy({total:.1g})"
     if scatter.has_power:
         spread = float(scatter.log_sizes(model.sample.precision, model.curve(solution.theta)).std())
         defaults[POWER] = f"normal(0, {max(3, 1 / max(spread, 1e-3)):.1g})"
