@@ -1,6 +1,6 @@
 """The time of a fit of 10,000 nested rows, over that of the same rows with one level. The target is 2 or less.
 
-    python -m benchmarks.nesting
+python -m benchmarks.nesting
 """
 
 import time
@@ -26,7 +26,9 @@ def seconds(data: object, group: list[str], bayes: bool) -> float:
 
 
 if __name__ == "__main__":
-    frame = dataset(Design(25, (50, 50), (8, 8)), np.random.default_rng(0)).drop(columns=["laboratory_effect", "effect"])
+    frame = dataset(Design(25, (50, 50), (8, 8)), np.random.default_rng(0)).drop(
+        columns=["laboratory_effect", "effect"]
+    )
     frame["series"] = "S" + (frame["specimen"].str[1:].astype(int) // 10).astype(str)
     print("| method | one level | two | ratio | three | ratio |\n" + "|---" * 6 + "|")
     for method, bayes in {"classical": False, "Bayesian": True}.items():
