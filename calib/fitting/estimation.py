@@ -196,7 +196,10 @@ def with_draws(fit: Fit, count: int) -> tuple[Fit, ParameterDraws, list[Notice]]
 
 def for_forecasts(fit: Fit) -> Fit:
     """The band of a probability must stay between 0 and 1, so yes-or-no records are forecast from a posterior."""
-    return with_posterior(fit) if fit.converged and not fit.scatter else fit
+    if fit.scatter or not fit.converged:
+        return fit
+    # Records that part cleanly leave only the prior to close the posterior. PyMC would take minutes to find that out.
+    return with_posterior(fit, QUICK if any(x.is_a(of_fits.SEPARATED) for x in fit.notices) else "auto")
 
 
 @dataclass(frozen=True, eq=False)

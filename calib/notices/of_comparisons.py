@@ -111,3 +111,8 @@ MEASURED_ZERO = warning(
     ),
     leads=True,
 )
+STRUCTURE_NOT_CARRIED = warning(
+    "structure-not-carried",
+    "The fit {formula} was made with {option}, which this comparison lacks in whole or in part. Only its coefficients are "
+    "taken over.",
+)

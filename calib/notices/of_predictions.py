@@ -41,6 +41,18 @@ FAR_TAIL = warning(
     "far-tail",
     "A probability under {probability:percent} comes from the assumed shape of the scatter; tests cannot confirm it.",
 )
+FEW_DRAWS_DECIDE = warning(
+    "few-draws-decide",
+    "The value lies outside its own interval: so small a probability rests on a few extreme draws of the scatter, and "
+    "changes with the seed. Do not quote it.",
+    "It needs more groups, or a larger target.",
+    leads=True,
+)
+FACTOR_ON_EXPRESSION = warning(
+    "factor-on-expression",
+    "The factor multiplies {expression}, which is not proportional to anything measured. Use the value, not the factor.",
+    leads=True,
+)
 ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
 ASSUMED_BIAS = assumed("assumed-bias", "Measured/calculated averages {bias:g}, with lognormal scatter of CoV {cov:g}.")
 TEST_SCATTER = assumed(

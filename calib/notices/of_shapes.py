@@ -38,6 +38,12 @@ NOT_LENGTHENED = warning(
     "The columns {columns:list} fit '{pattern}' only with words where the others have numbers, so they give no rows.",
     leads=True,
 )
+HEADER_SAYS_MORE = warning(
+    "header-says-more",
+    "The headers {columns:list} say more than '{pattern}' does. They are read as {name} like any other.",
+    "If they hold something else, rename them so that they do not fit.",
+    leads=True,
+)
 STAGES_UNEVEN = warning("stages-uneven", "{name} has no column for {stages:list}, so it is empty there.", leads=True)
 INPUT_IS_READING = warning(
     "input-is-reading",
@@ -71,6 +77,12 @@ CURVE_COLUMNS = note(
     "curve-columns",
     "Read as digitised points, with the columns {columns:list}.",
     Wording.on_screen("Say what the axes are, and their units, as in {option}."),
+)
+SEVERAL_AXES = warning(
+    "several-axes",
+    "The curves are drawn on different axes ({axes:list}), and are read into one X and one Y.",
+    "If those differ in quantity or unit, export each figure by itself.",
+    leads=True,
 )
 PASTED = note(
     "pasted",

@@ -30,7 +30,10 @@ UNDECLARED_GROUPS = warning(
 GROUPS_MATTER = warning(
     "groups-matter",
     "Rows with the same '{column}' err alike, but are treated as independent, so the intervals are too narrow.",
-    Wording("Pass {option}, or --group none to leave it so.", "Pass {option}, or group='none' to leave it so."),
+    Wording(
+        "Pass {option}, or --group none to leave it so.{other_order}",
+        "Pass {option}, or group='none' to leave it so.{other_order}",
+    ),
 )
 ONE_GROUP = warning(
     "one-group",

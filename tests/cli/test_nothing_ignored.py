@@ -112,7 +112,10 @@ def test_every_option_of_every_command(run, write, command):
         if ran.code == 2:
             continue
         said = " ".join(x["text"] for x in ran.json["notices"] if x not in before["notices"])
-        named = flag in said or ("=" in value and re.search(rf"\b{value.partition('=')[0]}\b", said))
+        codes = [x["code"] for x in ran.json["notices"] if x not in before["notices"]]
+        named = (
+            flag in said or flag[2:] in codes or ("=" in value and re.search(rf"\b{value.partition('=')[0]}\b", said))
+        )
         if numbers(ran.json) == numbers(before) and not named:
             ignored.append(flag)
     assert ignored == []

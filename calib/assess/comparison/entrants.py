@@ -19,6 +19,7 @@ from calib.fitting.result import Fit
 from calib.fitting.specification import Values
 from calib.fitting.storage import load_fit
 from calib.formulas.catalogue import catalogue
+from calib.formulas.declaration import Input
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import formula as find_formula
@@ -147,6 +148,8 @@ def _from_fit(source: Any, found: Field) -> Formula:
         name: x if x.unit is not None else x.model_copy(update={"unit": units.get(name)})
         for name, x in formula.inputs.items()
     }
+    # The names on a measured side such as V/(b*d*sqrt(f_c)) must come in the fit's units too.
+    inputs |= {name: Input(unit=unit) for name, unit in units.items() if name not in (*inputs, formula.output.name)}
     if formula.output.unit is None:
         formula = formula.with_output(unit=units.get(formula.output.name))
     found.saved[id] = fit

@@ -91,12 +91,36 @@ def compare(
         ]
     found = _compared(declared, dataset, by, structure, refit, error, seed)
     for_refits = {"error": error, "free": free, "weight": weight, "scatter_by": scatter_by, "robust": robust}
+    # Without a refit, the step only says what a zero means.
+    for_refits["resolution"] = bool(resolution) and not any(x.sample.censoring.any() for x in found.formulas.values())
     notices = [
         of_options.option_unused(name, "nothing is refitted") for name, x in for_refits.items() if x and not refit
     ]
     notices += [*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *field.notices]
+    notices += _not_carried(field, found, structure) if refit else []
     sources = (*found.sources, *(source for fit in field.saved.values() for source in fit.sources))
     return replace(found, sources=tuple(dict.fromkeys(sources))).noting(*notices, *_seen_before(field, dataset, refit))
+
+
+def _not_carried(field: Field, found: Comparison, structure: Structure) -> list[Notice]:
+    """A saved fit brings its coefficients. How the rows scatter is the comparison's, and the same for every formula."""
+    notices = []
+    for id, fit in field.saved.items():
+        own = fit.model.sample.precision
+        lacking = {
+            "weight": own.weight_column and not structure.weight,
+            "scatter_by": own.by and not structure.scatter_by,
+            "resolution": own.resolution and not structure.resolution,
+            "robust": fit.model.robust and not structure.robust,
+            "varying": fit.model.varying,
+            "group": len(fit.model.sample.grouping) > len(found.formulas[id].sample.grouping),
+        }
+        notices += [
+            of_comparisons.STRUCTURE_NOT_CARRIED(formula=id, option=worded_option(name))
+            for name, lacks in lacking.items()
+            if lacks
+        ]
+    return notices
 
 
 def _seen_before(field: Field, dataset: Dataset, refit: bool) -> list[Notice]:

@@ -13,7 +13,15 @@ from calib.arrays import Array, among
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import Exceedance
 from calib.assess.members import Subject, distant_limit, far_tail
-from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, new_warnings, shares_of
+from calib.assess.reliability.factor_case import (
+    Assumptions,
+    FactorCase,
+    about_inputs,
+    about_value,
+    case_of,
+    new_warnings,
+    shares_of,
+)
 from calib.data.dataset import Dataset, with_places
 from calib.data.specimens.precision import row_weights
 from calib.data.specimens.resolver import Resolver
@@ -128,6 +136,7 @@ def calibrate(
     each = [shares_of(case.variances(sample)) for sample in samples]
     notices += (
         doubts
+        + about_value(found)
         + distant_limit(bound, bases)
         + far_tail([target, *([tail.beyond(bound.value).estimate] if bound else [])])
     )

@@ -12,7 +12,15 @@ from calib.assess.exceedance import Exceedance
 from calib.assess.members import FitLike, Subject, distant_limit, far_tail, with_members
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.code_calibration import CodeCalibration, calibrate
-from calib.assess.reliability.factor_case import Assumptions, FactorCase, about_inputs, case_of, new_warnings, shares_of
+from calib.assess.reliability.factor_case import (
+    Assumptions,
+    FactorCase,
+    about_inputs,
+    about_value,
+    case_of,
+    new_warnings,
+    shares_of,
+)
 from calib.assess.reliability.factor_result import Factor, Sweep
 from calib.assess.variation import ends, unit_for, varied
 from calib.data.dataset import Dataset
@@ -70,6 +78,11 @@ def factor(
             f"A fit has its own bias, so {option('model_bias')} goes with {option('model_cov')} only. Leave it out."
         )
     about, members = with_members(formula, data, fit, unsafe, [weight] if weight else [])
+    if weight and about.fit and weight == about.fit.model.sample.precision.weight_column:
+        raise InputError(
+            f"The fit is weighted by {weight}, so that column says how precise a member's reading is. It cannot also say "
+            f"how often the member occurs. Give {option('weight')} a column of another name."
+        )
     given = Assumptions(model_cov, model_bias, test_cov, vary or {}, crack_sigma, cracks, distribution, seed)
     if len(members) == 1:
         idle = [of_options.option_unused("weight", "there is one member")] if weight else []
@@ -111,7 +124,7 @@ def _for_one(
             f"{about.formula.id} gives zero for this member, as below cracking, and no factor changes that. Check its load."
         )
     value, bound = tail.value(exceedance), about.limit(limit)
-    notices += about_inputs(case, member) + distant_limit(bound, np.array([value.estimate]))
+    notices += about_inputs(case, member) + about_value(value) + distant_limit(bound, np.array([value.estimate]))
     along = {name: ends(name, span, about.formula, member) for name, span in along.items()}
     notices += _along_the_curves(about, member, along)
     sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]

@@ -5,13 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from calib.arrays import DEFAULT_SEED
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
 from calib.assess.members import Subject, of_a_curve
 from calib.assess.variation import VARIANTS, scattered, varied
 from calib.data.dataset import Dataset
+from calib.data.specimens.measured_side import is_transformed
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, require_between
+from calib.fitting.estimate import Estimate
 from calib.fitting.estimation import with_draws
 from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws, node_count
 from calib.fitting.scatter.variances import STUDENT_DF
@@ -110,7 +113,10 @@ def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tup
     if about.fit:
         cells = len(about.members) * (variants if given.vary else 1) * (QUADRATURE_NODES if cracks else 1)
         count = np.clip(CELLS // cells // node_count(about.fit.model), LEAST_DRAWS, MOST_DRAWS)
-        fit, draws, notices = with_draws(about.fit, int(count))
+        seeded = about.fit if about.fit.posterior or given.seed == DEFAULT_SEED else replace(about.fit, seed=given.seed)
+        fit, draws, notices = with_draws(seeded, int(count))
+        if about.fit.posterior and given.seed != DEFAULT_SEED and not given.vary:
+            notices.append(of_options.option_unused("seed", "the draws are those of the Bayesian fit"))
         about = replace(about, fit=fit)
     else:
         draws, notices = _assumed(about, given.model_cov or 0, given.model_bias)
@@ -120,6 +126,8 @@ def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tup
     if about.measurand.unsafe is None and not cracks:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     notices += _about_cracks(cracks, given.distribution)
+    if is_transformed(about.members):
+        notices.append(of_predictions.FACTOR_ON_EXPRESSION(expression=about.measurand.quantity))
     return FactorCase(about, draws, cracks, given.vary, variants, given.seed), about.notices + notices
 
 
@@ -149,6 +157,12 @@ def _about_test_scatter(draws: ParameterDraws, members: Sample) -> list[Notice]:
         )
     notices = [of_predictions.TEST_SCATTER(cov=draws.test_cov)]
     return [*notices, of_predictions.TEST_SCATTER_LARGE(share=float(share))] if share > SELDOM else notices
+
+
+def about_value(value: Estimate) -> list[Notice]:
+    slack = 1e-3 * abs(value.estimate)
+    outside = value.estimate > value.upper + slack or value.estimate < value.lower - slack
+    return [of_predictions.FEW_DRAWS_DECIDE()] if outside else []
 
 
 def about_inputs(case: FactorCase, member: Dataset) -> list[Notice]:
@@ -193,7 +207,7 @@ def _crack_scatter(about: Subject, sigma: float | None, count: int, distribution
             )
         return None
     require_between(option("crack_sigma"), sigma, 1e-6, 1.5, "It is the sd of crack/mean, like 0.288.")
-    if output.statistic != "mean" or not output.unsafe_above:
+    if output.statistic != "mean" or not output.unsafe_above or is_transformed(about.members):
         raise InputError(
             f"This refers to {output}, which is no mean crack, so {option('crack_sigma')} does not apply. Leave it out."
         )

@@ -133,6 +133,8 @@ def _delimiter(text: str) -> str:
         return numbers / max(sum(map(len, rows)), 1)
 
     scores = {delimiter: score(delimiter) for delimiter in "\t;|," if delimiter in sample}
+    if scores.get(";") and not re.search(r",\D|\D,", sample) and all(";" in x for x in sample.splitlines() if "," in x):
+        return ";"
     best = max(scores, key=scores.__getitem__, default=",")
     # Among spaces, a comma that only ever stands between digits is a decimal one.
     lines = [line for line in sample.splitlines()[:SAMPLE_LINES] if re.search(r"\d,\d", line)]

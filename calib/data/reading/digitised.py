@@ -63,3 +63,10 @@ def project_points(content: bytes, name: str) -> list[Point] | None:
             f"{name} is a WebPlotDigitizer project without calibrated X and Y points. Export its data as CSV."
         )
     return points
+
+
+def project_axes(content: bytes) -> list[str]:
+    """The names of the axes that a project's curves are drawn on."""
+    return list(
+        dict.fromkeys(str(curve.get("axesName")) for curve in json.loads(content)["datasetColl"] if curve["data"])
+    )

@@ -258,6 +258,9 @@ class _RowSorter:
         # Where most rows begin with such a word, it is a category and not a summary.
         few = 2 * sum(map(_summary_label, sample)) <= len(sample)
         has_summaries = few or (len(sample) < 12 and not _summary_label(sample[0]))
+        # A count comes with other statistics. Several rows of N alone are a laboratory or a series.
+        labels = [next(cell for cell in row if not is_blank(cell)) for row in sample if _summary_label(row)]
+        has_summaries &= len(labels) < 2 or set(labels) != {"N"}
         return cls(numeric, heading, float(np.median(filled or [1])), has_summaries)
 
     def reason(self, row: list[Any], after_gap: bool) -> str | None:

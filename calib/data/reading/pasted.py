@@ -30,8 +30,11 @@ def pasted_rows(text: str, name: str) -> tuple[dict[int, list[str]], list[int]]:
         heading = _names_of_several_words(lines[above[-1]], usual, f"{name}, row {above[-1]}")
     rows, unplaced = {number: [" ".join(cells)] for number, cells in lines.items()}, []
     stems = Counter(cells[0] for cells in body.values())
+    # Where other rows are named as "B 1", a row that begins with B and seems complete lacks a cell.
+    parted = {cells[0] for cells in body.values() if len(cells) == len(heading) + 1 and cells[0].isalpha()}
     for number, cells in body.items():
-        if placed := _placed(cells, len(heading), stems[cells[0]] > 1):
+        lacks_one = len(cells) == len(heading) and cells[0] in parted
+        if not lacks_one and (placed := _placed(cells, len(heading), stems[cells[0]] > 1)):
             rows[number] = placed
         else:
             unplaced.append(number)

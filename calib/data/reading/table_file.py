@@ -12,7 +12,7 @@ from calib.data.cells import cell_text, is_ambiguous, is_number
 from calib.data.dataset import Dataset, LeftOut, renumbered
 from calib.data.metadata import Metadata
 from calib.data.reading.delimited import read_delimited
-from calib.data.reading.digitised import Point, points_of, project_points
+from calib.data.reading.digitised import Point, points_of, project_axes, project_points
 from calib.data.reading.grid import Grid
 from calib.data.reading.headers import Header, read_headers, split_header
 from calib.data.reading.layout import ROUTINE, Layout, NoTable, find_table
@@ -153,12 +153,14 @@ class TableFile:
             headers, dict(enumerate(named.values())), self.options.decimal, grid.delimiter if grid else None
         )
         notice = of_shapes.CURVE_COLUMNS(columns=list(named), option=worded_option("map", "Y", of="width"))
+        axes = [] if grid else project_axes(self.content)
+        doubts = grid.notices if grid else [of_shapes.SEVERAL_AXES(axes=axes)] if len(axes) > 1 else []
         return Dataset(
             grid.name if grid else self.name,
             columns,
             renumbered(places),
             Metadata(checksum=checksum(self.content), kind="digitised"),
-            notices=(*(grid.notices if grid else ()), notice, *self._idle_options(named.values())),
+            notices=(*doubts, notice, *self._idle_options(named.values())),
         )
 
     def _idle_options(self, cells: Iterable[Array]) -> list[Notice]:

@@ -17,7 +17,7 @@ from calib.glossary import header_key
 from calib.notices import Notice, of_shapes, option
 from calib.notices.wording import worded_option
 from calib.phrasing import labelled, listing, row_list
-from calib.units import normalised
+from calib.units import convert, convertible, is_unit, normalised, same_unit
 
 Key = tuple[str, ...]
 
@@ -25,7 +25,8 @@ Key = tuple[str, ...]
 def joined(dataset: Dataset, other: Dataset, on: Sequence[str]) -> Dataset:
     """Each of `on` is COLUMN, or OURS=THEIRS. Rows whose key the other table lacks are left out."""
     pairs = _key_columns(dataset, other, on)
-    ours, theirs = (_keys(columns) for columns in zip(*pairs, strict=True))
+    texts = [_in_one_unit(dataset, other, *pair) for pair in pairs]
+    ours, theirs = (_keys(side) for side in zip(*texts, strict=True))
     key = " and ".join(column.name for column, _ in pairs)
     places, notices = _places(other, theirs, key, dataset)
     matched = np.array([own in places for own in ours])
@@ -77,11 +78,26 @@ def has_key(other: Dataset, text: str) -> bool:
     return other.find(text.rpartition("=")[2].strip()) is not None
 
 
-def _keys(columns: Sequence[Column]) -> list[Key]:
-    """A whole number is the same key whether it shows as 7 or as 7.0."""
-    return list(
-        zip(*([re.sub(r"^(\d+)\.0+$", r"\1", text) for text in column.texts] for column in columns), strict=True)
+def _in_one_unit(dataset: Dataset, other: Dataset, ours: Column, theirs: Column) -> tuple[Sequence[str], Sequence[str]]:
+    """The texts of a key in both tables. A load of 10 tf is not one of 10 kN."""
+    own_unit, their_unit = ours.unit or "", theirs.unit or ""
+    if not all(x.is_numeric and x.unit and is_unit(x.unit) for x in (ours, theirs)) or same_unit(own_unit, their_unit):
+        return ours.texts.tolist(), theirs.texts.tolist()
+    if not convertible(their_unit, own_unit):
+        raise InputError(
+            f"'{ours.header}' of {dataset.name} and '{theirs.header}' of {other.name} are in units that cannot be converted. "
+            f"Check {option('on')}."
+        )
+    own, converted = (
+        [f"{x:.6g}" if np.isfinite(x) else "" for x in values]
+        for values in (ours.numbers.values, convert(theirs.numbers.values, their_unit, own_unit))
     )
+    return own, converted
+
+
+def _keys(columns: Sequence[Sequence[str]]) -> list[Key]:
+    """A whole number is the same key whether it shows as 7 or as 7.0."""
+    return list(zip(*([re.sub(r"^(\d+)\.0+$", r"\1", text) for text in column] for column in columns), strict=True))
 
 
 def _listed(keys: Iterable[Key]) -> str:

@@ -1,5 +1,6 @@
 """Wide to long: a row for each reading, from columns whose headers hold a stage such as a load or an age."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
@@ -15,7 +16,7 @@ from calib.errors import InputError
 from calib.glossary import quantity_named
 from calib.notices import Notice, of_shapes, option
 from calib.phrasing import counted, labelled, listing
-from calib.units import convertible, is_unit
+from calib.units import convertible, is_unit, normalised
 
 SOURCE_ROW = "source_row"
 Stage = tuple[str, ...]
@@ -115,7 +116,17 @@ def _by_stage(dataset: Dataset, pattern: Pattern) -> tuple[dict[Stage, Column], 
                 f"{'/'.join(stage)}. Make the pattern tell them apart."
             )
     passed_over = [column.header for column in worded if numbered and column not in numbered and not column.quantity]
-    return by_stage, [of_shapes.NOT_LENGTHENED(columns=passed_over, pattern=pattern.text)] if passed_over else []
+    notices = [of_shapes.NOT_LENGTHENED(columns=passed_over, pattern=pattern.text)] if passed_over else []
+    if qualified := [f"'{column.header}'" for column in by_stage.values() if _says_more(column, pattern)]:
+        notices.append(of_shapes.HEADER_SAYS_MORE(columns=qualified, pattern=pattern.text, name=pattern.reading.name))
+    return by_stage, notices
+
+
+def _says_more(column: Column, pattern: Pattern) -> bool:
+    """Whether words in brackets, as `(after unloading)`, are neither a unit nor a part of the pattern."""
+    remarks = re.findall(r"[(\[]([^()\[\]]*)[)\]]", normalised(column.header))
+    fitted = next((text for text in (column.name, column.header) if pattern.values_in(text, words=True)), "")
+    return any(x.strip(" -") and not is_unit(x) and x not in normalised(fitted) for x in remarks)
 
 
 def _stays(column: Column, patterns: Sequence[Pattern], named: Collection[str]) -> bool:

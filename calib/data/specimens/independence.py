@@ -89,6 +89,14 @@ def _with_level(sample: Sample, column: str, depth: int) -> Wording:
     return worded_option("group", [*columns[:depth], column, *columns[depth:]] if columns else column)
 
 
+def _other_order(sample: Sample, codes: Array, column: str, depth: int) -> Wording | str:
+    """Names that are reused look crossed, so labels that seem to lie within a level may as well hold it."""
+    if not depth or within(sample.level_codes[depth - 1], codes).max() == within(np.zeros_like(codes), codes).max():
+        return ""
+    other, inner = _with_level(sample, column, depth - 1), list(sample.grouping)[depth - 1]
+    return Wording(*(f" If each {column} has its own {inner} names, pass {x}." for x in (other.terminal, other.python)))
+
+
 def _undeclared_groups(dataset: Dataset, sample: Sample) -> list[Notice]:
     """A laboratory or a specimen that has several rows, or several groups, and is no level."""
     declared = [
@@ -149,12 +157,15 @@ def groups_that_matter(dataset: Dataset, sample: Sample, residuals: Array) -> li
     if sample.from_summary or warned or not np.isfinite(residuals).all():
         return []
     levels = [np.zeros(len(sample), int), *sample.level_codes, np.arange(len(sample))]
-    tests = {column.name: _level_test(codes, levels, residuals) for column, codes in label_columns(dataset, sample)}
+    labels = {column.name: codes for column, codes in label_columns(dataset, sample)}
+    tests = {name: _level_test(codes, levels, residuals) for name, codes in labels.items()}
     found = {name: test for name, test in tests.items() if test}
     clearest = min(found, key=found.__getitem__, default=None)
     if clearest is None or not found[clearest][0] * len(found) < GROUP_ALARM:
         return []
-    return [of_specimens.GROUPS_MATTER(column=clearest, option=_with_level(sample, clearest, found[clearest][1]))]
+    depth = found[clearest][1]
+    remedy, other = _with_level(sample, clearest, depth), _other_order(sample, labels[clearest], clearest, depth)
+    return [of_specimens.GROUPS_MATTER(column=clearest, option=remedy, other_order=other)]
 
 
 def _level_test(codes: Array, levels: Sequence[Array], residuals: Array) -> tuple[float, int] | None:

@@ -7,6 +7,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import Sample
 from calib.errors import InputError
 from calib.formulas.expression.evaluation import evaluate, power_of
 from calib.formulas.expression.parsing import Call, Node, names, parse
@@ -27,6 +28,15 @@ def measured_expression(formula: Formula, dataset: Dataset) -> Node | None:
     except InputError:
         return None
     return tree if isinstance(tree, Call) and names(tree) else None
+
+
+def is_transformed(sample: Sample) -> bool:
+    """Whether the measured side is as log(width), and not proportional to any of its names as V/(b*d) is."""
+    try:
+        tree = parse(sample.measurand.quantity)
+    except InputError:
+        return False
+    return isinstance(tree, Call) and all(power_of(tree, {name: 1.0}) != 1 for name in names(tree))
 
 
 def measured_values(

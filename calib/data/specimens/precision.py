@@ -27,7 +27,8 @@ def with_precision(
     resolver = Resolver(dataset)
     if weight is not None:
         weights = row_weights(resolver, weight, sample.rows)
-        sample = replace(sample, precision=Precision(weight_column=weight, weights=weights))
+        unit = resolver.unit_as_given(_name(resolver, weight, "weight"))
+        sample = replace(sample, precision=Precision(weight, weights, unit if unit and is_unit(unit) else None))
         sample = sample.take(np.isfinite(weights), f"no value for the weight {weight}")
     if scatter_by is not None:
         sample = _scattering_by(sample, resolver, scatter_by)
@@ -158,21 +159,31 @@ def _rounded(sample: Sample, dataset: Dataset, resolution: float | str) -> Sampl
 
 def of_members(fitted: Precision, members: Sample, dataset: Dataset, known: dict[str, str]) -> Sample:
     """The members with what the fit's scatter depends on. `known` are the labels of the groups that they are in."""
-    resolver, notices = Resolver(dataset), []
+    resolver = Resolver(dataset)
+    notices: list[Notice] = []
     own = replace(fitted, weights=None, by_values=None, steps=None)
-    if fitted.weights is not None and fitted.weight_column:
-        weights = np.full(len(members), np.nan)
-        if resolver.given(fitted.weight_column):
-            weights = row_weights(resolver, fitted.weight_column, members.rows)
-        if np.isnan(weights).any():
-            low, high = fitted.weights.min(), fitted.weights.max()
-            remedy = worded_option("set", "VALUE", of=fitted.weight_column)
-            notices.append(of_scatter.WEIGHT_ONE(column=fitted.weight_column, low=low, high=high, option=remedy))
-        own = replace(own, weights=np.nan_to_num(weights, nan=1.0))
+    if fitted.weights is not None:
+        weights, notices = _member_weights(fitted, members, resolver)
+        own = replace(own, weights=weights)
     if fitted.by and fitted.by != CALCULATED:
         values, doubts = _member_values(fitted, members, resolver, known)
         own, notices = replace(own, by_values=values), notices + doubts
     return replace(members, precision=own, used=members.used | resolver.used).noting(*resolver.notices, *notices)
+
+
+def _member_weights(fitted: Precision, members: Sample, resolver: Resolver) -> tuple[Array, list[Notice]]:
+    assert fitted.weights is not None
+    column, weights, notices = str(fitted.weight_column), np.full(len(members), np.nan), []
+    low, high = fitted.weights.min(), fitted.weights.max()
+    if resolver.given(column):
+        unit = fitted.weight_unit if resolver.unit_as_given(column) else None
+        weights = _positive(resolver, column, unit, members.rows, "weight")
+    if np.isnan(weights).any():
+        remedy = worded_option("set", "VALUE", of=column)
+        notices.append(of_scatter.WEIGHT_ONE(column=column, low=low, high=high, option=remedy))
+    if (beyond := (weights < low * 0.999) | (weights > high * 1.001)).any():
+        notices.append(of_scatter.SCATTER_EXTRAPOLATED(members.rows[beyond], name=column, low=low, high=high))
+    return np.nan_to_num(weights, nan=1.0), notices
 
 
 def _member_values(

@@ -214,6 +214,8 @@ def _as_it_stands(
     stated, fitted = resolver.unit_as_given(name), fitted_units.get(name)
     if stated and name in fitted_units and stated != fitted:
         values = _as_fitted(name, values, stated, fitted)
+        if fitted is None:
+            return values, GLOSSARY[name].unit
         if fitted and has_offset(stated, fitted) and name not in GLOSSARY:
             zero = convert(0.0, stated, fitted)
             resolver.notices.append(

@@ -62,6 +62,7 @@ class Precision:
 
     weight_column: str | None = None
     weights: Array | None = None
+    weight_unit: str | None = None
     by: str | None = None
     """What the scatter differs by: a label, a number, or the calculated value."""
     by_values: Array | None = None

@@ -64,6 +64,8 @@ def _spellings(name: str) -> set[str]:
 
 def _is_inert(dataset: Dataset, name: str, formulas: Sequence[tuple[Formula, Sample]]) -> bool:
     others = _other_values(name, dataset.constants[name])
+    if _spellings(name) & {x for _, sample in formulas for x in (sample.precision.weight_column, sample.precision.by)}:
+        return False
     if not others or _spellings(name) & {
         *dataset.already_read,
         "bars",

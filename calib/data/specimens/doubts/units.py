@@ -25,7 +25,8 @@ def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: 
     usual = {
         name: found.unit for name in stated if (found := quantity_named(name)) and convertible(stated[name], found.unit)
     }
-    unusual = [name for name in usual if not same_unit(stated[name], usual[name])]
+    declared = {name for name, spec in formula.inputs.items() if spec.unit is not None}
+    unusual = [name for name in usual if name not in declared and not same_unit(stated[name], usual[name])]
     # A fitted coefficient takes up the units of its data. A constant that was typed in cannot.
     if unusual and not fitted and not any(x.free and not x.published for x in formula.coefficients.values()):
         quantities, wanted = (
