@@ -15,7 +15,7 @@ _PRIMED = re.compile(r"^(?:A_?['’′]_?s|A_?s['’′]|d['’′])$")
 _UNSAFE_HIGH = (
     *("spacing", "spacing_max", "spacing_min", "width", "width_max", "width_residual", "width_total", "width_ratio"),
     *("strain", "bar_strain", "surface_strain", "crack_strain", "shrinkage", "slip", "sigma_w", "bar_stress"),
-    *("temperature", "T_rise", "cracked", "width_vertical", "concrete_stress", "crack_depth"),
+    *("temperature", "T_rise", "cracked", "width_vertical", "concrete_stress", "crack_depth", "restrained_strain"),
 )
 _UNSAFE_LOW = ("f_c", "f_t", "f_28", "f_wy", "Q_crack", "Q_allow", "M_cr", "sigma_sr", "load_ratio", "crack_index")
 
@@ -296,6 +296,31 @@ _WALLS = [
              (0, 1), sign="not negative"),
     Quantity("width_total", r"\Sigma w", "mm", "sum of the crack widths along a wall", "total width, 積算ひび割れ幅",
              (0, 50), (0.5, 3), "not negative"),
+    Quantity("wall_steel_ratio", "p", "", "horizontal steel of both faces over a wall's whole section", "",
+             (0.0003, 0.04), (0.003, 0.009)),
+    Quantity("n_wall_cracks", "n", "", "number of through cracks in a wall", "", (1, 200)),
+    Quantity("wall_cover", "c", "mm", "clear cover to a wall's horizontal bars", "", (10, 300), (40, 75)),
+    Quantity("bond_condition", r"\mathrm{bond}", "", "bond of a wall's horizontal bars", "",
+             choices={"good": "", "poor": ""}, default="good"),
+    Quantity("T_drop", "T_1", "degC", "fall from the concrete's peak temperature to the mean of the air", "",
+             (0, 90), (20, 45), "not negative", difference=True),
+    Quantity("T_drop_later", "T_2", "degC", "further fall with the seasons", "", (0, 60), sign="not negative",
+             difference=True, default=0),
+    Quantity("thermal_expansion", r"\alpha_c", "1/K", "thermal expansion of the concrete", "", (4e-6, 20e-6), default=12e-6),
+    Quantity("autogenous", r"\varepsilon_{ca}", "", "autogenous shrinkage at early age", "", (0, 0.001), (1e-5, 3e-5),
+             "not negative"),
+    Quantity("autogenous_later", r"\Delta\varepsilon_{ca}", "", "further autogenous shrinkage", "", (0, 0.001),
+             sign="not negative", default=0),
+    Quantity("drying_shrinkage", r"\varepsilon_{cd}", "", "drying shrinkage of a wall", "", (0, 0.002),
+             sign="not negative", default=0),
+    Quantity("restraint_early", "R_1", "", "restraint of the early cooling, without creep", "", (0, 1), (0.5, 0.8),
+             "not negative"),
+    Quantity("restraint_later", "R_2", "", "restraint of the later cooling", "", (0, 1), (0.3, 0.6), "not negative"),
+    Quantity("restraint_drying", "R_3", "", "restraint of the drying", "", (0, 1), (0.3, 0.6), "not negative"),
+    Quantity("strain_capacity", r"\varepsilon_{ctu}", "", "tensile strain capacity under sustained load", "",
+             (2e-5, 4e-4), (6e-5, 1.1e-4)),
+    Quantity("restrained_strain", r"\varepsilon_r", "", "the part of a wall's contraction that is prevented", "",
+             (0, 0.003), sign="not negative"),
     Quantity("crack_strain", r"\varepsilon_{crack}", "", "smeared crack strain", "eps_crack, クラック相当ひずみ",
              (-0.001, 0.1), sign="any"),
     Quantity("elevation", "z", "mm", "height of a point on a wall", "z", sign="any"),
@@ -324,6 +349,9 @@ NOT_IMPLIED = (
     "eps_ratio",
     "crack_depth",
     "concrete_stress",
+    *("wall_steel_ratio", "wall_cover", "bond_condition", "T_drop", "T_drop_later", "thermal_expansion", "autogenous"),
+    *("autogenous_later", "drying_shrinkage", "restraint_early", "restraint_later", "restraint_drying"),
+    *("strain_capacity", "restrained_strain", "n_wall_cracks"),
 )
 """A formula file that gives one of these names no unit takes its numbers as they stand, as version 1 of the format did."""
 LARGEST = {"spacing": "spacing_max", "width": "width_max"}

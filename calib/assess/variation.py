@@ -18,7 +18,7 @@ from calib.mechanics.section.notation import moved
 from calib.mechanics.section.rows import known_or
 from calib.notices import Notice, of_predictions, option
 from calib.phrasing import labelled, listing, number, with_unit
-from calib.units import amount, convert
+from calib.units import amount, convert, is_unit, same_unit, split_amount
 
 VARIANTS = 1024
 _HEIGHTS = ("c_b", "c_1", "y_s")
@@ -75,6 +75,21 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
     )
 
 
+def scattered_members(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Dataset:
+    """As `varied`, but a derived quantity scatters about what each row's other values give it, and so keeps theirs too."""
+    resolver = Resolver(member)
+    derived = [
+        name for name in values if not resolver.given(name) and resolver.has(name) and name not in (*_HEIGHTS, "d")
+    ]
+    ratios = {name: values[name] / centre for name in derived if (centre := nominal(member, name, formula))}
+    values = dict(values)
+    # One derived quantity may rest on another, so there are as many passes as there are of them.
+    for name in [*ratios] * len(ratios) if len(values) > 1 else []:
+        others = varied(member, {key: x for key, x in values.items() if key != name}, formula)
+        values[name] = ratios[name] * Resolver(others).numbers(name, unit_for(name, formula, member))
+    return varied(member, values, formula)
+
+
 def _following(member: Dataset, values: Mapping[str, Array], formula: Formula) -> dict[str, Array]:
     """The columns that must change with these, for the section to stay one that can be built."""
     resolver = Resolver(member)
@@ -122,6 +137,10 @@ def scattered(
         require_between(
             f"The sd of {name}", sd, 1e-300, abs(mean) or np.inf, "Give an sd such as 5mm, or a CoV such as 10%."
         )
+        own = Resolver(member).unit_as_given(name) if name in GLOSSARY else None
+        is_bare = not relative and (split_amount(str(spread)) or (0, None))[1] is None
+        if is_bare and unit and own and is_unit(own) and not same_unit(own, unit):
+            assumed.append(of_predictions.SPREAD_WITHOUT_UNIT(name=name, spread=spread, unit=unit, own=own))
         positive = mean > 0 and (name not in GLOSSARY or GLOSSARY[name].sign != "any")
         variance = np.log1p((sd / mean) ** 2) if positive else 0
         values[name] = mean * np.exp(np.sqrt(variance) * score - variance / 2) if positive else mean + sd * score

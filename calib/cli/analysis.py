@@ -241,7 +241,7 @@ def factor(
     vary: Annotated[Many, option("An uncertain input, with its sd (c_b=5mm) or CoV (f_c=15%).", "NAME=SPREAD")] = None,
     crack_sigma: CrackSigma = None,
     cracks: Cracks = 1,
-    distribution: Distribution = "normal",
+    distribution: Annotated[str | None, option("Of single cracks: normal (the default) or lognormal.", "NAME")] = None,
     unsafe: Unsafe = None,
     *,
     reading: Reading,
@@ -268,10 +268,12 @@ def factor(
         vary=pairs(vary, "--vary"),
         crack_sigma=crack_sigma,
         cracks=cracks,
-        distribution=distribution,
+        distribution=distribution or "normal",
         unsafe=unsafe,
         seed=reporting.seed or 0,
     )
+    if distribution == "normal" and crack_sigma is None:
+        result = result.noting(of_options.option_unused("distribution", "it is that of single cracks"))
     reporting.deliver(result)
 
 

@@ -37,6 +37,8 @@ class Column:
     """What else the header rows call it."""
     above: str = ""
     """What the upper header rows say of it."""
+    remarks: tuple[str, ...] = ()
+    """Words in its header that are neither its name nor its unit."""
     filled_down: bool = False
     hidden: bool = False
     struck_rows: tuple[int, ...] = ()

@@ -12,6 +12,7 @@ from calib.arrays import among
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.tables import read_stored
+from calib.data.specimens.doubts.columns import other_words
 from calib.data.specimens.doubts.plausibility import Origin, taken_unit
 from calib.data.specimens.sample import group_columns
 from calib.data.writing import frame_csv
@@ -125,6 +126,8 @@ def _lasting_warnings(dataset: Dataset) -> list[str]:
     for column in dataset.columns:
         if len(struck := dataset.rows_in(column)[among(dataset.rows, column.struck_rows)]):
             notices.append(of_files.STRUCK_CELLS(struck, place=dataset.place(column)))
+        if column.quantity and column.name not in dataset.mapping.values():
+            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level == "warning"]
         if column.unit is None and column.quantity and (unit := GLOSSARY[column.quantity].unit):
             doubts = taken_unit(Origin(dataset.place(column), dataset, column), column.quantity, unit)
             notices += [x for x in doubts if x.is_a(of_specimens.UNIT_NOT_READ)]

@@ -53,7 +53,7 @@ from calib.formulas.expression.parsing import parse
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
-from calib.notices import Notice, of_fits, of_scatter
+from calib.notices import Notice, of_fits, of_options, of_scatter
 from calib.notices.wording import worded_option
 
 
@@ -100,11 +100,16 @@ def fit(
     sampler_options = bool(prior or engine != "auto" or draws)
     require_one_method(bayes or bool(needing_posterior), sampler_options, method, interval, error)
 
+    unbounded = (
+        [of_options.option_unused("bounds", "a mean ratio has none")] if bounds and method == "mean-ratio" else []
+    )
+    bounds = {} if unbounded else bounds or {}
+
     declared, dataset = find_formula(formula, {**start, **fix}), load(data)
     record = is_history(declared, dataset)
     if record:
         declared, dataset = resolve_history(declared, dataset)
-    declared, about_level = with_level(with_bounds(declared, bounds or {}), dataset)
+    declared, about_level = with_level(with_bounds(declared, bounds), dataset)
     declared, notices = with_side(declared, dataset, unsafe)
     model = build_model(
         declared,
@@ -133,7 +138,7 @@ def fit(
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
     result = _assembled(declared, solution, found, seed)
-    notices += idle_options(result, group, start, fix, bounds or {}, resamples)
+    notices += idle_options(result, group, start, fix, bounds, resamples) + unbounded
     if model.error.has_scatter and not (solution.exact or model.sample.from_summary):
         notices += (
             []

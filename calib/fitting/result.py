@@ -127,7 +127,9 @@ class Fit(Result):
         if isinstance(self.uncertainty, Uncertainty):
             df = float(self.uncertainty.spread(np.eye(len(self.model.free)))[1].min(initial=df))
         by_prior = [
-            notice.facts["name"] for notice in self.notices if notice.is_a(of_fits.PRIOR_DECIDES, of_fits.PRIOR_PULLS)
+            notice.facts["name"]
+            for notice in self.notices
+            if notice.is_a(of_fits.PRIOR_DECIDES, of_fits.PRIOR_PULLS, of_fits.PRESSED_ON_BOUND)
         ]
         return agreement(self.formula, self.model, self.coefficients, self.scatter, self.covariance, df, by_prior)
 

@@ -20,7 +20,7 @@ from calib.units import amount, convert, split_amount
 FormulaLike = Formula | PathLike | Callable[..., Any]
 _VARIANT = re.compile(r"([^=\[\]]+)\[([^\[\]]+)\]")
 # These codes are rules for a crack width, so their bare name means that.
-_WIDTH_BY_DEFAULT = ("ec2-2004", "ec2-2023", "mc2010", "frosch", "jsce")
+_WIDTH_BY_DEFAULT = ("ec2-2004", "ec2-2023", "mc2010", "frosch", "jsce", "ciria-c766", "ec2-3", "jci2008")
 
 
 def formula(source: FormulaLike, start: Mapping[str, float | str] | None = None, **declaration: Any) -> Formula:

@@ -189,6 +189,10 @@ HEAVY_TAIL = warning(
     "The posterior of {names:list} has so heavy a tail that its sd means nothing and its interval is unsteady.",
     Wording("Add data, or give a tighter --prior.", "Add data, or give a tighter prior."),
 )
+PRESSED_ON_BOUND = warning(
+    "pressed-on-bound",
+    "The interval of {name} is cut off at {bound:g}, by its bound or its prior. The data alone would allow values beyond.",
+)
 PRIOR_DECIDES = warning("prior-decides", "The prior, not the data, decides {name}: its interval owes much to {prior}.")
 PRIOR_PULLS = warning(
     "prior-pulls",

@@ -32,7 +32,7 @@ PEAKS_NOT_MET = warning(
 )
 PEAK_ACCURACY = assumed(
     "peak-accuracy",
-    "A reported peak is good to {temperature_sd:g} °C and {age_sd:g} days (sd), in steady air of {air:g} °C.",
+    "A reported peak is good to {temperature_sd:g} °C and {age_sd:g} days (sd), in air of {air:g} °C.",
 )
 HEAT_BANDS = note(
     "heat-bands", "The bands hold the air, the thermal properties and the form of the heat curve as known."
@@ -42,17 +42,54 @@ HEAT_BANDS = note(
 WALL_NOT_VALIDATED = warning(
     "wall-not-validated",
     "The wall model is checked against closed forms, not against measured walls: do not promise a width from it. "
-    "Its bars are fully bonded, so widths depend on the mesh.",
-)
-WALL_DIFFERS_FROM_PAPER = warning(
-    "wall-differs-from-paper",
-    "On Yamamoto et al.'s walls it finds neither their benefit of inner bars nor their wider cracks in a thicker wall. "
-    "Do not decide either question with it.",
+    "Its widths hold for the stated number of cracks, which no analysis can foretell.",
 )
 WALL_SIMPLIFIED = warning(
     "wall-simplified",
-    "It cracks only across the wall, keeps full shear across cracks, takes creep as a reduced modulus and the air as "
-    "steady, and leaves out drying, sun, and cooling through the wall's ends.",
+    "It cracks only on evenly spaced planes across the wall, all at once, keeps full shear across cracks, takes "
+    "creep as a reduced modulus, and leaves out drying, sun, the day's swing of the air, and cooling through its ends.",
+)
+WALL_BARS_YIELD = warning(
+    "wall-bars-yield",
+    "Bars yield in {place}. There they no longer control the width, and they hold the crack open afterwards.",
+    leads=True,
+)
+WALL_TOO_FEW_CRACKS = warning(
+    "wall-too-few-cracks",
+    "In {walls}, the concrete between the cracks passes its strength. More would form, each narrower and with a larger total.",
+    Wording.on_screen("Try a larger n_wall_cracks."),
+    leads=True,
+)
+WALL_PLANES_SHUT = warning("wall-planes-shut", "In {walls}, fewer cracks are open at the end than were allowed for.")
+WALL_NO_CRACK_OPEN = warning(
+    "wall-no-crack-open",
+    "In {walls}, the crack index falls below 1 but no crack is open at the end. One may have closed again, or its plane "
+    "may lie away from the largest stress.",
+    Wording.on_screen("See peak_width, and try n_wall_cracks = 1."),
+    leads=True,
+)
+WALL_CRACKS_CLOSE = warning(
+    "wall-cracks-close",
+    "In {walls}, the cracks are under 40 bar diameters apart. So close, they share the bars' bond, which the model leaves out.",
+    leads=True,
+)
+WALL_COARSE = warning("wall-coarse", "The coarse mesh is for a first look: its widths can be off by as much as half.")
+WALL_STEEL_DIFFERS = warning(
+    "wall-steel-differs",
+    "The surface steel is taken as {used:.3%} of the section, but one layer of such bars at such a pitch on each face is "
+    "{by_bars:.3%}.",
+    "The ratio decides, so set it to match.",
+    leads=True,
+)
+WALL_USUAL_COUNT = assumed(
+    "wall-usual-count",
+    "A crack every 0.75 heights, as on Yamamoto et al.'s one real wall, where n_wall_cracks is not given.",
+)
+HAND_OUT_OF_RANGE = warning("hand-out-of-range", "Out of range on this wall: {methods:list}.")
+HAND_INPUTS = assumed(
+    "hand-inputs",
+    "The hand methods take the surface steel, the analysis's peak temperature, index and shrinkage, the 28-day strength, "
+    "and a restraint of {restraint:.2f} from the areas of wall and footing. Their own tables of these were not used.",
 )
 WALL_NOT_CONVERGED = warning(
     "wall-not-converged",

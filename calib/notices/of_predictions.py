@@ -48,11 +48,6 @@ FEW_DRAWS_DECIDE = warning(
     "It needs more groups, or a larger target.",
     leads=True,
 )
-FACTOR_ON_EXPRESSION = warning(
-    "factor-on-expression",
-    "The factor multiplies {expression}, which is not proportional to anything measured. Use the value, not the factor.",
-    leads=True,
-)
 ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
 ASSUMED_BIAS = assumed("assumed-bias", "Measured/calculated averages {bias:g}, with lognormal scatter of CoV {cov:g}.")
 TEST_SCATTER = assumed(
@@ -75,6 +70,12 @@ UNCERTAIN_INPUT = assumed("uncertain-input", "{name} is {family}, with mean {mea
 UNCERTAIN_INPUTS = assumed(
     "uncertain-inputs",
     "About each member's own value, lognormally where it must be positive, these vary (one sd): {spreads:list}.",
+)
+SPREAD_WITHOUT_UNIT = warning(
+    "spread-without-unit",
+    "The sd of {name} is taken as {spread} {unit}, although {name} itself is given in {own}.",
+    "State its unit.",
+    leads=True,
 )
 VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
 

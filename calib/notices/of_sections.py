@@ -131,3 +131,10 @@ CREEP_WITH_SHORT_LOAD = warning(
     "creep is given, but the load is taken as short-term, which gives the narrower crack.",
     "Give load_type as sustained or short.",
 )
+BUNDLED = warning(
+    "bundled",
+    "The bars are bundled in {rows}, and phi is that of a single bar. A code may ask for the diameter of one bar of the "
+    "bundle's area, which gives a wider crack.",
+    "For that, give phi.",
+    leads=True,
+)

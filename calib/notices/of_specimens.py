@@ -70,6 +70,17 @@ QUALIFIER_NOT_READ = warning(
     "The column '{column}' is taken as {name} ({meaning}). The word '{word}' in its header is not acted on.",
     leads=True,
 )
+SIDE_TRANSFORMED = warning(
+    "side-transformed",
+    "The measured side is {expression}. Every ratio, CoV, limit and factor here is of that, and not of what it is made from.",
+    "For those, put the quantity itself on the left.",
+    leads=True,
+)
+SIDE_ESTIMATED = warning(
+    "side-estimated",
+    "The measured side holds {name}, which is not in the data but calculated by a formula.",
+    leads=True,
+)
 HIGH_BARS = warning(
     "high-bars",
     "The lowest bars lie over a third of the depth above the soffit in {rows}.",

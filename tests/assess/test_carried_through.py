@@ -58,7 +58,7 @@ def test_a_factor_on_a_logarithm_is_warned_of_and_takes_no_single_cracks(run):
     frame = pd.read_csv("nested.csv")
     calib.fit("log(width*1000) = a + log(sigma_s)", frame, start={"a": 0}, error="normal", group="none").save("logs")
     command = "factor --fit logs --set sigma_s=250 --unsafe high"
-    assert run(f"{command} --json").warned("factor-on-expression")
+    assert run(f"{command} --json").warned("side-transformed")
     run(f"{command} --crack-sigma 0.3").refused("no mean crack")
 
 

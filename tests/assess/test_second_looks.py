@@ -122,3 +122,74 @@ def test_a_summary_the_other_way_up_and_cracks_pooled_by_laboratory(run, write):
     write("s.csv", "Ratios of calculated to measured spacing\nformula,subset,n,mean,cov\nA,all,50,1.25,0.2\n")
     assert run("compare s.csv --json").warned("ratio-inverted")
     assert run("eta nested.csv --group laboratory --json").warned("specimens-pooled")
+
+
+LOADED_BEAM = "--set b=300 --set h=500 --set c_s=40 --set bars=3-20@50 --set f_c=35 --set M=100"
+
+
+@pytest.mark.parametrize(
+    ("header", "word"),
+    [
+        ("Axial force (tension)\n,kN", "tension"),
+        ("Axial force\n,(tension)\n,kN", "tension"),
+        ("Axial force\n,tension +\n,kN", "tension +"),
+        ("Axial force (tf)\n,kN", "tf"),
+    ],
+)
+def test_no_word_of_a_header_of_several_rows_is_dropped_in_silence(run, write, header, word):
+    write("t.csv", f"Beam,{header}\nB1,200\nB2,250\n")
+    assert f"'{word}'" in run(f"predict ec2-2004.width t.csv {LOADED_BEAM} --json").warned("qualifier-not-read")["text"]
+    run("datasets add t.csv --id kept --kind synthetic".replace("kept", "synthetic-kept"))
+    assert any(
+        f"'{word}'" in x for x in run(f"predict ec2-2004.width synthetic-kept {LOADED_BEAM} --json").json["warnings"]
+    )
+
+
+@pytest.mark.parametrize("cut", [{"bounds": {"a": (0, 1.35)}}, {"prior": {"a": "uniform(1, 1.35)"}}])
+def test_a_posterior_that_is_cut_off_confirms_nothing(cut):
+    data = calib.simulate("zhao-maruyama.spacing", 30, true={"a": 1.42}, sigma=0.1)
+    found = calib.fit("zhao-maruyama.spacing", data, free="a", bayes=True, **cut)
+    assert "pressed-on-bound" in {x.code for x in found.notices}
+    assert found.to_dict()["coefficients"]["a"]["verdict"] not in ("agrees", "differs-slightly")
+
+
+def test_a_derived_quantity_scatters_on_top_of_what_it_is_derived_from(run):
+    def share(vary):
+        shares = run(f"factor frosch.width {LOADED_BEAM} --model-cov 0.2 {vary} --json").json["variance_shares"]
+        return shares["inputs"] / shares["model"]
+
+    # Closed form: the width is proportional to sigma_s and so to M, and the variances of the logarithms add.
+    assert share("--vary M=20% --vary sigma_s=10%") == pytest.approx(np.log(1.04 * 1.01) / np.log(1.04), rel=0.02)
+
+
+@pytest.mark.parametrize("setting", ["E_s=50GPa", "E_c=10000", "h=600"])
+def test_what_a_variant_holds_reaches_what_is_derived(run, setting):
+    others = LOADED_BEAM.replace("--set h=500", "") if setting.startswith("h=") else LOADED_BEAM
+    held, given = (
+        run(f"predict ec2-2004.width[{setting}] {LOADED_BEAM} --json"),
+        run(f"predict ec2-2004.width {others} --set {setting} --json"),
+    )
+    assert held.json["predictions"][0]["value"] == pytest.approx(given.json["predictions"][0]["value"])
+
+
+def test_the_measurement_on_a_measured_side_is_never_a_formulas_value(run, write):
+    write("t.csv", "f_c\n" + "\n".join(map(str, range(20, 60, 5))))
+    run("fit 'f_t/sqrt(f_c) = k' t.csv --start k=0.5").refused("f_t")
+
+
+def test_a_bare_sd_beside_another_unit_and_bundled_bars_are_warned_of(run):
+    inches = "--set b=10in --set h=20in --set f_c=30 --model-cov 0.1"
+    assert "1 mm" in run(f"factor aij1999.cracking {inches} --vary b=1 --json").warned("spread-without-unit")["text"]
+    assert run(f"predict ec2-2004.width {LOADED_BEAM.replace('3-20', '2-2x20')} --json").warned("bundled")
+
+
+def test_a_fit_in_percent_takes_a_derived_ratio_as_the_fraction_that_it_is():
+    percent = np.linspace(1, 5, 9)
+    fit = calib.fit(
+        "spacing = k/rho_eff",
+        pd.DataFrame({"rho_eff [%]": percent, "spacing": 400 / percent * np.resize([1.1, 1 / 1.1, 1], 9)}),
+        start={"k": 1},
+    )
+    member = calib.load(set={"b": 300, "h": 500, "f_c": 35, "bars": "3-20@50"})
+    rho = calib.predict("y = rho_eff", member).frame()["value"][0]
+    assert calib.predict(fit=fit, data=member).frame()["value"][0] == pytest.approx(400 / (100 * rho), rel=1e-3)

@@ -54,26 +54,89 @@ def test_a_sweep_shows_the_papers_trends_with_steel_and_length_and_resumes(capsy
 
 def test_the_shipped_study_on_a_coarse_mesh_with_fewer_cases(cli, write):
     text = (Path(__file__).parents[2] / "analyses/restrained-wall.toml").read_text(encoding="utf-8")
-    text = re.sub(
-        r"meshes = .*\n", "", text.replace('mesh = "medium"', 'mesh = "coarse"').replace("runs = 32", "runs = 14")
-    )
-    for key, value in {
-        "vary": '{ f_28 = "15%" }',
-        "thickness": "[1500]",
-        "length": "[18000]",
-        "steel_ratio": "[0.00212]",
-    }.items():
+    text = re.sub(r"meshes = .*\n", "", text.replace('mesh = "medium"', 'mesh = "coarse"'))
+    for key, value in {"runs": 14, "vary": '{ f_28 = "15%", second_lift_age = 7 }', "thickness": [1500]}.items():
         text = re.sub(rf"\n{key} = .*", f"\n{key} = {value}", text)
+    text = re.sub(r"\n(length|steel_ratio) = \[([^,\n]*),.*", r"\n\1 = [\2]", text)
+    text = re.sub(r"\nn_wall_cracks = \[.*", r"\nn_wall_cracks = [1, 7]", text)
     assert cli("run", write("walls.toml", text)).code == 0
     steps = json.loads(Path("out/walls/results.json").read_text(encoding="utf-8"))["steps"]
-    first = steps["first-wall"]
+    real = steps["real-wall"]
     assert (
-        first["uncertain"]["total_width"]["lower"] < first["total_width"] < first["uncertain"]["total_width"]["upper"]
+        real["uncertain"]["largest_width"]["lower"]
+        < real["largest_width"]
+        < real["uncertain"]["largest_width"]["upper"]
     )
-    assert steps["tensile-strength"]["n"] == 16
+    assert (steps["first-wall"]["cracks"], real["n_wall_cracks"], steps["tensile-strength"]["n"]) == (1, 3, 16)
     page = Path("out/walls/report.html").read_text(encoding="utf-8")
     assert all(name in page for name in Wall.model_fields)
-    assert "widths depend on the mesh" in page
+
+
+def codes(result):
+    return {notice.code for notice in result.notices}
+
+
+def test_the_papers_single_crack_on_two_meshes():
+    found = calib.wall({"n_wall_cracks": 1, "Q_inf": 54.54, "r": 0.938}, meshes=["coarse"], jobs=1).to_dict()
+    # Yamamoto et al. give 0.89 mm, from inputs that they state only in part.
+    assert found["total_width"] == pytest.approx(0.89, rel=0.15)
+    assert found["meshes"]["coarse"]["total_width"] == pytest.approx(found["total_width"], rel=0.08)
+    assert [crack["position"] for crack in found["crack_list"]] == [0] and found["widest"] is None
+
+
+def test_left_out_the_count_is_the_papers_rule_and_the_widest_case_is_given():
+    assert [Wall(length=length).crack_count for length in (1000, 9000, 13_500, 18_000)] == [1, 3, 5, 7]
+    long = {"mesh": "coarse", "length": 18_000, "second_lift": 0, "end": 28}
+    found = calib.wall(long, jobs=1).to_dict()
+    fewest = found["widest"]["n_wall_cracks"]
+    assert found["widest"]["largest_width"] > found["largest_width"] and found["widest"]["stress_between"] <= 1
+    stated, fewer = (calib.wall(long | {"n_wall_cracks": count}, jobs=1) for count in (fewest, fewest - 1))
+    assert stated.to_dict()["largest_width"] == found["widest"]["largest_width"]
+    assert "wall-too-few-cracks" in codes(fewer) - codes(stated)
+
+
+def test_yield_is_warned_of_and_thinner_bars_bond_better():
+    weak, thick, thin = (
+        calib.wall(COARSE | {"n_wall_cracks": 1} | bars, jobs=1)
+        for bars in (
+            {"f_y": 250},
+            {"steel_ratio": 0.006, "bar_diameter": 32},
+            {"steel_ratio": 0.006, "bar_diameter": 13},
+        )
+    )
+    assert "wall-bars-yield" in codes(weak) - codes(thin)
+    assert thin.to_dict()["largest_width"] < thick.to_dict()["largest_width"]
+    assert "wall-steel-differs" in codes(thin) - codes(weak)
+
+
+def test_a_cool_wall_has_no_crack_even_at_the_footing():
+    found = calib.wall(COARSE | {"Q_inf": 8, "shrinkage": 0}, jobs=1).to_dict()
+    assert (found["cracks"], found["total_width"], found["crack_list"]) == (0, 0, [])
+
+
+def test_the_probability_is_of_the_largest_crack():
+    found = calib.wall({"mesh": "coarse"}, vary={"shrinkage": "30%"}, runs=12, limit=10, jobs=1).to_dict()
+    at_median = calib.wall(
+        {"mesh": "coarse"},
+        vary={"shrinkage": "30%"},
+        runs=12,
+        limit=found["uncertain"]["largest_width"]["estimate"],
+        jobs=1,
+    )
+    assert at_median.exceedance == pytest.approx(0.5, abs=0.02)
+    assert found["largest_width"] > 1.2 * found["width_per_crack"]
+
+
+def test_the_hand_methods_stand_beside_the_analysis_and_say_where_they_do_not_hold():
+    light, heavy = (
+        calib.wall(COARSE | {"steel_ratio": p, "n_wall_cracks": 2}, jobs=1).to_dict() for p in (0.00106, 0.005)
+    )
+    assert [[bool(x["out_of_range"]) for x in found["hand_methods"].values()] for found in (light, heavy)] == [
+        [True, True, True],
+        [False, True, False],
+    ]
+    # By hand, from the guideline's equation.
+    assert heavy["hand_methods"]["jci2008.width"]["width"] == pytest.approx(0.071 / 0.5 * (2.04 - heavy["least_index"]))
 
 
 def test_an_impossible_wall_is_refused():

@@ -59,6 +59,8 @@ def closed(load_ratio):
     return optimize.brentq(lambda w: 1 - 1.54 * (1 - w) ** 0.546 - load_ratio, 0, 1, xtol=1e-15)
 
 
+EDGE = {"autogenous": 22e-6, "restraint_early": 0.39}
+WALL = {"wall_thickness": 500, "wall_steel_ratio": 0.006, "wall_cover": 40, "phi": 16}
 WORKED = [
     ("zhao-maruyama.spacing", BEAM, ZHAO),
     ("zhao-maruyama.spacing", BEAM | {"bar_type": "plain"}, 1.3 * ZHAO),
@@ -132,6 +134,20 @@ WORKED = [
     ("shear-crack.residual", SHEAR | {"Q_long": 90}, OPENED * closed(0.3)),
     ("shear-crack.loop", SHEAR | {"Q_peak": 300, "Q": 0}, OPENED * closed(0)),
     ("shear-crack.loop", SHEAR | {"Q_peak": 400, "branch": "loading"}, OPENED),
+    # The published example has alpha T_1 189e-6, eps_ca 22e-6 and R_1 0.39, and rounds the answer to 53e-6.
+    ("ciria-c766.strain", EDGE | {"T_drop": 15.75}, 0.65 * 211e-6 * 0.39),
+    (
+        "ciria-c766.width",
+        EDGE | WALL | {"T_drop": 35, "strain_capacity": 76e-6, "drying_shrinkage": 1e-4, "restraint_drying": 0.3},
+        (3.4 * 40 + 0.425 * 0.8 * 16 / (0.006 * 250 / 120)) * (0.65 * 442e-6 * 0.39 + 15e-6 - 38e-6),
+    ),
+    (
+        "ec2-3.width",
+        WALL | {"f_t": 2, "E_c": 25_000},
+        ec2_2004.sr_max_close(40, 16, 0.006 * 250 / 120, 0.8, 1)
+        * ec2_2004.eps_sm_eps_cm_restraint_end(8, 0.006, 1, ec2_2004.k(500), 2, 200_000),
+    ),
+    ("jci2008.width", {"wall_steel_ratio": 0.005, "crack_index": 1.04}, 0.142),
     ("wall.strength", {"age": 7, "f_28": 30}, 30 * 6.58 / (7.005 + 0.745 * 6.58)),
     ("wall.tensile-strength", {"f_c": 30}, 0.21 * 30**0.67),
     ("wall.modulus", {"f_c": 30}, 6300 * 30**0.45),

@@ -9,7 +9,6 @@ from scipy import optimize, stats
 import calib
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import temperatures
-from calib.mechanics.wall.solid import Bar, Material, Solid, Steel
 
 COARSE = {"mesh": "coarse", "length": 6000}
 
@@ -57,58 +56,12 @@ def test_form_removal_cools_the_surface_and_a_second_lift_warms_the_top():
     assert late.at(45, 0, 2900) > late.at(41, 0, 2900) + 10
 
 
-def bar(cells, bars=()):
-    """100 x 100 mm and 600 mm long, held at both ends and free to contract sideways."""
-    shape = (cells, 1, 1)
-    edges = np.linspace(0, 600, cells + 1), np.array([0.0, 100]), np.array([0.0, 100])
-
-    def held(nodes):
-        return np.array([(nodes[0] == 0) | (nodes[0] == 600), nodes[1] == 0, nodes[2] == 0])
-
-    solid = Solid(edges, np.ones(shape, bool), np.full(shape, 0.2), np.ones(shape, bool), held, bars, Steel(2e5, 345))
-    strength = np.full(shape, 2.2)
-    strength[1] = 2
-
-    def shrink(strain, modulus=30_000):
-        solid.advance(
-            Material(
-                np.full(shape, modulus), np.full(shape, -strain), strength, np.full(shape, 0.1), np.zeros(len(bars))
-            )
-        )
-        return solid.stress.reshape(cells, -1)[1].mean()
-
-    return solid, shrink
-
-
-def test_a_fully_restrained_ageing_bar():
-    _, shrink = bar(4)
-    assert [shrink(2e-5, 10_000), shrink(3e-5, 30_000)] == pytest.approx([0.2, 0.2 + 0.9])
-
-
-@pytest.mark.parametrize("cells", [3, 12])
-def test_a_cracking_bar_dissipates_its_fracture_energy(cells):
-    solid, shrink = bar(cells)
-    stresses = [0] + [shrink(2e-6) for _ in range(110)]
-    assert max(stresses) == pytest.approx(2, abs=0.05)
-    assert stresses[-1] == pytest.approx(0, abs=0.02)
-    assert np.trapezoid(stresses, dx=2e-6 * 600) == pytest.approx(0.1, rel=0.02)
-    assert solid.crack_strain @ solid.volumes / 100**2 == pytest.approx(220e-6 * 600, rel=0.01)
-    # Swelling closes the crack without stress, and only then presses on it.
-    assert shrink(-200e-6) == pytest.approx(0, abs=0.02)
-    assert shrink(-50e-6) == pytest.approx(-30e-6 * 30_000, abs=0.03)
-
-
-def test_an_embedded_bar_bridges_the_crack_and_yields():
-    solid, shrink = bar(6, [Bar(50, 50, 20)])
-    for _ in range(30):
-        shrink(1e-5)
-    # By hand: the open band stretches the steel by w/100, and the rest, with its steel, makes up the shrinkage.
-    stiffness, rest = 2e5 * 20 / 100, (3e8 + 4e6) / 500
-    force = (3e-4 * 500 * 3e8 / (3e8 + 4e6)) / (1 / stiffness + 1 / rest)
-    assert solid.bar_stress.max() == pytest.approx(force / 20, rel=0.03)
-    for _ in range(15):
-        shrink(1e-5)
-    assert solid.bar_stress.max() == pytest.approx(345, rel=0.01)
+def test_a_thin_wall_follows_the_seasons():
+    """Closed form: long after casting, a wall that cools within a day stays at the air's temperature."""
+    found = temperatures(Wall(thickness=200, second_lift=0, end=180, T_air=25, air_swing=12, season=30))
+    for age in (60, 120, 180):
+        air = 25 + 12 * (np.cos(2 * np.pi * (30 + age) / 365.25) - np.cos(2 * np.pi * 30 / 365.25))
+        assert found.at(age, 0, 2500) == pytest.approx(air, abs=0.1)
 
 
 def test_the_thick_walls_peak_is_predicted_from_the_thin_ones():

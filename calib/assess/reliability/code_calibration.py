@@ -190,7 +190,11 @@ def _each_member(case: FactorCase, table: Dataset) -> tuple[list[Sample], list[N
         return [members.take(slice(place, place + 1)) for place in range(len(members))], []
     singles = [table.keep(among(table.rows, [row]), "another member") for row in members.rows]
     samples = [case.members(single) for single in track(singles, "Varying the members")]
-    notices = [x for x in about_inputs(case, singles[0]) if x.is_a(of_predictions.VARIED_ALONE)]
+    notices = [
+        x
+        for x in about_inputs(case, singles[0])
+        if x.is_a(of_predictions.VARIED_ALONE, of_predictions.SPREAD_WITHOUT_UNIT)
+    ]
     notices += [x for sample in samples for x in new_warnings(sample, members, "some of the varied members")]
     notices = list({(x.code, x.facts.get("name")): x for x in notices}.values())
     for name, spread in case.vary.items():

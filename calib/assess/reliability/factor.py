@@ -18,6 +18,7 @@ from calib.assess.reliability.factor_case import (
     about_inputs,
     about_value,
     case_of,
+    in_fitted_units,
     new_warnings,
     shares_of,
 )
@@ -83,7 +84,16 @@ def factor(
             f"The fit is weighted by {weight}, so that column says how precise a member's reading is. It cannot also say "
             f"how often the member occurs. Give {option('weight')} a column of another name."
         )
-    given = Assumptions(model_cov, model_bias, test_cov, vary or {}, crack_sigma, cracks, distribution, seed)
+    given = Assumptions(
+        model_cov,
+        model_bias,
+        test_cov,
+        in_fitted_units(vary or {}, about, members),
+        crack_sigma,
+        cracks,
+        distribution,
+        seed,
+    )
     if len(members) == 1:
         idle = [of_options.option_unused("weight", "there is one member")] if weight else []
         return _for_one(about, members, given, target, limit, along or {}).noting(*idle)

@@ -9,7 +9,7 @@ from calib.arrays import DEFAULT_SEED
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
 from calib.assess.members import Subject, of_a_curve
-from calib.assess.variation import VARIANTS, scattered, varied
+from calib.assess.variation import VARIANTS, scattered, scattered_members, unit_for
 from calib.data.dataset import Dataset
 from calib.data.specimens.measured_side import is_transformed
 from calib.data.specimens.sample import Sample, calculated
@@ -18,8 +18,10 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.estimation import with_draws
 from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws, node_count
 from calib.fitting.scatter.variances import STUDENT_DF
+from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_options, of_predictions, of_specimens, option
 from calib.phrasing import row_list
+from calib.units import amount
 
 # Draws are thinned so that one probability costs about this many evaluations.
 CELLS = 1_000_000
@@ -55,7 +57,9 @@ class FactorCase:
         """One member, or its variants if some of its inputs are uncertain."""
         formula = self.about.formula
         if self.vary:
-            member = varied(member, scattered(member, self.vary, formula, self.seed, self.variants)[0], formula)
+            member = scattered_members(
+                member, scattered(member, self.vary, formula, self.seed, self.variants)[0], formula
+            )
         return self.about.prepared(member)
 
     def exceedance(self, members: Sample) -> Exceedance:
@@ -126,9 +130,22 @@ def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tup
     if about.measurand.unsafe is None and not cracks:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     notices += _about_cracks(cracks, given.distribution)
-    if is_transformed(about.members):
-        notices.append(of_predictions.FACTOR_ON_EXPRESSION(expression=about.measurand.quantity))
     return FactorCase(about, draws, cracks, given.vary, variants, given.seed), about.notices + notices
+
+
+def in_fitted_units(vary: Mapping[str, float | str], about: Subject, member: Dataset) -> dict[str, float | str]:
+    """A member's bare number is in the unit of the fit's data, so an sd with a unit is brought to that."""
+    spreads = dict(vary)
+    for name, spread in vary.items():
+        fitted = about.members.units.get(name) or (GLOSSARY[name].unit if name in GLOSSARY else None)
+        if (
+            about.fit
+            and fitted
+            and unit_for(name, about.formula, member) is None
+            and not str(spread).strip().endswith("%")
+        ):
+            spreads[name] = amount(spread, fitted, f"{option('vary')} {name}", difference=True)
+    return spreads
 
 
 def _assumed(about: Subject, cov: float, bias: float | None) -> tuple[ParameterDraws, list[Notice]]:

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.assess.wall.analyses import width_per_crack
+from calib.assess.wall.case import width_per_crack
 from calib.data.loading import load
 from calib.data.opening import DataLike
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.unused import unused
 from calib.errors import InputError
-from calib.mechanics.wall.widths import VISIBLE, Crack, find_cracks
+from calib.mechanics.wall.crack_strains import VISIBLE, Crack, find_cracks
 from calib.notices import of_mechanics, option
 from calib.result import Result
 

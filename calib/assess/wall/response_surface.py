@@ -8,7 +8,8 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import Array
-from calib.assess.wall.analyses import Case, described, run_cases
+from calib.assess.wall.analyses import described, run_cases
+from calib.assess.wall.case import Case
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
 from calib.mechanics.wall.description import Wall
@@ -17,7 +18,7 @@ from calib.units import amount
 
 SAMPLES = 100_000
 HELD_OUT = 4
-OUTPUTS = ("least_index", "total_width")
+OUTPUTS = ("least_index", "total_width", "largest_width", "peak_width")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +68,13 @@ def fit_surface(scores: Array, values: Array, new_scores: Array, rng: np.random.
     return Surface(bool(quadratic), checked, np.maximum(_terms(new_scores, quadratic) @ weights + noise, 0))
 
 
+def _designed(wall: Mapping[str, Any], changes: Mapping[str, float]) -> Wall:
+    try:
+        return described(wall, changes)
+    except InputError as error:
+        raise InputError(f"A varied wall is outside what the model takes. Narrow vary. {error}") from None
+
+
 def spread(
     wall: Mapping[str, Any],
     heat: Mapping[str, Array],
@@ -86,26 +94,28 @@ def spread(
     shares = np.vstack([design, rng.random((SAMPLES, len(vary) + 1))])
     values, assumed = {}, []
     for (name, given), column in zip(vary.items(), special.ndtri(shares[:, 1:].T.clip(1e-4, 1 - 1e-4)), strict=True):
+        if name == "n_wall_cracks":
+            raise InputError("n_wall_cracks is a count, and cannot be varied. List its values in a step of wall-cases.")
         require_choice(
             "number of the wall", name, [key for key, field in Wall.model_fields.items() if field.annotation is float]
         )
         mean, relative = getattr(base, name), str(given).strip().endswith("%")
         sd = amount(given, "" if relative else None, f"vary {name}") * (abs(mean) if relative else 1)
-        celsius = name.startswith("T_")
-        if sd <= 0 or (mean <= 0 and not celsius):
+        any_sign = name.startswith("T_") or name == "season"
+        if sd <= 0 or (mean <= 0 and not any_sign):
             raise InputError(
                 f"vary {name} needs a positive sd and a positive value to vary about. Correct it, or leave it out."
             )
         variance = np.log1p((sd / (mean or 1)) ** 2)
-        values[name] = mean + sd * column if celsius else mean * np.exp(np.sqrt(variance) * column - variance / 2)
-        family = "normal" if celsius else "lognormal"
+        values[name] = mean + sd * column if any_sign else mean * np.exp(np.sqrt(variance) * column - variance / 2)
+        family = "normal" if any_sign else "lognormal"
         assumed.append(of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=f"{mean:g}", sd=f"{sd:.3g}"))
     # The heat parameters go together, as whole draws.
     ranked = np.argsort(next(iter(heat.values()), np.zeros(1)))
     values |= {name: draws[ranked[(shares[:, 0] * len(ranked)).astype(int)]] for name, draws in heat.items()}
-    cases = run_cases(
-        [described(wall, {name: float(f"{x[run]:.5g}") for name, x in values.items()}) for run in range(runs)], jobs
-    )
+    counted = {**wall, "n_wall_cracks": base.crack_count}
+    changes = [{name: float(f"{x[run]:.5g}") for name, x in values.items()} for run in range(runs)]
+    cases = run_cases([_designed(counted, change) for change in changes], jobs)
     table = np.column_stack(list(values.values()))
     scores = (table - table.mean(axis=0)) / table.std(axis=0)
     summaries = [case.summary() for case in cases]

@@ -8,16 +8,10 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.wall.analyses import (
-    LIMITS,
-    Case,
-    assumptions,
-    described,
-    inputs,
-    run_cases,
-    unconverged,
-    width_per_crack,
-)
+from calib.assess.wall.analyses import assumptions, described, inputs, run_cases
+from calib.assess.wall.case import Case, width_per_crack
+from calib.assess.wall.doubts import LIMITS, about_cracks, about_inputs, unconverged
+from calib.assess.wall.hand_methods import HandMethod, hand_methods
 from calib.assess.wall.heat import HeatLike, central, from_heat, heat_draws
 from calib.assess.wall.response_surface import Spread, spread
 from calib.errors import InputError
@@ -40,37 +34,41 @@ class WallResult(Result):
     fitted: tuple[str, ...]
     spread: Spread | None
     limit: float | None
+    hand_methods: tuple[HandMethod, ...]
 
-    @property
-    def width_samples(self) -> Array:
-        """Of the width per crack."""
+    def samples(self, output: str) -> Array:
         assert self.spread
-        return self.spread.surfaces["total_width"].samples * width_per_crack(
-            1, self.case.wall.length, self.case.wall.height
-        )
+        return self.spread.surfaces[output].samples
+
+    def beyond_limit(self, output: str) -> float | None:
+        return None if self.limit is None else float(np.mean(self.samples(output) > self.limit))
 
     @property
     def exceedance(self) -> float | None:
-        return None if self.limit is None else float(np.mean(self.width_samples > self.limit))
+        """Of the largest crack at the surface, at the end."""
+        return self.beyond_limit("largest_width")
 
     def _uncertain(self) -> dict[str, Any]:
         assert self.spread
-        surfaces = self.spread.surfaces
+        surfaces, wall = self.spread.surfaces, self.case.wall
         chances = catalogue()["wall.cracking-probability"](crack_index=surfaces["least_index"].samples)
         return {
             **{
                 name: vars(x.band) | {"hold_out_error": x.error, "quadratic": x.quadratic}
                 for name, x in surfaces.items()
             },
-            "width_per_crack": vars(Estimate.of_draws(self.width_samples)),
+            "width_per_crack": vars(
+                Estimate.of_draws(self.samples("total_width") * width_per_crack(1, wall.length, wall.height))
+            ),
             "cracking_probability": float(chances.mean()),
             "limit": self.limit,
             "exceedance": self.exceedance,
+            "peak_exceedance": self.beyond_limit("peak_width"),
             "runs": len(self.spread.cases),
         }
 
     def frame(self) -> pd.DataFrame:
-        """Histories at the height of the least index."""
+        """Histories: stresses at the height of the least index, and the largest widths."""
         found = self.case.analysis
         level = found.index[:, 0].min(axis=0).argmin()
         series = {"stress": found.stress, "strength": found.strength, "index": found.index}
@@ -79,11 +77,14 @@ class WallResult(Result):
             for place, cell in (("core", 0), ("surface", -1))
             for name, x in series.items()
         }
-        return self._stamped(pd.DataFrame({"age": found.times, **columns}))
+        widths = {f"{place}_width": getattr(found.cracking, place).max(axis=(1, 2)) for place in ("core", "surface")}
+        return self._stamped(pd.DataFrame({"age": found.times, **columns, **widths}))
 
     def _values(self) -> dict[str, Any]:
         return self.case.summary() | {
             "crack_list": [vars(crack) for crack in self.case.cracks],
+            "widest": self.case.widest,
+            "hand_methods": {x.formula: vars(x) for x in self.hand_methods},
             "meshes": {name: case.summary() for name, case in self.meshes.items()},
             "uncertain": self.spread and self._uncertain(),
             "inputs": [vars(x) for x in inputs(self.case.wall, self.fitted)],
@@ -103,7 +104,7 @@ def wall(
 ) -> WallResult:
     """wall: the inputs that differ from the paper's first wall. heat: fitted heat parameters. meshes: others to run too.
 
-    vary: uncertain inputs, each with an sd or a CoV such as "15%". With it, or a limit on the width per crack, `runs`
+    vary: uncertain inputs, each with an sd or a CoV such as "15%". With it, or a limit on the largest crack, `runs`
     designed analyses give bands and probabilities.
     """
     draws, source = heat_draws(heat)
@@ -116,7 +117,9 @@ def wall(
     names = list(dict.fromkeys([*meshes, base.mesh]))
     cases = dict(zip(names, run_cases([described(given, {"mesh": name}) for name in names], jobs), strict=True))
     failures = unconverged([*cases.values(), *(uncertain.cases if uncertain else ())])
-    notices = [*failures, *LIMITS, *from_heat(wall, draws, source), *assumptions(base, list(draws))]
+    methods, about_methods = hand_methods(cases[base.mesh])
+    notices = [*failures, *about_cracks([cases[base.mesh]]), *about_inputs([base]), *LIMITS, *about_methods]
+    notices += [*from_heat(wall, draws, source), *assumptions(base, list(draws))]
     notices += [*(uncertain.assumed if uncertain else ()), of_mechanics.CRACKING_CURVE()]
     if runs != RUNS and not uncertain:
         notices.append(of_options.option_unused("runs", "nothing is varied"))
@@ -126,6 +129,7 @@ def wall(
         fitted=tuple(draws),
         spread=uncertain,
         limit=bound,
+        hand_methods=methods,
         converged=not failures,
         notices=notices,
         sources=source.sources if source else (),

@@ -70,6 +70,7 @@ def columns_of(
                 notation,
                 header.other_names,
                 header.above,
+                header.remarks,
                 filled_down=bool(filled),
             )
         )

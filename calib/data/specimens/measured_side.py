@@ -13,7 +13,7 @@ from calib.formulas.expression.evaluation import evaluate, power_of
 from calib.formulas.expression.parsing import Call, Node, names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
-from calib.notices import option
+from calib.notices import of_specimens, option
 from calib.phrasing import row_list
 from calib.units import convert, convertible, has_multiplier, is_unit
 
@@ -55,6 +55,11 @@ def measured_values(
         usual = GLOSSARY[name].unit if name in GLOSSARY and formula.output.unit is not None else None
         units[name] = declared or resolver.unit_as_given(name) or usual
         values[name] = resolver.numbers(name, declared or (units[name] if usual else None))
+        if name in resolver.defaulted and not resolver.given(name):
+            # The first name is the measurement itself, as V is in V/(b*d*f_t).
+            if name == names(tree)[0]:
+                raise resolver.missing(name, formula.id)
+            resolver.notices.append(of_specimens.SIDE_ESTIMATED(name=name))
     with np.errstate(all="ignore"):
         result = np.asarray(evaluate(tree, values), float)
     if (undefined := ~np.isfinite(result) & np.isfinite(list(values.values())).all(axis=0)).any():

@@ -4,6 +4,7 @@ import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts
-from calib.data.specimens.doubts.sections import contradictions
+from calib.data.specimens.doubts.sections import bundled_bars, contradictions
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
-from calib.data.specimens.measured_side import measured_expression, measured_values
+from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, measurements
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, is_known
@@ -37,7 +38,7 @@ def prepare(
     `held` are the coefficients that will not move, by default all at their published values. They settle which branch
     a row takes, and so which inputs it needs.
     """
-    resolver = Resolver(dataset)
+    resolver = resolver_for(formula, dataset)
     inputs, units = _inputs(formula, resolver, {})
     _require_needed_inputs(formula, inputs, resolver, held)
     name, conversion = formula.output.name, None
@@ -61,11 +62,27 @@ def prepare(
     return _checked(formula, _complete_rows(formula, sample, held, measured=True), resolver, None)
 
 
+def resolver_for(formula: Formula, dataset: Dataset) -> Resolver:
+    """What a variant holds is as if it were set, so that whatever is derived from it follows."""
+    held = {
+        name: spec.default if isinstance(spec.default, str) else f"{spec.default!r} {spec.unit}".strip()
+        for name, spec in formula.inputs.items()
+        if spec.pinned and name in GLOSSARY and (spec.unit is not None or isinstance(spec.default, str))
+    }
+    if not held:
+        return Resolver(dataset)
+
+    def others(given: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: x for name, x in given.items() if not ((found := quantity_named(name)) and found.name in held)}
+
+    return Resolver(replace(dataset, constants=others(dataset.constants) | held, mapping=others(dataset.mapping)))
+
+
 def prepare_members(
     formula: Formula, dataset: Dataset, fitted: Sample | None = None, held: Mapping[str, float] | None = None
 ) -> Sample:
     """The members for which a formula is to be calculated. Whatever it does not declare is as in the `fitted` sample."""
-    resolver = Resolver(dataset)
+    resolver = resolver_for(formula, dataset)
     return _checked(formula, unchecked_members(formula, resolver, fitted, held), resolver, fitted)
 
 
@@ -116,6 +133,9 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
         + signed_force(formula, resolver)
         + own_formula_doubts(formula, resolver, sample.units)
     )
+    doubts += bundled_bars(formula, resolver)
+    if is_transformed(sample) and measured_expression(formula, resolver.dataset):
+        doubts.append(of_specimens.SIDE_TRANSFORMED(expression=formula.output.name))
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])
     return replace(
@@ -212,6 +232,9 @@ def _as_it_stands(
 ) -> tuple[Array, str | None]:
     """The values and unit of an input that declares none: as in the file, or as in the data of the fit."""
     stated, fitted = resolver.unit_as_given(name), fitted_units.get(name)
+    if stated == "" and fitted and not resolver.given(name):
+        # A derived ratio is a fraction, whatever the fit's data was in.
+        return convert(values, "", fitted), fitted
     if stated and name in fitted_units and stated != fitted:
         values = _as_fitted(name, values, stated, fitted)
         if fitted is None:

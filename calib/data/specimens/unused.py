@@ -7,8 +7,7 @@ import numpy as np
 
 from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
-from calib.data.specimens.preparation import unchecked_members
-from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.preparation import resolver_for, unchecked_members
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.formula import Formula
@@ -103,7 +102,7 @@ def _changes_directly(formula: Formula, sample: Sample, name: str) -> bool:
 
 
 def _values(formula: Formula, dataset: Dataset) -> Array:
-    members = unchecked_members(formula, Resolver(dataset))
+    members = unchecked_members(formula, resolver_for(formula, dataset))
     return calculated(formula, members) * members.factors
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from calib.arrays import Array, read_only
+from calib.arrays import TAILS, Array, read_only
 from calib.errors import InputError
 from calib.fitting.bayesian.default_priors import choose_priors
 from calib.fitting.bayesian.density import Density, Mode
@@ -27,6 +27,8 @@ MANY_ROWS = 5000
 LEAST_MODE_SHARE = 0.01
 # Beyond this Pareto shape a tail has no variance.
 HEAVY_TAIL = 0.5
+# A normal that is cut 1.6 sds from its centre has its 95 % interval end this share of its width from the cut.
+CUT_OFF = 0.05
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,11 @@ def sample_posterior(
     if arbitrary := [name for name in decided if name in model.free and origins[name] == "automatic"]:
         failures.append(of_fits.CLOSED_BY_PRIOR(names=arbitrary))
     failures += _second_mode(density, modes) + _heavy_tails(posterior, model.free, on_log_scale)
-    return Sampled(posterior, not failures, [*failures, *influence, *notes, _how_drawn(posterior)])
+    return Sampled(
+        posterior,
+        not failures,
+        [*failures, *influence, *_pressed(posterior, model.free), *notes, _how_drawn(posterior)],
+    )
 
 
 def _cost(model: Model) -> int:
@@ -127,6 +133,19 @@ def _heavy_tails(posterior: Posterior, free: tuple[str, ...], on_log_scale: list
         name for name in free if heavy(np.log(posterior.draws[name]) if name in on_log_scale else posterior.draws[name])
     ]
     return [of_fits.HEAVY_TAIL(names=names)] if names else []
+
+
+def _pressed(posterior: Posterior, free: tuple[str, ...]) -> list[Notice]:
+    """The coefficients whose posterior is cut off by a bound, or by the end of a prior that does not fade towards it."""
+    notices = []
+    for name in free:
+        prior, (low, high) = posterior.priors[name], np.quantile(posterior.draws[name], TAILS)
+        least, most = prior.support
+        for end, gap in ((least, low - least), (most, most - high)):
+            fades = end == 0 and prior.family in ("lognormal", "loguniform", "gamma")
+            if gap < CUT_OFF * (high - low) and not fades:
+                notices.append(of_fits.PRESSED_ON_BOUND(name=name, bound=end))
+    return notices
 
 
 def _prior_influence(posterior: Posterior, free: tuple[str, ...], on_log_scale: list[str]) -> list[Notice]:

@@ -1,28 +1,34 @@
-"""One wall from casting to the end: temperatures, then stresses with and without cracking, on a quarter model."""
+"""One wall from casting to the end: temperatures, stresses if it did not crack, and the widths of its cracks."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from calib.arrays import Array
-from calib.mechanics.wall.description import INNER_DEPTHS, Wall
-from calib.mechanics.wall.grid import AIR, FIRST_LIFT, FOOTING, GROUND, Section, graded, middles
-from calib.mechanics.wall.heat import Responses, temperatures, time_points
-from calib.mechanics.wall.solid import Bar, Material, Solid, Steel
-
-# Fresh or absent concrete keeps this modulus, in MPa, so that the stiffness stays regular.
-LEAST_MODULUS = 1.0
-ACTIVATION = 4000.0
+from calib.mechanics.wall.ageing import Laws
+from calib.mechanics.wall.description import MOST_CRACKS, Wall
+from calib.mechanics.wall.heat import temperatures
+from calib.mechanics.wall.model import QuarterWall, WallSection
+from calib.mechanics.wall.slices import weights_of_mean
 
 
-@dataclass(frozen=True)
-class Laws:
-    strength: Callable[[Array, float], Array]
-    """From the age and the 28-day strength."""
-    tensile_strength: Callable[[Array], Array]
-    modulus: Callable[[Array], Array]
+@dataclass(frozen=True, eq=False)
+class Cracking:
+    """Of the whole wall's first lift, with one number of cracks."""
+
+    positions: Array
+    """From the middle of the wall."""
+    surface: Array
+    core: Array
+    """Widths by time, crack and height. The surface's is the mean over the skin, with which the surface bars are stressed."""
+    through: Array
+    """At the end: by crack, and across the half thickness at the height where the core is widest."""
+    bar_heights: Array
+    bar_stress: Array
+    """By time, crack and bar."""
+    stress_between: float
+    """The most that the concrete between the cracks bears, over its strength."""
+    misfit: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +44,9 @@ class Analysis:
     z: Array
     stress: Array
     strength: Array
-    x: Array
-    heights: Array
-    crack_strain: Array
-    """At the end, nearest the surface, by x cell and height."""
-    bar_stress: float
-    misfit: float
+    cracking: Cracking
+    fewest: Cracking | None
+    """Where no number of cracks was given: with the fewest that leave the concrete between them below its strength."""
 
     @property
     def index(self) -> Array:
@@ -56,127 +59,57 @@ class Analysis:
         )
 
 
-def _bars(wall: Wall) -> list[Bar]:
-    """Of the half section."""
-    count = round(wall.height / wall.bar_pitch)
-    heights, half_section = (np.arange(count) + 0.5) * wall.height / count, wall.thickness / 2 * wall.height
-    at_surface = wall.steel_ratio if wall.bar_position == "surface" else wall.surface_ratio
-    bars = [
-        Bar(wall.thickness / 2 - wall.bar_depth, z, at_surface * half_section / count) for z in heights if at_surface
-    ]
-    if wall.bar_position != "surface":
-        low = heights[: max(round(wall.inner_bar_share * count), 1)]
-        area = (wall.steel_ratio - at_surface) * half_section / len(low)
-        bars += [Bar(wall.thickness * (0.5 - INNER_DEPTHS[wall.bar_position]), z, area) for z in low]
-    return bars
-
-
-def _quarter_model(wall: Wall, section: Section, bars: list[Bar]) -> tuple[Solid, Array]:
-    """The solid, and which part each of its cells is."""
-    count = max(round(wall.length / 2 / (wall.height / 12) * wall.fineness), 3)
-    along = np.r_[0, (np.arange(count) + 0.5) / (count - 0.5) * wall.length / 2]
-    x = np.r_[along, graded(wall.length / 2, wall.length / 2 + wall.ground, 2 * wall.fineness, 2)]
-    parts = np.where((middles(x) < wall.length / 2)[:, None, None] | (section.parts == GROUND), section.parts, AIR)
-
-    def held(nodes: Array) -> Array:
-        return np.array([nodes[0] == 0, nodes[1] == 0, 0 * nodes[2] > 0]) | np.isclose(nodes[2], section.z[0])
-
-    poisson = np.where(parts == GROUND, wall.ground_poisson, wall.poisson)
-    return Solid(
-        (x, section.y, section.z),
-        parts != AIR,
-        poisson,
-        parts == FIRST_LIFT,
-        held,
-        bars,
-        Steel(wall.E_s, wall.f_y),
-        True,
-    ), parts
-
-
-def _cell_histories(wall: Wall, section: Section, heat: Responses) -> tuple[Array, Array, Array]:
-    """By the heat's time and by cell: mean temperature, adjusted age, and the creep factor."""
-    offsets = np.array([-1, 1]) / np.sqrt(12)
-    y, z = (middles(edges)[:, None] + np.diff(edges)[:, None] * offsets for edges in (section.y, section.z))
-    mean = heat.at(heat.times[:, None, None, None, None], y[:, None, :, None], z[None, :, None, :]).mean(axis=(-1, -2))
-    cast = np.select([section.parts == FIRST_LIFT + index for index in range(len(wall.castings))], wall.castings, 0.0)
-    since = heat.times[:, None, None] - cast
-    mean = np.where((since <= 0) & (section.parts >= FIRST_LIFT), wall.T_placing, mean)
-    mean[0] = np.where(section.parts >= FIRST_LIFT, wall.T_placing, wall.T_ground)
-    pace = np.exp(ACTIVATION * (1 / 293 - 1 / (273 + (mean[1:] + mean[:-1]) / 2))) if wall.maturity else 1
-    ages = np.concatenate([0 * mean[:1], np.cumsum(np.diff(np.maximum(since, 0), axis=0) * pace, axis=0)])
-    first = heat.times <= [*wall.castings, np.inf][1]
-    peak = heat.times[mean[first][:, section.parts == FIRST_LIFT].max(axis=1).argmax()]
-    return mean, ages, np.interp(since, [peak, peak + 1], [wall.creep_rising, wall.creep_falling])
-
-
-def _ageing(
-    wall: Wall, laws: Laws, section: Section, heat: Responses, bars: list[Bar], shape: tuple[int, ...]
-) -> Callable[[float, float], Material]:
-    """The material of the solid's cells over an increment from one time to the next."""
-    from scipy.interpolate import make_interp_spline
-
-    temperature, age, creep = (
-        make_interp_spline(heat.times, values, k=1) for values in _cell_histories(wall, section, heat)
+def _cracked(section: WallSection, count: int, give_up_at: float = np.inf) -> tuple[Cracking, Array]:
+    """With the stresses if it did not crack. Both end early if the concrete between the cracks passes `give_up_at`."""
+    wall, model, between = section.wall, QuarterWall(section, count), 0.0
+    openings, bar_stresses, stresses = [model.openings()], [model.cracks.bar_stress], [model.uncracked_stress]
+    for step in section.steps:
+        model.advance(step)
+        openings.append(model.openings())
+        bar_stresses.append(model.cracks.bar_stress)
+        stresses.append(model.uncracked_stress)
+        if (between := max(between, model.stress_between(step))) > give_up_at:
+            break
+    # The model's planes run from the wall's end to its middle, and the other half mirrors them.
+    planes = np.minimum(np.arange(count), np.arange(count)[::-1])
+    widths, heights = np.array(openings)[:, planes], np.array([bar.z for bar in section.bars])
+    face = wall.thickness / 2
+    cracking = Cracking(
+        positions=wall.length * (np.arange(1, count + 1) / (count + 1) - 0.5),
+        surface=weights_of_mean(section.y, face - wall.skin, face) @ widths,
+        core=widths[:, :, 0],
+        through=widths[-1, np.arange(count), :, widths[-1, :, 0].argmax(axis=1)],
+        bar_heights=heights[heights < wall.height],
+        bar_stress=np.array(bar_stresses)[:, planes][..., heights < wall.height],
+        stress_between=between,
+        misfit=model.cracks.misfit,
     )
-    young, mature = section.parts >= FIRST_LIFT, np.array(wall.f_28, float)
-    old_modulus = np.where(section.parts == FOOTING, laws.modulus(mature), wall.ground_modulus)
-    expansion = np.where(section.parts == GROUND, wall.ground_expansion, wall.expansion)
-    bar_cells = tuple(
-        np.searchsorted(edges, [getattr(bar, axis) for bar in bars]) - 1
-        for edges, axis in ((section.y, "y"), (section.z, "z"))
-    )
+    return cracking, np.array(stresses)
 
-    def material(start: float, end: float) -> Material:
-        halfway, warming = (start + end) / 2, temperature(end) - temperature(start)
-        modulus = np.where(young, creep(halfway) * laws.modulus(laws.strength(age(halfway), wall.f_28)), old_modulus)
-        grown = laws.tensile_strength(laws.strength(age(end), wall.f_28))
-        shrinking = wall.shrinkage * (
-            np.exp(-age(start) / wall.shrinkage_time) - np.exp(-age(end) / wall.shrinkage_time)
-        )
-        return Material(
-            modulus=np.broadcast_to(np.maximum(modulus, LEAST_MODULUS), shape),
-            free_strain=np.broadcast_to(expansion * warming - shrinking * young, shape),
-            strength=np.broadcast_to(wall.tensile_factor * grown, shape),
-            fracture_energy=np.broadcast_to(wall.fracture_energy * grown / laws.tensile_strength(mature), shape),
-            bar_free_strain=wall.steel_expansion * warming[bar_cells],
-        )
 
-    return material
+def _fewest(section: WallSection, usual: Cracking) -> Cracking | None:
+    """None if twice the usual number is still too few, as where much steel holds the cracks shut."""
+    usual_count = len(usual.positions)
+    for count in range(1, min(2 * usual_count + 1, MOST_CRACKS) + 1):
+        found = usual if count == usual_count else _cracked(section, count, give_up_at=1)[0]
+        if found.stress_between <= 1:
+            return found
+    return None
 
 
 def analyse(wall: Wall, laws: Laws) -> Analysis:
-    heat, section, bars = temperatures(wall), Section(wall, wall.fineness), _bars(wall)
-    solid, parts = _quarter_model(wall, section, bars)
-    material_over = _ageing(wall, laws, section, heat, bars, parts.shape)
-    times = time_points(wall, 0.25 / wall.fineness, 0.5, 4 / wall.fineness)
-
-    middle = solid.point_cells[0] == 0
-    across, up = (index[middle] for index in solid.point_cells[1:])
-    shape, cell = (across.max() + 1, np.ptp(up) + 1), across * (np.ptp(up) + 1) + up - up.min()
-    lift = slice(shape[0]), slice(up.min(), up.max() + 1)
-    stresses, strengths = [np.zeros(shape)], [np.zeros(shape)]
-    for start, end in pairwise(times):
-        material = material_over(start, end)
-        solid.advance(material)
-        stresses.append((np.bincount(cell, solid.uncracked_stress[middle]) / np.bincount(cell)).reshape(shape))
-        strengths.append(material.strength[0][lift])
-
-    outermost = solid.point_places[:, 0] > solid.point_places[:, 0].max() - 1e-3
-    heights = np.unique(solid.point_places[outermost, 1])
-    surface = solid.crack_strain[outermost].reshape(-1, len(heights))
+    heat = temperatures(wall)
+    section = WallSection(wall, laws, heat)
+    cracking, stress = _cracked(section, wall.crack_count)
     return Analysis(
         heat_times=heat.times,
         centre=heat.at(heat.times, 0, wall.height / 2),
         surface=heat.at(heat.times, wall.thickness / 2, wall.height / 2),
-        times=times,
-        y=section.y[: shape[0] + 1],
-        z=section.z[up.min() : up.max() + 2],
-        stress=np.array(stresses),
-        strength=np.array(strengths),
-        x=solid.edges[0][: len(surface) + 1],
-        heights=heights,
-        crack_strain=surface,
-        bar_stress=float(solid.bar_stress.max(initial=0)),
-        misfit=solid.misfit,
+        times=np.array([0, *(step.end for step in section.steps)]),
+        y=section.y,
+        z=section.z,
+        stress=stress,
+        strength=np.array([0 * stress[0], *(step.tensile_strength[section.lift] for step in section.steps)]),
+        cracking=cracking,
+        fewest=None if wall.n_wall_cracks else _fewest(section, cracking),
     )

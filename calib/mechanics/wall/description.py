@@ -11,6 +11,9 @@ MeshName = Literal["coarse", "medium", "fine"]
 FINENESS = {"coarse": 0.5, "medium": 1.0, "fine": 1.5}
 # Table 2 of the paper, as shares of the thickness.
 INNER_DEPTHS = {"quarter": 0.225, "half": 0.425}
+# The spacing of the cracks on the paper's one real wall, in heights.
+USUAL_SPACING = 0.75
+MOST_CRACKS = 40
 
 
 def _given(default: Any, unit: str, meaning: str, low: float | None = None, high: float | None = None) -> Any:
@@ -35,13 +38,19 @@ class Wall(Declaration):
     second_lift_age: float = _assumed(42, "day", "age of the first lift when the second is cast", 3, 200)
     end: float = _given(45, "day", "age at which the analysis ends and widths are read", 5, 365)
 
+    n_wall_cracks: int | None = _assumed(
+        None, "", "number of through cracks, evenly spaced; left out, one every 0.75 heights", 1, MOST_CRACKS
+    )
+
     Q_inf: float = _assumed(50, "°C", "adiabatic temperature rise", 5, 100)
     r: float = _assumed(1, "1/day", "rate of that rise", 0.1, 5)
     h_form: float = _given(8, "W/m2/K", "heat transfer through the forms", 2, 30)
     h_open: float = _given(14, "W/m2/K", "heat transfer of open surfaces", 2, 50)
     T_placing: float = _given(25.3, "°C", "temperature of the fresh concrete", 0, 45)
     T_ground: float = _given(25, "°C", "first temperature of the ground, and so of the footing", -10, 45)
-    T_air: float = _assumed(28, "°C", "temperature of the air, constant", -10, 45)
+    T_air: float = _assumed(28, "°C", "temperature of the air at casting", -10, 45)
+    air_swing: float = _assumed(0, "°C", "half the air's yearly range; 0 for steady air", 0, 30)
+    season: float = _assumed(0, "day", "days from the warmest of the year to casting", -365, 365)
     conductivity: float = _given(2.7, "W/m/K", "thermal conductivity of the concrete", 0.5, 5)
     heat_capacity: float = _given(2637, "kJ/m3/K", "its specific heat times its density", 1000, 4000)
     ground_conductivity: float = _given(1.7, "W/m/K", "thermal conductivity of the ground", 0.2, 6)
@@ -69,13 +78,16 @@ class Wall(Declaration):
     )
     surface_ratio: float = _given(0.00106, "", "the steel that stays at the surface when there are inner bars", 0, 0.03)
     bar_depth: float = _given(78, "mm", "depth of the surface bars' centres: 70 mm cover to D16", 20, 300)
+    bar_diameter: float = _given(16, "mm", "diameter of the bars, for their bond; steel_ratio is their amount", 6, 57)
     bar_pitch: float = _given(250, "mm", "vertical distance between bars", 50, 1000)
     inner_bar_share: float = _assumed(0.83, "", "share of the height, from below, that has inner bars", 0.1, 1)
     E_s: float = _given(210_000, "MPa", "modulus of the steel", 150_000, 250_000)
     f_y: float = _given(345, "MPa", "yield stress of the steel, nominal", 200, 1200)
+    bond_factor: float = _assumed(2.5, "", "bond strength over the root of f_c: 2.5 if good, 1.25 if poor", 0.5, 5)
     steel_expansion: float = _given(13e-6, "1/K", "thermal expansion of the steel", 4e-6, 20e-6)
 
-    mesh: MeshName = _assumed("medium", "", "the mesh; medium has elements about a twelfth of the height long")
+    mesh: MeshName = _assumed("medium", "", "the mesh; medium has ten elements up the first lift")
+    time_step: float = _assumed(1, "", "factor on the length of every time step", 0.125, 2)
 
     @model_validator(mode="after")
     def _buildable(self) -> Self:
@@ -101,3 +113,17 @@ class Wall(Declaration):
     def castings(self) -> list[float]:
         """The age of the first lift at which each lift is cast."""
         return [0.0, self.second_lift_age] if self.second_lift > 0 and self.second_lift_age < self.end else [0.0]
+
+    @property
+    def surface_steel_ratio(self) -> float:
+        return self.steel_ratio if self.bar_position == "surface" else self.surface_ratio
+
+    @property
+    def skin(self) -> float:
+        """The depth of the concrete about the surface bars: their cover, and as much again."""
+        return min(2 * self.bar_depth, self.thickness / 2)
+
+    @property
+    def crack_count(self) -> int:
+        """As given, or the nearest to one every 0.75 heights."""
+        return self.n_wall_cracks or max(int(self.length / (USUAL_SPACING * self.height) - 0.5), 1)

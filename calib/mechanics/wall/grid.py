@@ -25,14 +25,18 @@ def middles(edges: Array) -> Array:
 class Section:
     wall: Wall
     fineness: float
+    skin: float = 0
+    """A depth under the wall's face that gets cells of its own."""
 
     @cached_property
     def y(self) -> Array:
         wall, count = self.wall, self.fineness
         face, toe = wall.thickness / 2, wall.footing_width / 2
+        inner = graded(0, face - self.skin, (3 if self.skin else 4) * count, 0.5)
         return np.r_[
             0,
-            graded(0, face, 4 * count, 0.5),
+            inner,
+            graded(face - self.skin, face, count) if self.skin else [],
             graded(face, toe, 2 * count, 3),
             graded(toe, toe + wall.ground, count, 2),
         ]
@@ -42,7 +46,7 @@ class Section:
         wall, count = self.wall, self.fineness
         base, top = -wall.footing_depth, wall.height
         below = np.r_[graded(0, base, 2 * count, 2), graded(base, base - wall.ground, 2 * count, 2)]
-        above = graded(top, top + wall.second_lift, 3 * count, 3) if len(wall.castings) > 1 else np.zeros(0)
+        above = graded(top, top + wall.second_lift, 4 * count, 4) if len(wall.castings) > 1 else np.zeros(0)
         return np.r_[below[::-1], 0, graded(0, top, 10 * count), above]
 
     @cached_property

@@ -18,6 +18,7 @@ from calib.mechanics.wall.grid import AIR, FIRST_LIFT, GROUND, Section
 # Heat is in kJ, time in days and length in m within this module.
 WATT = 86.4
 FINENESS = 3.0
+YEAR = 365.25
 RATE_RANGE, TRANSFER_RANGE = (0.1, 5.0), (2.0, 30.0)
 RATE_NODES, TRANSFER_NODES = 12, 7
 
@@ -32,7 +33,7 @@ def time_points(wall: Wall, first: float, growth: float, longest: float) -> Arra
         cast = max(cast for cast in wall.castings if cast <= start)
         while times[-1] < end:
             # Doubling keeps to a few step sizes, and so to a few factorisations.
-            step = min(first * 2 ** np.floor(np.log2(1 + growth * (times[-1] - cast))), longest)
+            step = wall.time_step * min(first * 2 ** np.floor(np.log2(1 + growth * (times[-1] - cast))), longest)
             times.append(end if times[-1] + 1.3 * step > end else times[-1] + step)
     return np.array(times)
 
@@ -41,7 +42,8 @@ def time_points(wall: Wall, first: float, growth: float, longest: float) -> Arra
 class Responses:
     """The temperature above the air's, by time, y, z and cause.
 
-    The causes are a degree of the fresh concrete's excess, a degree of the ground's, and a degree of Q_inf at each rate.
+    The air's is that at casting. The causes are a degree of the fresh concrete's excess, a degree of the ground's, the
+    air's whole change with the seasons, and a degree of Q_inf at each rate.
     """
 
     section: Section
@@ -53,6 +55,11 @@ class Responses:
 
         table = RegularGridInterpolator((self.times, self.section.y, self.section.z), self.values, bounds_error=False)
         return table(np.stack(np.broadcast_arrays(times, y, z), axis=-1))
+
+
+def seasonal_change(wall: Wall, age: Any) -> Array:
+    """Of the air since casting, along a yearly cosine."""
+    return wall.air_swing * (np.cos(2 * np.pi * (wall.season + age) / YEAR) - np.cos(2 * np.pi * wall.season / YEAR))
 
 
 def _to_nodes(cells: Array) -> Array:
@@ -75,8 +82,8 @@ def _surface_transfer(section: Section, solid: Array, sides: Array) -> Array:
 
 def _stepper(
     wall: Wall, section: Section, capacities: Array
-) -> Callable[[int, tuple[bool, ...], float], tuple[Any, Any]]:
-    """For a stage of building and a time step dt: C + K dt/2 factorised, and C - K dt/2.
+) -> Callable[[int, tuple[bool, ...], float], tuple[Any, Any, Array]]:
+    """For a stage of building and a time step dt: C + K dt/2 factorised, C - K dt/2, and what a degree of air brings.
 
     C holds the lumped heat capacities, and K conduction and the transfer through the surfaces.
     """
@@ -94,15 +101,16 @@ def _stepper(
     conductivities = WATT * np.where(parts == GROUND, wall.ground_conductivity, wall.conductivity)
 
     @lru_cache
-    def stepper(cast_count: int, stripped: tuple[bool, ...], step: float) -> tuple[Any, Any]:
+    def stepper(cast_count: int, stripped: tuple[bool, ...], step: float) -> tuple[Any, Any, Array]:
         solid = (parts != AIR) & (parts < FIRST_LIFT + cast_count)
         sides = np.full(parts.shape, float(wall.h_open))
         for index, is_open in enumerate(stripped):
             sides[parts == FIRST_LIFT + index] = wall.h_open if is_open else wall.h_form
         form = BilinearForm(lambda u, v, _: (conductivities * solid)[cell_of][:, None] * dot(grad(u), grad(v)))
-        losses = form.assemble(basis)[order][:, order] + sparse.diags(_surface_transfer(section, solid, sides))
+        transfer = _surface_transfer(section, solid, sides)
+        losses = form.assemble(basis)[order][:, order] + sparse.diags(transfer)
         stored = sparse.diags(_to_nodes(capacities * solid) + 1e-12)
-        return splu((stored + step / 2 * losses).tocsc()), (stored - step / 2 * losses).tocsr()
+        return splu((stored + step / 2 * losses).tocsc()), (stored - step / 2 * losses).tocsr(), step * transfer
 
     return stepper
 
@@ -120,7 +128,7 @@ def conduct(wall: Wall, rates: Array) -> Responses:
 
     stepper = _stepper(wall, section, capacities)
     held = _to_nodes(capacities * ((parts != AIR) & (parts < FIRST_LIFT)))
-    state = np.zeros((len(held), 2 + len(rates)))
+    state = np.zeros((len(held), 3 + len(rates)))
     state[:, 1] = held > 0
     values: list[Array] = []
     for start, end in pairwise(times):
@@ -131,12 +139,13 @@ def conduct(wall: Wall, rates: Array) -> Responses:
         if not values:
             values.append(state)
         cast_so_far = [cast for cast in lifts if cast <= start]
-        solver, explicit = stepper(
+        solver, explicit, from_air = stepper(
             len(cast_so_far), tuple(start >= cast + wall.form_removal for cast in cast_so_far), round(end - start, 9)
         )
         right = explicit @ state
+        right[:, 2] += from_air * seasonal_change(wall, (start + end) / 2)
         for cast in cast_so_far:
-            right[:, 2:] += np.outer(lifts[cast], np.exp(-rates * (start - cast)) - np.exp(-rates * (end - cast)))
+            right[:, 3:] += np.outer(lifts[cast], np.exp(-rates * (start - cast)) - np.exp(-rates * (end - cast)))
         state = solver.solve(right)
         values.append(state)
     return Responses(section, times, np.reshape(values, (len(times), len(section.y), len(section.z), -1)))
@@ -145,7 +154,7 @@ def conduct(wall: Wall, rates: Array) -> Responses:
 def temperatures(wall: Wall) -> Responses:
     """The same record, with the temperature itself as the only cause."""
     unit = conduct(wall, np.array([wall.r]))
-    causes = np.array([wall.T_placing - wall.T_air, wall.T_ground - wall.T_air, wall.Q_inf])
+    causes = np.array([wall.T_placing - wall.T_air, wall.T_ground - wall.T_air, 1, wall.Q_inf])
     return Responses(unit.section, unit.times, wall.T_air + unit.values @ causes)
 
 
@@ -186,7 +195,9 @@ class Probes:
     def __call__(self, Q_inf: Any, r: Any, h_form: Any, T_placing: Any, T_ground: Any, T_air: Any) -> Array:
         """The arguments broadcast against the probes."""
         by_transfer, by_rate = _weights(h_form, TRANSFER_RANGE, TRANSFER_NODES), _weights(r, RATE_RANGE, RATE_NODES)
-        placed, ground = (np.einsum("...h,...h->...", by_transfer, self.table[..., cause]) for cause in (0, 1))
+        placed, ground, seasons = (
+            np.einsum("...h,...h->...", by_transfer, self.table[..., cause]) for cause in range(3)
+        )
         both = by_transfer[..., :, None] * by_rate[..., None, :]
-        hydration = np.einsum("...hr,...hr->...", both, self.table[..., 2:], optimize=True)
-        return T_air + (T_placing - T_air) * placed + (T_ground - T_air) * ground + Q_inf * hydration
+        hydration = np.einsum("...hr,...hr->...", both, self.table[..., 3:], optimize=True)
+        return T_air + (T_placing - T_air) * placed + (T_ground - T_air) * ground + seasons + Q_inf * hydration

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from calib.data.dataset import Column, Dataset
+from calib.data.reading.headers import split_header
 from calib.data.specimens.missing import WORTH_WARNING
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, LARGEST, header_key, quantity_named, resemblance
@@ -29,6 +30,7 @@ _SUFFIX = r"[\s_,.]*(?:av[eg]?|cr|r|m|mean|max|k){1,2}"
 # Words that follow the unit within its brackets may change what the column means. These few do not.
 _QUALIFIER = re.compile(r"[(\[][^()\[\]]*?[,;、]\s*([^()\[\]]+)")
 _HARMLESS = re.compile(r"(?i)measured|tests?|exp\.?|cylinders?|\w*(?:pascal|newton|metre|meter)s?|実験値?")
+_WORD = re.compile(r"[^\W\d_]{3}|[\u3040-\u9fff]")
 _MEAN = re.compile(r"(?i)mean|average|平均")
 # Over a force or a moment, these say that its sign is not ours.
 _OTHER_SIGN = re.compile(r"(?i)tensi|pull|hogging|negative|引張|負")
@@ -59,7 +61,7 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
         if could_be and other not in read and not np.array_equal(other.texts, column.texts):
             remedy = worded_option("map", f"column {other.letter}", of=name)
             notices.append(of_specimens.TWO_COLUMNS(column=column.header, name=name, other=other.header, option=remedy))
-    return notices + _other_words(column, name, measured)
+    return notices + other_words(column, name, measured)
 
 
 def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
@@ -84,16 +86,16 @@ def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
     return alike and bool(by_symbol or tested or resemblance(other.name, name) >= WORTH_WARNING)
 
 
-def _other_words(column: Column, name: str, measured: bool) -> list[Notice]:
+def other_words(column: Column, name: str, measured: bool) -> list[Notice]:
     """What the header says besides the name and the unit."""
     notices, meaning = [], GLOSSARY[name].meaning
-    word = _QUALIFIER.search(normalised(column.header))
-    if (
-        word
-        and not _HARMLESS.fullmatch(word[1].strip())
-        and not (_MEAN.fullmatch(word[1].strip()) and name not in LARGEST.values())
-    ):
-        notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word[1]))
+    words = [*_QUALIFIER.findall(normalised(column.header))[:1], *column.remarks]
+    # Under a name, a symbol only repeats it. A word may change it.
+    if column.above and not quantity_named(column.name) and quantity_named(split_header(column.above)[0]):
+        words += [column.name] if _WORD.search(column.name) else []
+    for word in map(str.strip, words):
+        if not _HARMLESS.fullmatch(word) and not (_MEAN.fullmatch(word) and name not in LARGEST.values()):
+            notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word))
     if not column.above:
         return notices
     if name in ("N", "M") and (sign := _OTHER_SIGN.search(column.above)):

@@ -5,6 +5,7 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
+from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_sections, of_specimens
 
@@ -86,6 +87,14 @@ def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
                 )
             )
     return notices
+
+
+def bundled_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
+    if "phi" not in formula.inputs or resolver.given("phi") or "bars" not in resolver.used:
+        return []
+    cage = resolver.members.cage
+    bundled = (cage.count > cage.bundles).any(axis=1)
+    return [of_sections.BUNDLED(resolver.dataset.rows[bundled])] if bundled.any() else []
 
 
 def given_quietly(resolver: Resolver, name: str) -> Array:
