@@ -5,7 +5,7 @@ python -m validation.wall_convergence
 
 from calib.assess.wall.analyses import described, run_cases
 
-# The paper's walls have the heat that the study restrained-wall fits. The other two are made up.
+# The paper's walls have the heat that the study restrained-wall fits. The others are made up.
 HEAT = {"Q_inf": 54.54, "r": 0.938}
 WALLS = {
     "the paper's first, one crack": HEAT | {"n_wall_cracks": 1},
@@ -24,6 +24,18 @@ WALLS = {
         **{"thickness": 3000, "length": 10_000, "height": 2000, "second_lift": 1500, "second_lift_age": 14},
         **{"footing_width": 9000, "footing_depth": 2500, "ground_modulus": 500, "steel_ratio": 0.002, "bar_depth": 110},
         **{"bar_diameter": 29, "end": 120, "air_swing": 10, "Q_inf": 42, "r": 0.7, "f_28": 24},
+    },
+    "an abutment, 1 by 6 by 20 m, cast in spring, at 90 days": {
+        **{"thickness": 1000, "length": 20_000, "height": 6000, "second_lift": 0, "footing_width": 5000},
+        **{
+            "footing_depth": 1200,
+            "steel_ratio": 0.003,
+            "bar_depth": 70,
+            "bar_diameter": 19,
+            "bar_pitch": 200,
+            "end": 90,
+        },
+        **{"T_placing": 18, "T_air": 13, "T_ground": 11, "air_swing": 11, "season": -100, "Q_inf": 55, "r": 1.2},
     },
 }
 VARIANTS = ({}, {"mesh": "coarse"}, {"mesh": "fine"}, {"time_step": 0.5})

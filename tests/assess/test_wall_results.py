@@ -55,7 +55,7 @@ def test_a_sweep_shows_the_papers_trends_with_steel_and_length_and_resumes(capsy
 def test_the_shipped_study_on_a_coarse_mesh_with_fewer_cases(cli, write):
     text = (Path(__file__).parents[2] / "analyses/restrained-wall.toml").read_text(encoding="utf-8")
     text = re.sub(r"meshes = .*\n", "", text.replace('mesh = "medium"', 'mesh = "coarse"'))
-    for key, value in {"runs": 14, "vary": '{ f_28 = "15%", second_lift_age = 7 }', "thickness": [1500]}.items():
+    for key, value in {"runs": 16, "vary": '{ f_28 = "15%", second_lift_age = 7 }', "thickness": [1500]}.items():
         text = re.sub(rf"\n{key} = .*", f"\n{key} = {value}", text)
     text = re.sub(r"\n(length|steel_ratio) = \[([^,\n]*),.*", r"\n\1 = [\2]", text)
     text = re.sub(r"\nn_wall_cracks = \[.*", r"\nn_wall_cracks = [1, 7]", text)
@@ -124,7 +124,7 @@ def test_the_probability_is_of_the_largest_crack():
         jobs=1,
     )
     assert at_median.exceedance == pytest.approx(0.5, abs=0.02)
-    assert found["largest_width"] > 1.2 * found["width_per_crack"]
+    assert found["uncertain"]["largest_width"]["estimate"] > found["uncertain"]["width_per_crack"]["upper"]
 
 
 def test_the_hand_methods_stand_beside_the_analysis_and_say_where_they_do_not_hold():

@@ -134,7 +134,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
         + own_formula_doubts(formula, resolver, sample.units)
     )
     doubts += bundled_bars(formula, resolver)
-    if is_transformed(sample) and measured_expression(formula, resolver.dataset):
+    if fitted is None and is_transformed(sample) and measured_expression(formula, resolver.dataset):
         doubts.append(of_specimens.SIDE_TRANSFORMED(expression=formula.output.name))
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
     notices = distinct([*resolver.dataset.notices, *resolver.notices, *doubts])

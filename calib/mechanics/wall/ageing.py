@@ -28,6 +28,7 @@ class Laws:
 class Step:
     """By cell. Air, and a lift not yet cast, have no modulus. Strengths are at the step's end, of young concrete only."""
 
+    start: float
     end: float
     modulus: Array
     warming: Array
@@ -81,6 +82,7 @@ def steps(wall: Wall, laws: Laws, section: Section, heat: Responses) -> list[Ste
         shrinking = np.exp(-age(start) / wall.shrinkage_time) - np.exp(-age(end) / wall.shrinkage_time)
         f_c = laws.strength(age(end), wall.f_28) * young
         return Step(
+            start=start,
             end=end,
             modulus=np.where(young, growing, old_modulus) * (section.parts != AIR) * (since(halfway) > 0),
             warming=warming,

@@ -25,18 +25,21 @@ def middles(edges: Array) -> Array:
 class Section:
     wall: Wall
     fineness: float
-    skin: float = 0
-    """A depth under the wall's face that gets cells of its own."""
+    for_cracks: bool = False
+    """The skin then has cells of its own, and a thick wall or a deep footing has more."""
 
     @cached_property
     def y(self) -> Array:
         wall, count = self.wall, self.fineness
         face, toe = wall.thickness / 2, wall.footing_width / 2
-        inner = graded(0, face - self.skin, (3 if self.skin else 4) * count, 0.5)
+        if self.for_cracks:
+            core = face - min(wall.skin, 0.6 * face)
+            within = np.r_[graded(0, core, np.clip(core // 240, 3, 6) * count, 0.5), graded(core, face, count)]
+        else:
+            within = graded(0, face, 4 * count, 0.5)
         return np.r_[
             0,
-            inner,
-            graded(face - self.skin, face, count) if self.skin else [],
+            within,
             graded(face, toe, 2 * count, 3),
             graded(toe, toe + wall.ground, count, 2),
         ]
@@ -45,7 +48,8 @@ class Section:
     def z(self) -> Array:
         wall, count = self.wall, self.fineness
         base, top = -wall.footing_depth, wall.height
-        below = np.r_[graded(0, base, 2 * count, 2), graded(base, base - wall.ground, 2 * count, 2)]
+        in_footing = np.clip(3.5 * wall.footing_depth // wall.height, 2, 5) if self.for_cracks else 2
+        below = np.r_[graded(0, base, in_footing * count, 2), graded(base, base - wall.ground, 2 * count, 2)]
         above = graded(top, top + wall.second_lift, 4 * count, 4) if len(wall.castings) > 1 else np.zeros(0)
         return np.r_[below[::-1], 0, graded(0, top, 10 * count), above]
 

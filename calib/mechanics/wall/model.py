@@ -18,6 +18,7 @@ from calib.mechanics.wall.solid import Increment, Solid
 SLICES, GROWTH = 3, 5
 # Concrete weaker than this, in MPa, has hardly set.
 LEAST_STRENGTH = 0.1
+LONGEST_PART, MOST_PARTS = 0.5, 3
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class WallSection:
     """The meshed section with its bars, and its matrices at every step. They are the same for any number of cracks."""
 
     def __init__(self, wall: Wall, laws: Laws, heat: Responses) -> None:
-        self.wall, self.grid = wall, Section(wall, wall.fineness, min(wall.skin, 0.3 * wall.thickness))
+        self.wall, self.grid = wall, Section(wall, wall.fineness, for_cracks=True)
         grid, self.bars = self.grid, bars_of(wall)
         self.steps = steps(wall, laws, grid, heat)
         poisson = np.where(grid.parts == GROUND, wall.ground_poisson, wall.poisson)
@@ -120,7 +121,11 @@ class QuarterWall:
             return section.cross.stress_along(strains, step.modulus, step.free_strain)[section.lift]
 
         increment = Increment(self.solid, *section.slices(step))
-        growth = self.cracks.advance(increment.stiffness, increment.load, section.strengths(step))
+        # A long step would carry the first crack too far before the others join it. Its parts cost little.
+        parts, strengths = min(math.ceil((step.end - step.start) / LONGEST_PART), MOST_PARTS), section.strengths(step)
+        growth = np.sum(
+            [self.cracks.advance(increment.stiffness, increment.load / parts, strengths) for _ in range(parts)], axis=0
+        )
         self.stress_midway = self.stress_midway + [stress(strains) for strains in increment.strains_midway(growth)]
         self.uncracked_stress = self.uncracked_stress + stress(increment.strains_if_uncracked())
 
