@@ -22,6 +22,7 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.forecast.known_group import KnownGroup
 from calib.fitting.forecast.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast
 from calib.fitting.model import Model
+from calib.fitting.rounding import Rounding, rounded
 from calib.fitting.scale_factor import ScaleFactor
 from calib.fitting.scatter.variances import POWER, VARYING, part
 from calib.formulas.formula import Formula
@@ -118,6 +119,12 @@ class Fit(Result):
     @property
     def refitted(self) -> Formula:
         return self.formula.at(self.model.named(self.theta))
+
+    @cached_property
+    def rounded(self) -> Rounding | None:
+        """The estimates as a code would print them. None where the fit has none to propose."""
+        is_usable = self.converged and self.model.free and np.isfinite(self.theta).all()
+        return rounded(self.model, self.theta) if is_usable else None
 
     @cached_property
     def agreement(self) -> Agreement:
@@ -222,6 +229,7 @@ class Fit(Result):
                 for name, x in self.coefficients.items()
             },
             "fixed": self.fixed,
+            "rounded": self.rounded and vars(self.rounded),
             "sigma": self.sigma,
             "group_sigma": self.group_sigma,
             "group_sigmas": self.group_sigmas,

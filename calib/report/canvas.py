@@ -12,13 +12,12 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
-from importlib import metadata
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from calib.arrays import Array
+from calib.report.fonts import LATIN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,16 +44,6 @@ class Drawing:
         return re.sub(r"[^\w-]", "_", self.name)[:MAX_FILE_NAME]
 
 
-@cache
-def _japanese_font() -> str:
-    """The font that matplotlib-fontja ships. Importing that package would change the user's own plot settings."""
-    from matplotlib import font_manager
-
-    path = next(x for x in metadata.files("matplotlib-fontja") or () if x.suffix == ".ttf").locate()
-    font_manager.fontManager.addfont(str(path))
-    return font_manager.FontProperties(fname=str(path)).get_name()
-
-
 @contextlib.contextmanager
 def styled() -> Iterator[None]:
     import matplotlib
@@ -69,7 +58,7 @@ def styled() -> Iterator[None]:
         "legend.frameon": False,
         "text.parse_math": False,
         "svg.hashsalt": "calib",
-        "font.family": ["DejaVu Sans", _japanese_font()],
+        "font.family": [LATIN],
         "pdf.fonttype": 42,
     }
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)

@@ -9,7 +9,9 @@ from typing import Literal
 import pandas as pd
 
 from calib.notices.notice import Level
+from calib.progress import announce
 from calib.report.canvas import Drawing, stamp, styled
+from calib.report.fonts import SUGGESTED, give_glyphs
 from calib.report.table import Table
 from calib.report.view import Equations, Paragraph, Section, sections_of, view_of
 from calib.result import SYNTHETIC_STAMP, Result
@@ -51,6 +53,13 @@ TERMS = {
 class Heading:
     text: str
     level: int = 2
+    anchor: str = ""
+    """For those that the contents list."""
+
+
+@dataclass(frozen=True)
+class Contents:
+    headings: list[Heading]
 
 
 @dataclass(frozen=True)
@@ -71,7 +80,7 @@ class Listing:
     text: str
 
 
-Block = Heading | Paragraph | Bullets | Equations | Listing | Table | Drawing
+Block = Heading | Contents | Paragraph | Bullets | Equations | Listing | Table | Drawing
 
 
 @dataclass(frozen=True)
@@ -103,7 +112,18 @@ def drawn(section: Section) -> list[Drawing]:
         if section.result.synthetic:
             for drawing in found:
                 stamp(drawing.figure)
+        found = [_with_glyphs(drawing) for drawing in found]
     return [replace(drawing, name=f"{section.name}-{drawing.name}".lstrip("-")) for drawing in found]
+
+
+def _with_glyphs(drawing: Drawing) -> Drawing:
+    if not (lacking := give_glyphs(drawing.figure)):
+        return drawing
+    problem = (
+        f"No installed font has {lacking[:8]}, so such letters show as boxes. Install {SUGGESTED}, or a font like it."
+    )
+    announce(f"In the figure '{drawing.name}': {problem}")
+    return replace(drawing, caption=f"{drawing.caption} {problem}")
 
 
 def _texts(result: Result, level: Level) -> list[str]:
@@ -132,12 +152,10 @@ def compose(result: Result) -> Document:
     summary = Bullets([section.headline for section in sections], leads=[section.lead for section in sections])
     blocks += [Heading("Findings"), *_among_warnings(result, Bullets(result.findings()) if alone else summary)]
     blocks.append(Bullets(_texts(result, "assumed"), "Assumed values", "small"))
-    if isinstance(result, StudyResult) and result.text:
-        blocks += [Heading("About this study"), *_paragraphs(result.text)]
-    for index, section in enumerate(sections, 1):
-        blocks.append(Heading("Method and diagnostics" if alone else f"{index}. {section.title}"))
-        blocks += _section(section, alone)
-    blocks += [*_terms(blocks), *_reproduction(result)]
+    body, appendix = _body_and_appendix(result, sections, alone)
+    rest = [*body, *_terms([*body, *appendix]), *appendix, *_reproduction(result)]
+    listed = [block for block in rest if isinstance(block, Heading) and block.anchor]
+    blocks += rest if alone else [Contents(listed), *rest]
     return Document(
         result.title,
         _numbered([block for block in blocks if not isinstance(block, Bullets) or block.items]),
@@ -146,29 +164,52 @@ def compose(result: Result) -> Document:
     )
 
 
+def _body_and_appendix(result: Result, sections: Sequence[Section], alone: bool) -> tuple[list[Block], list[Block]]:
+    body: list[Block] = []
+    appendix: list[Block] = []
+    if isinstance(result, StudyResult) and result.text:
+        body += [Heading("About this study", anchor="about"), *_paragraphs(result.text)]
+    for index, section in enumerate(sections, 1):
+        title = "Method and results" if alone else f"{index}. {section.title}"
+        body += [Heading(title, anchor=f"section-{index}"), *_section(section, alone)]
+        if details := _details(section):
+            appendix += details if alone else [Heading(f"For {title}", level=3), *details]
+    return body, [Heading("Appendix: diagnostics and details", anchor="appendix"), *appendix] if appendix else []
+
+
 def _paragraphs(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
 
 
+def _marked(exhibits: Sequence[Table | Drawing], result: Result) -> list[Block]:
+    return [replace(x, caption=f"{x.caption} [SYNTHETIC]") if result.synthetic else x for x in exhibits]
+
+
 def _section(section: Section, alone: bool) -> Iterator[Block]:
-    result = section.result
-    repeated = {x.worded("report") for x in result.notices if view_of(result).is_told_otherwise(result, x)}
-    notes = [text for text in _texts(result, "note") if text not in repeated]
+    result, view = section.result, view_of(section.result)
     if not alone:
         if result.synthetic:
             yield Paragraph(SYNTHETIC_STAMP, "stamp")
         yield from _paragraphs(section.text)
         yield from _among_warnings(result, Bullets([*result.findings(), *section.remarks]))
-        notes = [f"Assumed: {text}" for text in _texts(result, "assumed")] + notes
-    view = view_of(result)
-    tables = [*section.tables, *view.tables(result)]
-    exhibits: list[Table | Drawing] = [table for table in tables if not table.detail]
+        yield Bullets(_texts(result, "assumed"), "Assumed values", "small")
     if not section.brief:
         yield from view.equations(result)
-        exhibits += [*drawn(section), *(table for table in tables if table.detail), *view.diagnostics(result)]
-    for exhibit in exhibits:
-        yield replace(exhibit, caption=f"{exhibit.caption} [SYNTHETIC]") if result.synthetic else exhibit
-    yield Bullets(notes, "Notes", "small")
+    yield from _marked([table for table in (*section.tables, *view.tables(result)) if not table.detail], result)
+    if not section.brief:
+        yield from _marked(drawn(section), result)
+
+
+def _details(section: Section) -> list[Block]:
+    """What a reader needs only to check the work."""
+    result, view = section.result, view_of(section.result)
+    tables = (
+        []
+        if section.brief
+        else [x for x in (*section.tables, *view.tables(result)) if x.detail] + view.diagnostics(result)
+    )
+    notes = [x.worded("report") for x in result.notices_of("note") if not view.is_told_otherwise(result, x)]
+    return [*_marked(tables, result), *([Bullets(notes, "Notes", "small")] if notes else [])]
 
 
 def _terms(blocks: Sequence[Block]) -> list[Block]:
@@ -176,7 +217,10 @@ def _terms(blocks: Sequence[Block]) -> list[Block]:
     captions = " ".join(block.caption.casefold() for block in blocks if isinstance(block, Table | Drawing))
     used = {term: meaning for term, (sign, meaning) in TERMS.items() if sign in captions}
     return (
-        [Heading("Terms"), Bullets(list(used.values()), tone="small", leads=[f"{term}:" for term in used])]
+        [
+            Heading("Terms", anchor="terms"),
+            Bullets(list(used.values()), tone="small", leads=[f"{term}:" for term in used]),
+        ]
         if used
         else []
     )
@@ -188,7 +232,7 @@ def versions() -> dict[str, str]:
 
 
 def _reproduction(result: Result) -> Iterator[Block]:
-    yield Heading("What reproduces this report")
+    yield Heading("Appendix: what reproduces this report", anchor="recipe")
     if result.sources:
         rows = [
             [source.name, source.kind, f"{source.source} {source.shaping}".strip(), source.checksum]

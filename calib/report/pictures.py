@@ -1,8 +1,6 @@
-"""Figures and equations as image files."""
+"""Figures as image files."""
 
 import io
-import warnings
-from functools import lru_cache
 
 from matplotlib.figure import Figure
 
@@ -25,13 +23,3 @@ def small_png(figure: Figure) -> bytes:
     image = Image.open(io.BytesIO(figure_bytes(figure, "png", 100))).convert("RGB")
     image.quantize(48, Image.Quantize.FASTOCTREE).save(stream, "png", optimize=True)
     return stream.getvalue()
-
-
-@lru_cache(maxsize=256)
-def equation_svg(latex: str) -> bytes:
-    """Glyphs are outlines, so no font need be installed to read it."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DeprecationWarning)
-        import ziamath
-
-    return ziamath.Latex(latex, size=17).svg().encode()

@@ -11,14 +11,16 @@ import zipfile
 from pathlib import Path
 
 import docx
+import numpy as np
 import pandas as pd
 import pytest
-from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
 from python_calamine import CalamineWorkbook
 
 import calib
-from calib.report.pictures import equation_svg, figure_bytes
+from calib.formulas.catalogue import catalogue
+from calib.report.formats.html import mathml
+from calib.report.pictures import figure_bytes
 
 NAMES = ["<script>", "=1+1", "a_b & c", "|*x*|[y](z)$q$", "\\input{x}%"]
 GROUPS = ["東京大学", "$\\alpha<b>$", "=cmd"]
@@ -26,7 +28,8 @@ PROBE = """<iframe src="REPORT" width="794" height="600" onload="
     const page = this.contentDocument, root = page.documentElement, all = query => [...page.querySelectorAll(query)];
     const sizes = query => all(query).map(image => Math.min(image.naturalWidth, image.clientWidth));
     document.title = JSON.stringify({
-        figures: sizes('figure img'), equations: sizes('.equations img'), scripts: page.scripts.length,
+        figures: sizes('figure img'), equations: all('math').map(x => x.getBoundingClientRect().width),
+        scripts: page.scripts.length,
         linked: all('[src], [href]').map(x => x.src || x.href).filter(x => !x.startsWith('data:')),
         fetched: this.contentWindow.performance.getEntriesByType('resource').length,
         overflow: root.scrollWidth - root.clientWidth, first: page.querySelector('h2').innerText})"></iframe>"""
@@ -99,19 +102,50 @@ def test_japanese_labels_have_glyphs(written):
         figure.savefig("groups.png")
 
 
-@pytest.mark.parametrize(
-    "id",
-    [
-        *("aij1986.width", "ec2-2004.width", "ikeda-splice.bond", "fujii.width"),
-        *(pytest.param(id, marks=pytest.mark.slow) for id in ("zhao-maruyama.width", "shear-crack.loop")),
-    ],
-)
-def test_intricate_formulas_typeset_in_html_and_word(id):
-    formula = calib.formula(id)
-    assert bool(formula.latex()) == (formula.function is None)
-    for line in formula.latex() + formula.latex(formula.published)[:1]:
-        assert b"<svg" in equation_svg(line)
-        assert "\\" not in convert(line)
+def test_every_formula_typesets():
+    for formula in catalogue().values():
+        assert bool(formula.latex()) == (formula.function is None)
+        for line in formula.latex() + formula.latex(formula.published)[:1]:
+            assert "\\" not in mathml(line)
+
+
+def test_conditions_within_conditions_are_one_list_of_cases():
+    (line,) = calib.formula("y = where(x > 0, where(x > 5 or z > 1, 1, 2), where(z > 0, 3, 4))").latex()
+    rows = [re.sub(r"\\(mathrm|left|right|;)|[{} ]", "", row) for row in re.split(r"\\\\|{cases}", line)[1:-1]]
+    assert rows == ["1&ifx>0and(x>5orz>1)", "2&ifx>0", "3&ifz>0", "4&otherwise\\end"]
+
+
+def test_a_letter_that_no_font_has_is_named(tmp_path):
+    # Rare ideographs, which the usual fonts lack.
+    label = "\U00030000\U00030001"
+    frame = pd.DataFrame(
+        {"lab": [label, "B", "C"] * 4, "x": range(1, 13), "y": [1.1 * x + x % 3 for x in range(1, 13)]}
+    )
+    fit = calib.fit("y = k*x", frame, start={"k": 1}, group="lab")
+    assert "Install Noto Sans CJK" in fit.save(tmp_path / "out").read_text(encoding="utf-8")
+
+
+def test_rounded_constants_keep_every_prediction_within_a_percent():
+    x = np.linspace(100, 200, 30)
+    y = 3.456e-7 * x**3.2345 * np.resize([1.02, 1 / 1.02], 30)
+    fit = calib.fit("y = k*x^n", pd.DataFrame({"x": x, "y": y}), start={"k": 1e-6, "n": 3})
+    found, (k, n) = fit.to_dict()["rounded"], fit.theta
+    # By hand. Two digits of the exponent would move the curve by 17 %.
+    change = np.abs(found["coefficients"]["k"] * x ** found["coefficients"]["n"] / (k * x**n) - 1).max()
+    assert found["largest_change"] == pytest.approx(change) and change <= 0.01
+    assert all(value == float(f"{value:.4g}") for value in found["coefficients"].values())
+
+
+def test_a_study_has_linked_contents_and_its_diagnostics_at_the_back(write):
+    step = '[[steps]]\nkind = "fit"\nformula = "wall.modulus"\ndata = "sd490-beams"\ntitle = "<b>[x](y)"\n'
+    folder = calib.run(write("s.toml", f'version = 1\ntitle = "T"\n{step}')).save("out", formats=["md", "word"]).parent
+    pages = [(folder / name).read_text(encoding="utf-8") for name in ("report.html", "report.md")]
+    for page in (pages[0], MarkdownIt("commonmark").render(pages[1])):
+        links = re.findall(r'href="#([^"]+)"', page)
+        assert links == re.findall(r' id="([^"]+)"', page) == ["section-1", "terms", "appendix", "recipe"]
+        assert page.index('id="appendix"') < page.index("Checks of the error model")
+    word = docx.Document(folder / "report.docx").element.xml
+    assert re.findall(r'w:anchor="(\w+)"', word) == re.findall(r'bookmarkStart[^>]*w:name="(\w+)"', word) != []
 
 
 def test_an_unknown_format_is_refused_before_the_work(cli):

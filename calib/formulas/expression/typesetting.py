@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from calib.formulas.expression.parsing import Call, Constant, Name, Node, side_by_side
 
@@ -60,7 +60,30 @@ def _typeset(node: Node, symbols: Mapping[str, str]) -> tuple[str, int]:
         else:
             text = r"\pi" if node.value == math.pi else latex_number(float(node.value))
         return text, _SUM if text.startswith("-") else _PRODUCT if "\\times" in text or "/" in text else _ATOM
+    if node.operation == "where":
+        return _cases(node, symbols), 0
     return _typeset_call(node, [_typeset(argument, symbols) for argument in side_by_side(node)])
+
+
+def _branches(node: Node, conditions: tuple[Node, ...] = ()) -> Iterator[tuple[Node, tuple[Node, ...]]]:
+    """Each value with its conditions, in the order in which they are tried."""
+    if isinstance(node, Call) and node.operation == "where":
+        condition, chosen, other = node.arguments
+        yield from _branches(chosen, (*conditions, condition))
+        yield from _branches(other, conditions)
+    else:
+        yield node, conditions
+
+
+def _cases(node: Call, symbols: Mapping[str, str]) -> str:
+    """Conditions within conditions are one list, of which the first that holds applies."""
+    tightness, sign = _INFIX["and"]
+    rows = []
+    for value, conditions in _branches(node):
+        parts = [_bracketed(_typeset(x, symbols), tightness if len(conditions) > 1 else 0) for x in conditions]
+        when = "\\mathrm{if}\\; " + f" {sign} ".join(parts) if conditions else "\\mathrm{otherwise}"
+        rows.append(f"{latex(value, symbols)} & {when}")
+    return "\\begin{cases} " + " \\\\ ".join(rows) + " \\end{cases}"
 
 
 def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
@@ -78,16 +101,6 @@ def _typeset_call(node: Call, parts: list[tuple[str, int]]) -> tuple[str, int]:
             return f"\\sqrt{{{texts[0]}}}", _ATOM
         case "abs":
             return f"\\left|{texts[0]}\\right|", _ATOM
-        case "where":
-            # Conditions that follow one another are one list of cases.
-            is_chained = isinstance(node.arguments[2], Call) and node.arguments[2].operation == "where"
-            rest = (
-                texts[2].removeprefix("\\begin{cases} ").removesuffix(" \\end{cases}")
-                if is_chained
-                else f"{texts[2]} & \\mathrm{{otherwise}}"
-            )
-            rows = f"{texts[1]} & \\mathrm{{if}}\\; {texts[0]} \\\\ {rest}"
-            return f"\\begin{{cases}} {rows} \\end{{cases}}", 0
         case operation if operation in _INFIX:
             return _infix(operation, *parts)
     name = "ln" if node.operation == "log" else node.operation

@@ -1,15 +1,31 @@
 """A document as one self-contained HTML page."""
 
 import base64
+from xml.etree import ElementTree
 
 import jinja2
 
 from calib.report.document import Document
-from calib.report.pictures import equation_svg, figure_bytes
+from calib.report.pictures import figure_bytes
 
 
 def _embedded(svg: bytes) -> str:
     return "data:image/svg+xml;base64," + base64.b64encode(svg).decode()
+
+
+def mathml(latex: str, text: str = "") -> str:
+    """The browser draws it. It is parsed and written again, so that nothing but well-formed MathML enters the page."""
+    from latex2mathml.converter import convert
+
+    root = ElementTree.fromstring(convert(latex))
+    for node in root.iter():
+        node.tag = node.tag.rpartition("}")[2]
+    for row in root.iter("mrow"):
+        # Without a math font a brace does not stretch, so the page draws a list of cases with a rule.
+        if [child.tag for child in row[:2]] == ["mo", "mtable"]:
+            row.remove(row[0])
+    root.attrib = {"displaystyle": "true", "alttext": text}
+    return ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
 
 
 def write(document: Document) -> dict[str, bytes]:
@@ -19,6 +35,6 @@ def write(document: Document) -> dict[str, bytes]:
     environment.filters |= {
         "kind": lambda block: type(block).__name__,
         "figure": lambda figure: _embedded(figure_bytes(figure, "svg")),
-        "equation": lambda latex: _embedded(equation_svg(latex)),
+        "equation": mathml,
     }
     return {"report.html": environment.get_template("report.html").render(document=document).encode()}

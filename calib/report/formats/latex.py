@@ -3,45 +3,38 @@
 from calib.report.document import Document
 from calib.report.table import Table, printable
 
-PREAMBLE = "% Needs \\usepackage{booktabs,longtable}. Text beyond Latin and Greek needs LuaLaTeX or XeLaTeX.\n"
-# Characters that a line of this width holds in \small.
-LINE = 88
-_GREEK = dict(
-    zip(
-        "αβγδεηθκλμνρστφΔΣΦ",
-        [
-            "alpha",
-            "beta",
-            "gamma",
-            "delta",
-            "varepsilon",
-            "eta",
-            "theta",
-            "kappa",
-            "lambda",
-            "mu",
-            "nu",
-            "rho",
-            "sigma",
-            "tau",
-            "phi",
-            "Delta",
-            "Sigma",
-            "Phi",
-        ],
-        strict=True,
-    )
+PDFLATEX = "% Compile with pdflatex. Needs \\usepackage[T1]{fontenc} and \\usepackage{booktabs,longtable}.\n"
+LUALATEX = (
+    "% Compile with lualatex. Needs \\usepackage{booktabs,longtable,fontspec}, and \\setmainfont with a font that has\n"
+    "% the letters of your labels, such as Noto Sans CJK.\n"
 )
+# Characters that a line of the page holds in the tables' size.
+LINE = 88
+# Beyond this many columns, they are set closer and smaller.
+MANY_COLUMNS = 7
+LONG_WORD = 16
+_GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
+}
+_SIGNS = {"∞": "infty", "≤": "le", "≥": "ge", "≈": "approx", "√": "surd", "·": "cdot", "ϕ": "phi", "′": "prime"}
 _ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
-    | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}
+    | {letter: f"$\\{name.title() if letter.isupper() else name}$" for letter, name in _GREEK.items()}
+    | {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "∞": r"$\infty$"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "−": "$-$"}
 )
 
 
 def _text(text: str) -> str:
-    return printable(text).translate(_ESCAPES)
+    """A long word, such as an id or a checksum, may break, or it would run out of its column."""
+
+    def breakable(word: str) -> str:
+        pieces = re.findall(r"[^_./]{1,6}[_./]?|.", word) if len(word) > LONG_WORD else [word]
+        return r"\allowbreak{}".join(piece.translate(_ESCAPES) for piece in pieces)
+
+    return " ".join(map(breakable, printable(text).split(" ")))
 
 
 def _table(table: Table) -> str:

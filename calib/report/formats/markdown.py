@@ -2,7 +2,7 @@
 
 import re
 
-from calib.report.document import Block, Bullets, Document, Heading, Listing
+from calib.report.document import Block, Bullets, Contents, Document, Heading, Listing
 from calib.report.pictures import small_png
 from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
@@ -22,7 +22,10 @@ def _fenced(text: str, language: str) -> str:
 def _block(block: Block) -> str:
     match block:
         case Heading():
-            return f"{'#' * block.level} {_text(block.text)}"
+            anchor = f'<a id="{block.anchor}"></a>\n\n' if block.anchor else ""
+            return f"{anchor}{'#' * block.level} {_text(block.text)}"
+        case Contents():
+            return "\n".join(["## Contents\n", *(f"- [{_text(x.text)}](#{x.anchor})" for x in block.headings)])
         case Paragraph():
             return f"> **{_text(block.text)}**" if block.tone == "stamp" else _text(block.text)
         case Bullets():

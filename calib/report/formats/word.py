@@ -5,7 +5,7 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from calib.report.document import Block, Bullets, Document, Heading, Listing
+from calib.report.document import Block, Bullets, Contents, Document, Heading, Listing
 from calib.report.pictures import figure_bytes
 from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
@@ -79,12 +79,44 @@ def _add_equations(file: Any, block: Equations) -> None:
             file.add_paragraph(printable(line))
 
 
+def _bookmark(heading: Heading) -> str:
+    return heading.anchor.replace("-", "_")
+
+
+def _add_heading(file: Any, heading: Heading) -> None:
+    from docx.oxml import parse_xml
+    from docx.oxml.ns import nsdecls
+
+    paragraph, number = file.add_heading(printable(heading.text), heading.level - 1), len(file.element.body)
+    if heading.anchor:
+        paragraph._p.insert(
+            1, parse_xml(f'<w:bookmarkStart {nsdecls("w")} w:id="{number}" w:name="{_bookmark(heading)}"/>')
+        )
+        paragraph._p.append(parse_xml(f'<w:bookmarkEnd {nsdecls("w")} w:id="{number}"/>'))
+
+
+def _add_contents(file: Any, contents: Contents) -> None:
+    from docx.oxml import parse_xml
+    from docx.oxml.ns import nsdecls
+
+    file.add_heading("Contents", 1).paragraph_format.page_break_before = True
+    for heading in contents.headings:
+        paragraph, link = (
+            file.add_paragraph(),
+            parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="{_bookmark(heading)}"/>'),
+        )
+        link.append(paragraph.add_run(printable(heading.text))._r)
+        paragraph._p.append(link)
+
+
 def _add(file: Any, block: Block) -> None:
     from docx.shared import Mm, Pt
 
     match block:
         case Heading():
-            file.add_heading(printable(block.text), block.level - 1)
+            _add_heading(file, block)
+        case Contents():
+            _add_contents(file, block)
         case Paragraph():
             file.add_paragraph().add_run(printable(block.text)).bold = block.tone == "stamp"
         case Bullets():

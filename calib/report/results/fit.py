@@ -222,7 +222,26 @@ def equations(fit: Fit) -> list[Equations | Paragraph]:
     notes = [" ".join([f"{legend}.", *about])]
     if formula.output.computed_in:
         notes.append(f"The equation returns {formula.output.computed_in}; results are in {formula.output.unit}.")
-    return [_typeset(formula, "The formula", {}), *_with_numbers(fit), *(Paragraph(text, "small") for text in notes)]
+    return [
+        _typeset(formula, "The formula", {}),
+        *_with_numbers(fit),
+        *_of_rounding(fit),
+        *(Paragraph(text, "small") for text in notes),
+    ]
+
+
+def _of_rounding(fit: Fit) -> list[Paragraph]:
+    if not fit.rounded:
+        return []
+    values = listing((f"{name} = {value:.12g}" for name, value in fit.rounded.coefficients.items()), 20)
+    size = "" if fit.model.error.relative else " of the largest"
+    curve = " The curve runs amid the tests, with no margin of safety." if fit.scatter else ""
+    change = math.ceil(1000 * fit.rounded.largest_change) / 10
+    return [
+        Paragraph(
+            f"For print: {values}. That rounding changes no fitted row's prediction by more than {change:g} %{size}.{curve}"
+        )
+    ]
 
 
 def _with_numbers(fit: Fit) -> Iterator[Equations]:
@@ -231,8 +250,8 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
     if not formula.trees:
         return
     cases = {"As published": formula.published} if formula.is_published else {}
-    if fit.converged and not any(np.isnan(found.estimate) for found in fit.coefficients.values()):
-        cases["As refitted"] = fit.fixed | _rounded_together(fit)
+    if fit.rounded:
+        cases["As refitted, and rounded"] = fit.fixed | fit.rounded.coefficients
     zeroed = formula.latex(dict.fromkeys(fit.model.free, 0.0))
     changed = [general != other for general, other in zip(formula.latex(), zeroed, strict=True)]
     for label, values in cases.items():
@@ -240,13 +259,6 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
         yield Equations(
             label, list(itertools.compress(whole.latex, changed)), list(itertools.compress(whole.text, changed))
         )
-
-
-def _rounded_together(fit: Fit) -> dict[str, float]:
-    """Each to its own error, unless they trade off so closely that this would move the curve."""
-    shown = {name: float(found.cells()[0]) for name, found in fit.coefficients.items()}
-    is_close = (np.abs(fit.correlation.to_numpy() - np.eye(len(shown))) > 0.95).any()
-    return {name: float(f"{x.estimate:.5g}") for name, x in fit.coefficients.items()} if is_close else shown
 
 
 def _typeset(formula: Formula, label: str, values: dict[str, float]) -> Equations:

@@ -106,13 +106,15 @@ def _columns_passed_over(resolver: Resolver) -> list[Notice]:
     dataset, notices = resolver.dataset, []
     if not resolver.states("N"):
         for column in dataset.columns:
-            may_be_force = column.unit is None or not is_unit(column.unit) or convertible(column.unit, "kN")
             is_named_so = (column.namesake and column.namesake.name == "N") or (
                 column.quantity is None
                 and _AXIAL.match(column.header)
                 and _FORCE_UNIT.search(f"{column.header} {column.unit}")
             )
-            if may_be_force and is_named_so and np.nan_to_num(column.numbers.values).any():
+            if not is_named_so:
+                continue
+            may_be_force = column.unit is None or not is_unit(column.unit) or convertible(column.unit, "kN")
+            if may_be_force and np.nan_to_num(column.numbers.values).any():
                 remedy = worded_option("map", f"column {column.letter}", of="N")
                 notices.append(of_sections.COLUMN_NOT_FORCE(column=column.header, option=remedy))
         resolver.defaulted.add("N")

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from calib.assess.wall.cases import WallCases, case_label
-from calib.phrasing import listing
+from calib.mechanics.wall.description import Wall
+from calib.phrasing import labelled, listing
 from calib.report.canvas import MARKERS, Drawing, lines, panels
 from calib.report.table import Table
 from calib.report.view import View
@@ -17,6 +18,11 @@ SHOWN = {
     "core_total_width": "total in the core [mm]",
     "width_per_crack": "rule of thumb [mm]",
 }
+
+
+def _with_unit(name: str) -> str:
+    declared: Any = Wall.model_fields[name].json_schema_extra
+    return labelled(name, declared["unit"] or None)
 
 
 def title(result: WallCases) -> str:
@@ -52,7 +58,7 @@ def tables(result: WallCases) -> list[Table]:
             *([widest] if has_widest else []),
         ]
 
-    headers = [*result.names, *SHOWN.values(), "bars yield", "too few cracks"]
+    headers = [*map(_with_unit, result.names), *SHOWN.values(), "bars yield", "too few cracks"]
     headers += ["largest with the fewest cracks [mm]"] if has_widest else []
     caption = "Every case, at the end. Widths are at the surface, but for the core's."
     return [Table(caption, headers, [cells(row) for row in result.rows], detail=len(result.rows) > 24)]
@@ -84,7 +90,9 @@ def figures(result: WallCases) -> list[Drawing]:
             ", ".join(f"{name} {str(value).removesuffix('.0')}" for name, value in zip(by_panel, key, strict=True)),
             fontsize=8,
         )
-        panel.set(xlabel=along, ylim=(0, 1.05 * table[["total_width", "core_total_width"]].max(axis=None) or 1))
+        panel.set(
+            xlabel=_with_unit(along), ylim=(0, 1.05 * table[["total_width", "core_total_width"]].max(axis=None) or 1)
+        )
     figure.supylabel("total width [mm]", fontsize=9.6)
     if by_line:
         figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=5, title=by_line[0])

@@ -245,6 +245,7 @@ def _uncertainty(result: WallResult) -> list[Drawing]:
     points(check, fitted, analysed)
     check.axline((analysed.mean(), analysed.mean()), slope=1, color=ACCENT, linewidth=1)
     check.set(xlabel="largest width by the response surface [mm]", ylabel="by analysis [mm]")
+    check.locator_params(nbins=5)
     shares = np.geomspace(0.01, 0.99, 60)
     tail.plot(np.quantile(result.samples("largest_width"), 1 - shares), shares, color=ACCENT)
     if result.limit is not None:
