@@ -73,6 +73,17 @@ WALL_CRACKS_CLOSE = warning(
     "In {walls}, the cracks are under 40 bar diameters apart. So close, they share the bars' bond, which the model leaves out.",
     leads=True,
 )
+WALL_STILL_COOLING = warning(
+    "wall-still-cooling",
+    "In {walls}, the analysis ends while the core is still cooling. Its index will fall further, and cracks will form or widen.",
+    Wording.on_screen("Set a later end."),
+    leads=True,
+)
+WALL_LIMIT_BEYOND_RUNS = warning(
+    "wall-limit-beyond-runs",
+    "None of the designed analyses reaches the limit. Its probability is extrapolated, and can be many times too small.",
+    leads=True,
+)
 WALL_COARSE = warning("wall-coarse", "The coarse mesh is for a first look: its widths can be off by as much as half.")
 WALL_STEEL_DIFFERS = warning(
     "wall-steel-differs",
@@ -89,7 +100,8 @@ HAND_OUT_OF_RANGE = warning("hand-out-of-range", "Out of range on this wall: {me
 HAND_INPUTS = assumed(
     "hand-inputs",
     "The hand methods take the surface steel, the analysis's peak temperature, index and shrinkage, the 28-day strength, "
-    "and a restraint of {restraint:.2f} from the areas of wall and footing. Their own tables of these were not used.",
+    "and a restraint of {restraint:.2f} from the areas of wall and footing, or from the analysis's stress if that gives more. "
+    "Their own tables of these were not used.",
 )
 WALL_NOT_CONVERGED = warning(
     "wall-not-converged",

@@ -4,16 +4,19 @@ import platform
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from importlib import metadata
-from typing import Literal
 
 import pandas as pd
 
+from calib.formulas.catalogue import catalogue
 from calib.notices.notice import Level
 from calib.progress import announce
+from calib.report.blocks import Block, Bullets, Contents, Heading, Listing
 from calib.report.canvas import Drawing, stamp, styled
 from calib.report.fonts import SUGGESTED, give_glyphs
+from calib.report.opening import opening
+from calib.report.reader_words import in_readers_words, names_in, plain, translator
 from calib.report.table import Table
-from calib.report.view import Equations, Paragraph, Section, sections_of, view_of
+from calib.report.view import Paragraph, Section, sections_of, view_of
 from calib.result import SYNTHETIC_STAMP, Result
 from calib.study.result import StudyResult
 from calib.version import __version__
@@ -50,40 +53,6 @@ TERMS = {
 
 
 @dataclass(frozen=True)
-class Heading:
-    text: str
-    level: int = 2
-    anchor: str = ""
-    """For those that the contents list."""
-
-
-@dataclass(frozen=True)
-class Contents:
-    headings: list[Heading]
-
-
-@dataclass(frozen=True)
-class Bullets:
-    items: list[str]
-    label: str = ""
-    tone: Literal["plain", "warning", "small"] = "plain"
-    leads: Sequence[str] = ()
-    """Words in bold before each item."""
-
-    @property
-    def entries(self) -> list[tuple[str, str]]:
-        return list(zip(self.leads or [""] * len(self.items), self.items, strict=True))
-
-
-@dataclass(frozen=True)
-class Listing:
-    text: str
-
-
-Block = Heading | Contents | Paragraph | Bullets | Equations | Listing | Table | Drawing
-
-
-@dataclass(frozen=True)
 class Document:
     title: str
     blocks: list[Block]
@@ -112,11 +81,10 @@ def drawn(section: Section) -> list[Drawing]:
         if section.result.synthetic:
             for drawing in found:
                 stamp(drawing.figure)
-        found = [_with_glyphs(drawing) for drawing in found]
     return [replace(drawing, name=f"{section.name}-{drawing.name}".lstrip("-")) for drawing in found]
 
 
-def _with_glyphs(drawing: Drawing) -> Drawing:
+def with_glyphs(drawing: Drawing) -> Drawing:
     if not (lacking := give_glyphs(drawing.figure)):
         return drawing
     problem = (
@@ -149,29 +117,42 @@ def compose(result: Result) -> Document:
         blocks.append(
             Paragraph(SYNTHETIC_STAMP if whole else "Parts of this report use SYNTHETIC DATA. Each is marked.", "stamp")
         )
-    summary = Bullets([section.headline for section in sections], leads=[section.lead for section in sections])
-    blocks += [Heading("Findings"), *_among_warnings(result, Bullets(result.findings()) if alone else summary)]
-    blocks.append(Bullets(_texts(result, "assumed"), "Assumed values", "small"))
     body, appendix = _body_and_appendix(result, sections, alone)
-    rest = [*body, *_terms([*body, *appendix]), *appendix, *_reproduction(result)]
+    blocks.append(Heading("Findings"))
+    if alone:
+        first = [
+            *_among_warnings(result, Bullets(result.findings())),
+            Bullets(_texts(result, "assumed"), "Assumed values", "small"),
+        ]
+        body[0] = [*first, *body[0]]
+    else:
+        blocks += opening(sections, result.notices_of("warning"), len(f"{result.title} {SYNTHETIC_STAMP}".split()))
+    names = names_in([block for part in body for block in part])
+    worded = [block for part in body for block in in_readers_words(part)]
+    rest = [*worded, *_terms([*worded, *appendix]), *appendix, *_reproduction(result, names)]
     listed = [block for block in rest if isinstance(block, Heading) and block.anchor]
     blocks += rest if alone else [Contents(listed), *rest]
+    with styled():
+        blocks = [with_glyphs(block) if isinstance(block, Drawing) else block for block in blocks]
     return Document(
-        result.title,
+        plain(translator(names)(result.title)) if alone else result.title,
         _numbered([block for block in blocks if not isinstance(block, Bullets) or block.items]),
         sections,
         _texts(result, "warning"),
     )
 
 
-def _body_and_appendix(result: Result, sections: Sequence[Section], alone: bool) -> tuple[list[Block], list[Block]]:
-    body: list[Block] = []
+def _body_and_appendix(
+    result: Result, sections: Sequence[Section], alone: bool
+) -> tuple[list[list[Block]], list[Block]]:
+    """The body comes section by section."""
+    body: list[list[Block]] = []
     appendix: list[Block] = []
     if isinstance(result, StudyResult) and result.text:
-        body += [Heading("About this study", anchor="about"), *_paragraphs(result.text)]
+        body.append([Heading("About this study", anchor="about"), *_paragraphs(result.text)])
     for index, section in enumerate(sections, 1):
         title = "Method and results" if alone else f"{index}. {section.title}"
-        body += [Heading(title, anchor=f"section-{index}"), *_section(section, alone)]
+        body.append([Heading(title, anchor=f"section-{index}"), *_section(section, alone)])
         if details := _details(section):
             appendix += details if alone else [Heading(f"For {title}", level=3), *details]
     return body, [Heading("Appendix: diagnostics and details", anchor="appendix"), *appendix] if appendix else []
@@ -231,8 +212,11 @@ def versions() -> dict[str, str]:
     return {"calib": __version__, "python": platform.python_version(), **libraries}
 
 
-def _reproduction(result: Result) -> Iterator[Block]:
+def _reproduction(result: Result, names: dict[str, str]) -> Iterator[Block]:
     yield Heading("Appendix: what reproduces this report", anchor="recipe")
+    if names:
+        rows = [[name, id, catalogue()[id].title] for id, name in names.items()]
+        yield Table("The formulas, as calib names them", ["formula", "id", "title"], rows)
     if result.sources:
         rows = [
             [source.name, source.kind, f"{source.source} {source.shaping}".strip(), source.checksum]

@@ -30,9 +30,9 @@ def worded_keys(result: Result) -> dict[str, Any]:
 
 
 def figures(result: Result) -> dict[str, "Figure"]:
-    from calib.report.document import drawn
+    from calib.report.document import drawn, with_glyphs
 
-    return {drawing.name: drawing.figure for section in sections_of(result) for drawing in drawn(section)}
+    return {x.name: with_glyphs(x).figure for section in sections_of(result) for x in drawn(section)}
 
 
 def save(result: Result, folder: Path, formats: Sequence[str], force: bool) -> Path:

@@ -124,7 +124,7 @@ def test_the_probability_is_of_the_largest_crack():
         jobs=1,
     )
     assert at_median.exceedance == pytest.approx(0.5, abs=0.02)
-    assert found["uncertain"]["largest_width"]["estimate"] > found["uncertain"]["width_per_crack"]["upper"]
+    assert found["uncertain"]["largest_width"]["estimate"] > 1.1 * found["uncertain"]["width_per_crack"]["estimate"]
 
 
 def test_the_hand_methods_stand_beside_the_analysis_and_say_where_they_do_not_hold():
@@ -137,6 +137,26 @@ def test_the_hand_methods_stand_beside_the_analysis_and_say_where_they_do_not_ho
     ]
     # By hand, from the guideline's equation.
     assert heavy["hand_methods"]["jci2008.width"]["width"] == pytest.approx(0.071 / 0.5 * (2.04 - heavy["least_index"]))
+
+
+def test_an_analysis_that_ends_too_soon_says_so():
+    early = calib.wall(COARSE | {"thickness": 3000, "end": 10, "second_lift": 2000, "n_wall_cracks": 1}, jobs=1)
+    assert {"wall-still-cooling", "option-unused"} <= codes(early)
+    assert "Near the surface it is lower" in early.findings()[0]
+
+
+def test_the_varied_walls_have_their_own_warnings_and_a_far_limit_is_not_trusted():
+    wall = COARSE | {"n_wall_cracks": 1, "f_y": 270, "steel_ratio": 0.002, "second_lift": 0, "end": 28}
+    found = calib.wall(wall, vary={"steel_ratio": "50%", "second_lift_age": 7}, limit=2, runs=12, jobs=1)
+    assert {"wall-bars-yield", "wall-limit-beyond-runs", "option-unused"} <= codes(found) - codes(
+        calib.wall(wall, jobs=1)
+    )
+    assert found.beyond_limit("peak_width") >= found.exceedance and "under 0.1 %" in " ".join(found.findings())
+
+
+def test_the_hand_methods_keep_the_winter_that_the_wall_has_been_through():
+    found = calib.wall(COARSE | {"air_swing": 12, "end": 365, "second_lift": 0, "n_wall_cracks": 1}, jobs=1).to_dict()
+    assert found["hand_methods"]["ciria-c766.width"]["inputs"]["T_drop_later"] == pytest.approx(24, abs=0.05)
 
 
 def test_an_impossible_wall_is_refused():

@@ -18,7 +18,7 @@ from markdown_it import MarkdownIt
 from python_calamine import CalamineWorkbook
 
 import calib
-from calib.formulas.catalogue import catalogue
+from calib.formulas.catalogue import catalogue, short_name
 from calib.report.formats.html import mathml
 from calib.report.pictures import figure_bytes
 
@@ -185,3 +185,36 @@ def test_in_a_browser_everything_shows_and_nothing_is_fetched(written, tmp_path)
         0,
         "Findings",
     )
+
+
+COMMITTEE = """version = 1
+title = "T"
+[[steps]]
+kind = "compare"
+data = "synthetic-flexural-beams"
+formulas = ["zhao-maruyama.spacing", "cebfip1978.spacing", "aci318-83.spacing"]
+[[steps]]
+kind = "factor"
+formula = "aci318-83.spacing"
+data = "synthetic-flexural-beams"
+model_cov = 0.2
+"""
+
+
+def test_the_opening_page_is_short_and_in_the_readers_words(write):
+    study = calib.run(write("s.toml", COMMITTEE))
+    folder = study.save("out", formats=["latex"]).parent
+    page = re.sub(r'(src|alt|alttext)="[^"]*"|</?sub>', "", (folder / "report.html").read_text(encoding="utf-8"))
+    first, body = (
+        re.sub("<[^>]+>", " ", page[page.index("<body>") : page.index(end)]) for end in ("<nav>", 'id="appendix"')
+    )
+    assert len(first.split()) <= 350
+    # The factor is on a formula that the comparison finds worse, and the page must say so beside it.
+    assert study.steps["factor-2"].factor.brief() in first and "But Zhao–Maruyama predicts clearly better" in first
+    assert "CEB-FIP 1978" in first and not re.search(r"\.spacing|layer_ratio|\bc_b\b", body)
+    assert "cebfip1978.spacing" in page[page.index('id="recipe"') :]
+    assert (folder / "tables.tex").read_text(encoding="utf-8").startswith("% Compile with pdflatex")
+
+
+def test_every_catalogue_formula_has_a_name_of_its_own():
+    assert len({short_name(id, in_full=True) for id in catalogue()}) == len(catalogue())

@@ -93,6 +93,7 @@ class Case:
             "largest_stress": float(found.stress[:, 0].max()),
             "least_index": float(core.min()),
             "least_index_age": float(found.times[core.min(axis=1).argmin()]),
+            "least_surface_index": float(found.index[:, -1].min()),
             "cracking_probability": float(catalogue()["wall.cracking-probability"](crack_index=core.min())),
             **widths,
             "width_per_crack": width_per_crack(widths["total_width"], wall.length, wall.height),

@@ -87,6 +87,8 @@ def wall_cases(
 ) -> WallCases:
     """cases: grids, each of which gives inputs with their values and stands for every combination of them."""
     draws, source = heat_draws(heat)
+    if isinstance(cases, Mapping):
+        raise InputError("cases is a list of grids. Write it like [{'thickness': [1500, 2000]}].")
     given = {**(wall or {}), **central(draws)}
     names = tuple(dict.fromkeys(name for grid in cases for name in grid))
     for name in names:

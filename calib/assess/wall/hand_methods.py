@@ -30,19 +30,24 @@ def _inputs(case: Case) -> dict[str, float | str]:
     wall, found, material = case.wall, case.analysis, laws()
     f_c = np.array(wall.f_28, float)
     f_t, modulus = wall.tensile_factor * float(material.tensile_strength(f_c)), float(material.modulus(f_c))
-    # Equal and opposite forces in wall and footing, with no bending, and the same modulus in both.
-    restraint = 1 / (1 + wall.thickness * wall.height / (wall.footing_width * wall.footing_depth))
     first_lift = found.heat_times <= [*wall.castings, np.inf][1]
+    drop = max(float(found.centre[first_lift].max()) - wall.T_air, 0)
+    later = max(-float(seasonal_change(wall, found.times).min()), 0)
+    shrunk = wall.shrinkage * float(1 - np.exp(-wall.end / wall.shrinkage_time))
+    # Equal and opposite forces in wall and footing, with the same modulus. That leaves out the ground, as the stress does not.
+    by_areas = 1 / (1 + wall.thickness * wall.height / (wall.footing_width * wall.footing_depth))
+    held_fast = wall.creep_falling * modulus * (wall.expansion * (drop + later) + shrunk)
+    restraint = max(by_areas, min(float(found.stress[:, 0].max()) / max(held_fast, 1e-9), 1))
     return {
         "wall_thickness": wall.thickness,
         "wall_steel_ratio": wall.surface_steel_ratio,
         "wall_cover": max(wall.bar_depth - wall.bar_diameter / 2, 0),
         "phi": wall.bar_diameter,
         "bond_condition": "poor" if wall.bond_factor <= POOR_BOND else "good",
-        "T_drop": max(float(found.centre[first_lift].max()) - wall.T_air, 0),
-        "T_drop_later": max(-float(seasonal_change(wall, wall.end)), 0),
+        "T_drop": drop,
+        "T_drop_later": later,
         "thermal_expansion": wall.expansion,
-        "autogenous": wall.shrinkage * float(1 - np.exp(-wall.end / wall.shrinkage_time)),
+        "autogenous": shrunk,
         "autogenous_later": 0,
         "drying_shrinkage": 0,
         **dict.fromkeys(("restraint_early", "restraint_later", "restraint_drying"), restraint),

@@ -1,7 +1,7 @@
 """A response surface over designed wall analyses, for probabilities that direct sampling would take hours to give."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -123,6 +123,8 @@ def spread(
     outputs = {
         name: np.minimum([x[name] for x in summaries], 3 if name == "least_index" else np.inf) for name in OUTPUTS
     }
-    return Spread(
-        cases, {name: fit_surface(scores[:runs], x, scores[runs:], rng) for name, x in outputs.items()}, assumed
-    )
+    surfaces = {name: fit_surface(scores[:runs], x, scores[runs:], rng) for name, x in outputs.items()}
+    # Each surface has its own error, but a width at any age is never less than that at the end.
+    peak = surfaces["peak_width"]
+    surfaces["peak_width"] = replace(peak, samples=np.maximum(peak.samples, surfaces["largest_width"].samples))
+    return Spread(cases, surfaces, assumed)

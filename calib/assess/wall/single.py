@@ -18,7 +18,7 @@ from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.formulas.catalogue import catalogue
 from calib.mechanics.wall.description import MeshName
-from calib.notices import of_mechanics, of_options
+from calib.notices import Notice, of_mechanics, of_options
 from calib.result import Result
 from calib.units import amount
 
@@ -91,6 +91,15 @@ class WallResult(Result):
         }
 
 
+def _about_spread(found: Spread, limit: float | None, said: list[Notice]) -> list[Notice]:
+    """What holds of some of the varied walls, and not of the wall itself."""
+    own = about_cracks(found.cases, "varied walls")
+    notices = [x for x in own if x.code not in {notice.code for notice in said}]
+    notices += [x for x in about_inputs([case.wall for case in found.cases]) if x.is_a(of_options.OPTION_UNUSED)]
+    widest = max(case.summary()["largest_width"] for case in found.cases)
+    return [*notices, of_mechanics.WALL_LIMIT_BEYOND_RUNS()] if limit is not None and limit > widest else notices
+
+
 def wall(
     wall: Mapping[str, Any] | None = None,
     *,
@@ -118,7 +127,8 @@ def wall(
     cases = dict(zip(names, run_cases([described(given, {"mesh": name}) for name in names], jobs), strict=True))
     failures = unconverged([*cases.values(), *(uncertain.cases if uncertain else ())])
     methods, about_methods = hand_methods(cases[base.mesh])
-    notices = [*failures, *about_cracks([cases[base.mesh]]), *about_inputs([base]), *LIMITS, *about_methods]
+    notices = [*failures, *about_cracks([cases[base.mesh]]), *LIMITS, *about_methods]
+    notices += about_inputs([base]) + (_about_spread(uncertain, bound, notices) if uncertain else [])
     notices += [*from_heat(wall, draws, source), *assumptions(base, list(draws))]
     notices += [*(uncertain.assumed if uncertain else ()), of_mechanics.CRACKING_CURVE()]
     if runs != RUNS and not uncertain:

@@ -19,6 +19,7 @@ _SOURCE = Source(
     inputs={"sigma_s": {"derived_as": "sigma_s_bs"}, "neutral_axis": {"derived_as": "neutral_axis_bs"}},
 )
 
+SHORT_NAMES = {"bs8110": "BS 8110"}
 FORMULAS = [
     _SOURCE.formula(
         "bs8110.width",

@@ -114,6 +114,13 @@ _KAKUTA = Source(
     },
 )
 
+SHORT_NAMES = {
+    "aci318-83": "ACI 318-83",
+    "aij1986": "AIJ 1986",
+    "cebfip1978": "CEB-FIP 1978",
+    "jsce1991": "JSCE 1991",
+    "kakuta": "Kakuta",
+}
 FORMULAS = [
     _JSCE.formula(
         "jsce1991.spacing",

@@ -66,6 +66,7 @@ _K_W = (
 )
 _ROW_OF_BARS = {"e_0 > 0 or eps_ratio > 0": SEVERAL_BARS["e_0 > 0"]}
 
+SHORT_NAMES = {"ec2-2004": "Eurocode 2 (2004)", "ec2-2023": "Eurocode 2 (2023)"}
 FORMULAS = [
     _2004.formula(
         "ec2-2004.spacing",

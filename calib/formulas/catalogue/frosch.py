@@ -11,6 +11,7 @@ _SOURCE = Source(
 )
 _REMARKS = "The distance to a corner of the section is not counted, so a single bar has S_c = psi c_1."
 
+SHORT_NAMES = {"frosch": "Frosch"}
 FORMULAS = [
     _SOURCE.formula(
         "frosch.spacing",

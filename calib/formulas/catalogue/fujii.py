@@ -53,6 +53,12 @@ def _of_tie(result: Callable[[Tie], Array], share: float = 1) -> Callable[..., A
     return compute
 
 
+SHORT_NAMES = {
+    "bond-slip": "Bond-slip law",
+    "fujii": "Fujii",
+    "fujii-exact": "Fujii exact",
+    "fujii-linear": "Fujii linear",
+}
 FORMULAS = [
     _SOURCE.formula(
         "fujii-linear.characteristic",

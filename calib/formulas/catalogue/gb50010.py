@@ -24,6 +24,7 @@ _SOURCE = Source(
     inputs={"sigma_s": {"derived_as": "sigma_s_gb"}},
 )
 
+SHORT_NAMES = {"gb50010": "GB 50010"}
 FORMULAS = [
     _SOURCE.formula(
         "gb50010.width",

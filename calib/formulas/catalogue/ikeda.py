@@ -206,6 +206,13 @@ def _tie(shape: str, name: str, compute: Callable[..., Array], title: str, gives
 _SPLICE: dict[str, Any] = {"free": ["k_thickness"], "error": "normal", "requirements": _DETAILING}
 _LOADED_END = "The bar is loaded with sigma_s at position -length/2. The concrete takes shear only."
 
+SHORT_NAMES = {
+    "ikeda": "Ikeda",
+    "ikeda-cylinder": "Ikeda cylinder",
+    "ikeda-plate": "Ikeda plate",
+    "ikeda-splice": "Ikeda splice",
+    "ikeda-square": "Ikeda square",
+}
 FORMULAS = [
     *(
         _tie(shape, *details)

@@ -28,6 +28,7 @@ _SOURCE = Source(
     inputs={"shrinkage": {"default": 150e-6}},
 )
 
+SHORT_NAMES = {"jsce": "JSCE after 1991"}
 FORMULAS = [
     _SOURCE.formula(
         "jsce.spacing", "L_max", ["k_0"], title="Largest flexural crack spacing", output=output("spacing_max")

@@ -52,6 +52,7 @@ _2020 = Source(
     inputs={"cover_rule": {"default": "bottom"}},
 )
 
+SHORT_NAMES = {"mc2010": "Model Code 2010", "mc2020": "Model Code 2020"}
 FORMULAS = [
     replace(_2010, terms={"l_s": "k_cover * c_b + phi / (4 * k_tau * rho_eff)"}).formula(
         "mc2010.spacing",

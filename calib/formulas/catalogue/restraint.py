@@ -62,6 +62,7 @@ _JCI = Source(
     inputs={"wall_steel_ratio": {"range": (0.0025, 0.0093)}},
 )
 
+SHORT_NAMES = {"ciria-c766": "CIRIA C766", "ec2-3": "Eurocode 2-3", "jci2008": "JCI 2008"}
 FORMULAS = [
     _CIRIA.formula(
         "ciria-c766.strain",

@@ -138,6 +138,12 @@ _UNLOADING_DETAILS = {
     },
 }
 
+SHORT_NAMES = {
+    "aij1999": "AIJ 1999",
+    "aij2010": "AIJ 2010",
+    "ohno-arakawa": "Ohno–Arakawa",
+    "shear-crack": "Shear crack",
+}
 FORMULAS = [
     _PRINCIPAL_STRESS.formula(
         "aij1999.cracking",

@@ -107,6 +107,7 @@ def _temperature(
     return Probes(table.reshape(*places[0].shape, *table.shape[1:]))(Q_inf, r, h_form, T_placing, T_ground, T_air)
 
 
+SHORT_NAMES = {"wall": "Yamamoto"}
 FORMULAS = [
     _SOURCE.formula(
         "wall.strength",

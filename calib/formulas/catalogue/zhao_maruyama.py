@@ -54,6 +54,7 @@ _WIDTH_REMARKS = (
     "the paper writes it negative, and suggests 100 to 300 microstrain. The mean strain is kept from going negative."
 )
 
+SHORT_NAMES = {"zhao-maruyama": "Zhao–Maruyama"}
 FORMULAS = [
     _SOURCE.formula(
         "zhao-maruyama.spacing",

@@ -22,7 +22,7 @@ class Cracking:
     core: Array
     """Widths by time, crack and height. The surface's is the mean over the skin, with which the surface bars are stressed."""
     through: Array
-    """At the end: by crack, and across the half thickness at the height where the core is widest."""
+    """At the end: by crack, and across the half thickness at the height where it is widest."""
     bar_heights: Array
     bar_stress: Array
     """By time, crack and bar."""
@@ -78,7 +78,7 @@ def _cracked(section: WallSection, count: int, give_up_at: float = np.inf) -> tu
         positions=wall.length * (np.arange(1, count + 1) / (count + 1) - 0.5),
         surface=weights_of_mean(section.y, face - wall.skin, face) @ widths,
         core=widths[:, :, 0],
-        through=widths[-1, np.arange(count), :, widths[-1, :, 0].argmax(axis=1)],
+        through=widths[-1, np.arange(count), :, widths[-1].max(axis=1).argmax(axis=1)],
         bar_heights=heights[heights < wall.height],
         bar_stress=np.array(bar_stresses)[:, planes][..., heights < wall.height],
         stress_between=between,

@@ -77,7 +77,7 @@ class Wall(Declaration):
         "surface", "", "where the steel beyond surface_ratio lies"
     )
     surface_ratio: float = _given(0.00106, "", "the steel that stays at the surface when there are inner bars", 0, 0.03)
-    bar_depth: float = _given(78, "mm", "depth of the surface bars' centres: 70 mm cover to D16", 20, 300)
+    bar_depth: float = _given(78, "mm", "depth of the surface bars' centres", 20, 300)
     bar_diameter: float = _given(16, "mm", "diameter of the bars, for their bond; steel_ratio is their amount", 6, 57)
     bar_pitch: float = _given(250, "mm", "vertical distance between bars", 50, 1000)
     inner_bar_share: float = _assumed(0.83, "", "share of the height, from below, that has inner bars", 0.1, 1)
@@ -91,12 +91,14 @@ class Wall(Declaration):
 
     @model_validator(mode="after")
     def _buildable(self) -> Self:
-        if (
-            self.footing_width <= self.thickness
-            or self.bar_depth >= self.thickness / 2
-            or self.bar_pitch > self.height / 2
-        ):
-            raise InputError("The footing must be wider than the wall, and the bars must lie within the wall.")
+        if self.footing_width <= self.thickness:
+            raise InputError(
+                f"footing_width is {self.footing_width:g} mm, but the footing must be wider than the wall."
+            )
+        if self.bar_depth >= self.thickness / 2 or self.bar_pitch > self.height / 2:
+            raise InputError(
+                "The bars must lie within the wall: bar_depth under half its thickness, bar_pitch half its height."
+            )
         if self.bar_position != "surface" and self.steel_ratio <= self.surface_ratio:
             raise InputError("Inner bars are the steel beyond surface_ratio, so steel_ratio must exceed it.")
         if self.length > 20 * self.height:

@@ -1,12 +1,14 @@
 """A document as one self-contained HTML page."""
 
 import base64
+import html
 from xml.etree import ElementTree
 
 import jinja2
 
 from calib.report.document import Document
 from calib.report.pictures import figure_bytes
+from calib.report.reader_words import marked_up, plain
 
 
 def _embedded(svg: bytes) -> str:
@@ -36,5 +38,7 @@ def write(document: Document) -> dict[str, bytes]:
         "kind": lambda block: type(block).__name__,
         "figure": lambda figure: _embedded(figure_bytes(figure, "svg")),
         "equation": mathml,
+        "plain": plain,
+        "text": lambda text: marked_up(text, html.escape, "<sub>{}</sub>"),
     }
     return {"report.html": environment.get_template("report.html").render(document=document).encode()}

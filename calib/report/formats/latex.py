@@ -1,18 +1,22 @@
 """A document's tables as LaTeX, to be input into a paper."""
 
+import re
+import unicodedata
+
+import numpy as np
+
 from calib.report.document import Document
+from calib.report.reader_words import marked_up, plain
 from calib.report.table import Table, printable
 
-PDFLATEX = "% Compile with pdflatex. Needs \\usepackage[T1]{fontenc} and \\usepackage{booktabs,longtable}.\n"
+PDFLATEX = "% Compile with pdflatex. Needs \\usepackage[T1]{fontenc} and \\usepackage{array,booktabs,longtable}.\n"
 LUALATEX = (
-    "% Compile with lualatex. Needs \\usepackage{booktabs,longtable,fontspec}, and \\setmainfont with a font that has\n"
+    "% Compile with lualatex. Needs \\usepackage{array,booktabs,longtable,fontspec}, and \\setmainfont with a font that has\n"
     "% the letters of your labels, such as Noto Sans CJK.\n"
 )
-# Characters that a line of the page holds in the tables' size.
-LINE = 88
-# Beyond this many columns, they are set closer and smaller.
-MANY_COLUMNS = 7
-LONG_WORD = 16
+# Characters that a line of a plain article holds in \footnotesize.
+LINE = 72
+LONG_WORD = 12
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
@@ -23,7 +27,16 @@ _ESCAPES = str.maketrans(
     | {letter: f"$\\{name.title() if letter.isupper() else name}$" for letter, name in _GREEK.items()}
     | {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "–": "--", "−": "$-$"}
+    | {
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "[": "{[}",
+        "]": "{]}",
+        "*": "{*}",
+        "–": "--",
+        "−": "$-$",
+        "\N{NO-BREAK SPACE}": "~",
+    }
 )
 
 
@@ -34,19 +47,29 @@ def _text(text: str) -> str:
         pieces = re.findall(r"[^_./]{1,6}[_./]?|.", word) if len(word) > LONG_WORD else [word]
         return r"\allowbreak{}".join(piece.translate(_ESCAPES) for piece in pieces)
 
-    return " ".join(map(breakable, printable(text).split(" ")))
+    return marked_up(printable(text), lambda piece: " ".join(map(breakable, piece.split(" "))), r"\textsubscript{{}}")
 
 
 def _table(table: Table) -> str:
     rows = table.shown
-    widths = [max([6, *(min(len(row[index]), 40) for row in rows)]) + 2 for index in range(len(table.columns))]
-    share = 1 / max(sum(widths), LINE)
-    columns = "".join(f"p{{\\dimexpr {width * share:.3f}\\linewidth - 2\\tabcolsep}}" for width in widths)
+    by_column = [list(map(plain, cells)) for cells in zip(table.columns, *rows, strict=True)]
+    # No column is narrower than its longest word. What is left of the line goes to those with much text.
+    least = (
+        np.array([max(len(word) for word in [*" ".join(cells).split(), "000"]) for cells in by_column]).clip(
+            max=LONG_WORD
+        )
+        + 2
+    )
+    wanted = np.maximum([min(max(map(len, cells[1:]), default=0), 40) + 2 for cells in by_column], least)
+    widths = least + (wanted - least) * np.clip((LINE - least.sum()) / max((wanted - least).sum(), 1), 0, 1)
+    shares = np.floor(1000 * widths / max(widths.sum(), LINE)) / 1000
+    columns = "".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr {x:.3f}\linewidth - 2\tabcolsep}}" for x in shares)
+    size = r"\footnotesize" if widths.sum() <= LINE + 1 else r"\scriptsize" if widths.sum() <= 1.15 * LINE else r"\tiny"
     lines = [" & ".join(map(_text, row)) + r" \\" for row in [table.columns, *rows]]
     # LaTeX numbers tables itself.
     caption = _text(table.shown_caption.split(". ", 1)[1])
     head = [
-        r"{\footnotesize",
+        "{" + size + r"\setlength{\tabcolsep}{3pt}",
         f"\\begin{{longtable}}{{{columns}}}",
         f"\\caption{{{caption}}} \\\\",
         r"\toprule",
@@ -57,5 +80,8 @@ def _table(table: Table) -> str:
 
 
 def write(document: Document) -> dict[str, bytes]:
-    warnings = [f"\\noindent\\textbf{{Warning:}} {_text(text)}" for text in document.warnings]
-    return {"tables.tex": "\n\n".join([PREAMBLE, *warnings, *map(_table, document.tables), ""]).encode()}
+    warnings = [f"{{\\raggedright\\noindent\\textbf{{Warning:}} {_text(text)}\\par}}" for text in document.warnings]
+    text = "\n\n".join([*warnings, *map(_table, document.tables), ""])
+    # pdfLaTeX knows the Latin letters and the usual punctuation.
+    engine = LUALATEX if re.search("[^\\x00-\u017f\u2010-\u2030]", text) else PDFLATEX
+    return {"tables.tex": f"{engine}\n{text}".encode()}

@@ -2,8 +2,10 @@
 
 import re
 
-from calib.report.document import Block, Bullets, Contents, Document, Heading, Listing
+from calib.report.blocks import Block, Bullets, Contents, Heading, Listing
+from calib.report.document import Document
 from calib.report.pictures import small_png
+from calib.report.reader_words import marked_up
 from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
 
@@ -11,7 +13,8 @@ _MARKUP = re.compile(r"[\\`*_\[\]|~$#]|^[-+=]|(?<=^\d)[.)](?= )|(?<=\w):(?=//)")
 
 
 def _text(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", printable(text)).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    escaped = _MARKUP.sub(r"\\\g<0>", printable(text)).replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
+    return marked_up(escaped, str, "<sub>{}</sub>")
 
 
 def _fenced(text: str, language: str) -> str:

@@ -5,8 +5,10 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.sax.saxutils import escape, quoteattr
 
-from calib.report.document import Block, Bullets, Contents, Document, Heading, Listing
+from calib.report.blocks import Block, Bullets, Contents, Heading, Listing
+from calib.report.document import Document
 from calib.report.pictures import figure_bytes
+from calib.report.reader_words import pieces, plain
 from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
 
@@ -52,15 +54,21 @@ def _office_math(node: ElementTree.Element) -> str:
     return f'<m:r>{upright}<m:t xml:space="preserve">{escape(" " if tag == "mspace" else node.text or "")}</m:t></m:r>'
 
 
+def _written(paragraph: Any, text: str, bold: bool = False, size: Any = None) -> Any:
+    for piece, is_low in pieces(printable(text)):
+        font = paragraph.add_run(piece).font
+        font.subscript, font.bold, font.size = is_low or None, bold or None, size
+    return paragraph
+
+
 def _add_table(file: Any, table: Table) -> None:
     from docx.shared import Pt
 
-    file.add_paragraph(printable(table.shown_caption), "Caption").paragraph_format.keep_with_next = True
+    _written(file.add_paragraph(style="Caption"), table.shown_caption).paragraph_format.keep_with_next = True
     grid = file.add_table(0, len(table.columns), "Table Grid")
     for index, row in enumerate([table.columns, *table.shown]):
         for cell, text in zip(grid.add_row().cells, row, strict=True):
-            run = cell.paragraphs[0].add_run(printable(text))
-            run.font.size, run.bold = Pt(8), index == 0
+            _written(cell.paragraphs[0], text, index == 0, Pt(8))
     file.add_paragraph()
 
 
@@ -68,7 +76,7 @@ def _add_equations(file: Any, block: Equations) -> None:
     from docx.oxml import parse_xml
     from latex2mathml.converter import convert
 
-    file.add_paragraph(f"{block.label}:").paragraph_format.keep_with_next = True
+    _written(file.add_paragraph(), f"{block.label}:").paragraph_format.keep_with_next = True
     for latex in block.latex:
         markup = _office_math(ElementTree.fromstring(convert(latex)))
         file.add_paragraph()._p.append(
@@ -87,7 +95,7 @@ def _add_heading(file: Any, heading: Heading) -> None:
     from docx.oxml import parse_xml
     from docx.oxml.ns import nsdecls
 
-    paragraph, number = file.add_heading(printable(heading.text), heading.level - 1), len(file.element.body)
+    paragraph, number = _written(file.add_heading("", heading.level - 1), heading.text), len(file.element.body)
     if heading.anchor:
         paragraph._p.insert(
             1, parse_xml(f'<w:bookmarkStart {nsdecls("w")} w:id="{number}" w:name="{_bookmark(heading)}"/>')
@@ -105,7 +113,7 @@ def _add_contents(file: Any, contents: Contents) -> None:
             file.add_paragraph(),
             parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="{_bookmark(heading)}"/>'),
         )
-        link.append(paragraph.add_run(printable(heading.text))._r)
+        link.append(paragraph.add_run(printable(plain(heading.text)))._r)
         paragraph._p.append(link)
 
 
@@ -118,14 +126,12 @@ def _add(file: Any, block: Block) -> None:
         case Contents():
             _add_contents(file, block)
         case Paragraph():
-            file.add_paragraph().add_run(printable(block.text)).bold = block.tone == "stamp"
+            _written(file.add_paragraph(), block.text, block.tone == "stamp")
         case Bullets():
             if block.label:
                 file.add_heading(block.label, 3)
             for lead, text in block.entries:
-                paragraph = file.add_paragraph(style="List Bullet")
-                paragraph.add_run(printable(f"{lead} ".lstrip())).bold = True
-                paragraph.add_run(printable(text))
+                _written(_written(file.add_paragraph(style="List Bullet"), f"{lead} ".lstrip(), bold=True), text)
         case Equations():
             _add_equations(file, block)
         case Listing():
@@ -136,7 +142,7 @@ def _add(file: Any, block: Block) -> None:
         case _:
             file.add_picture(io.BytesIO(figure_bytes(block.figure, "png", 200)), width=Mm(160))
             file.paragraphs[-1].paragraph_format.keep_with_next = True
-            file.add_paragraph(printable(block.caption), "Caption")
+            _written(file.add_paragraph(style="Caption"), block.caption)
 
 
 def write(document: Document) -> dict[str, bytes]:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from calib.report.document import Document
+from calib.report.reader_words import plain
 
 _NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]\d+)?")
 
@@ -44,10 +45,13 @@ def write(document: Document) -> dict[str, bytes]:
         for index, table in enumerate(document.tables, 1):
             named = [header in ("specimen", "series", "subset", "") for header in table.columns]
             rows = (
-                [float(x) if _NUMBER.fullmatch(x) and not name else x for x, name in zip(row, named, strict=True)]
+                [
+                    float(x) if _NUMBER.fullmatch(x) and not name else plain(x)
+                    for x, name in zip(row, named, strict=True)
+                ]
                 for row in table.rows
             )
-            add(f"Table {index}", table.caption, table.columns, rows)
+            add(f"Table {index}", plain(table.caption), list(map(plain, table.columns)), rows)
         for index, (caption, frame) in enumerate(document.specimens(), 1):
             add(f"Rows {index}", caption, list(frame.columns), frame.itertuples(index=False))
     return {"tables.xlsx": stream.getvalue()}

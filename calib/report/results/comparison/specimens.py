@@ -12,12 +12,15 @@ from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.ranking import Place
 from calib.assess.comparison.ratios import RatioStatistics
 from calib.assess.comparison.result import Comparison
+from calib.assess.comparison.trends import Trend
 from calib.fitting.estimate import Estimate
-from calib.phrasing import MISSING, counted, labelled, listing, number
+from calib.glossary import GLOSSARY
+from calib.phrasing import MISSING, counted, labelled, listing, number, with_unit
 from calib.report.canvas import ACCENT, INK, Drawing, panels, points, shortened
 from calib.report.plots import MOST_GROUPS, agreement_panel, forest, forest_height, strip
 from calib.report.table import Table
 from calib.report.view import View, grouping
+from calib.units import convert, convertible, is_unit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -183,14 +186,30 @@ def _refit_tables(result: Comparison) -> list[Table]:
             f"The sd of ln(measured/calculated) between groups ({listing(levels)}) and within them",
             columns,
             scatter,
+            detail=len(result.formulas) > 3,
         ),
     ]
     return [table for table in tables if table.rows]
 
 
+def _in_usual_unit(result: Comparison, name: str, values: Any) -> tuple[Any, str | None]:
+    """A formula may work in its source's units. A report keeps to the glossary's."""
+    unit = next(
+        (x.sample.units[name] for x in reversed(list(result.formulas.values())) if name in x.sample.varying), None
+    )
+    if unit and name in GLOSSARY and is_unit(unit) and convertible(unit, GLOSSARY[name].unit):
+        return convert(values, unit, GLOSSARY[name].unit, GLOSSARY[name].difference), GLOSSARY[name].unit
+    return values, unit
+
+
+def _span(result: Comparison, trend: Trend) -> str:
+    (low, high), unit = _in_usual_unit(result, trend.input, np.array([trend.low, trend.high]))
+    return with_unit(f"{number(low, (high - low) / 10)} to {number(high, (high - low) / 10)}", unit)
+
+
 def _trend_tables(result: Comparison) -> list[Table]:
     rows = [
-        [name, x.input, f"{number(x.low)} to {number(x.high)}", x.factor.brief(), "yes" if x.clear else "no"]
+        [name, x.input, _span(result, x), x.factor.brief(), "yes" if x.clear else "no"]
         for name, entrant in result.formulas.items()
         for place, x in enumerate(
             sorted(entrant.trends, key=lambda trend: (trend.p_value, -abs(trend.factor.estimate - 1)))
@@ -306,21 +325,16 @@ def _trends(result: Comparison) -> list[Drawing]:
         values, ratios = result.inputs[trend.input], result.formulas[name].ratios
         drawable = np.isfinite(values) & np.isfinite(ratios)
         values, ratios = values[drawable], ratios[drawable]
-        points(panel, values, ratios)
+        shown, unit = _in_usual_unit(result, trend.input, values)
+        points(panel, shown, ratios)
         grid = np.linspace(values.min(), values.max(), 40)
         line = np.exp(np.log(ratios).mean()) * trend.factor.estimate ** (
             (grid - values.mean()) / (trend.high - trend.low)
         )
-        panel.plot(grid, line, color=ACCENT, linestyle="-" if trend.clear else ":")
-        panel.axhline(1, color=INK, linewidth=0.6)
-        unit = next(
-            (
-                x.sample.units[trend.input]
-                for x in reversed(list(result.formulas.values()))
-                if trend.input in x.sample.inputs
-            ),
-            None,
+        panel.plot(
+            _in_usual_unit(result, trend.input, grid)[0], line, color=ACCENT, linestyle="-" if trend.clear else ":"
         )
+        panel.axhline(1, color=INK, linewidth=0.6)
         panel.set(title=shortened(name, 26), xlabel=labelled(trend.input, unit))
     figure.supylabel("measured/calculated", fontsize=9.6)
     caption = "Each formula against the input along which its bias changes most. A dotted trend could be chance."

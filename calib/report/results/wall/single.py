@@ -1,5 +1,8 @@
 """One restrained wall."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from calib.assess.wall.analyses import inputs
@@ -20,6 +23,7 @@ LABELS = {
     "largest_stress": "largest stress in the core, if uncracked [MPa]",
     "least_index": "least crack index in the core",
     "least_index_age": "its age [day]",
+    "least_surface_index": "least crack index near the surface",
     "cracks": "open cracks",
     "largest_width": "largest width at the surface [mm]",
     "total_width": "total width at the surface [mm]",
@@ -42,7 +46,7 @@ def title(result: WallResult) -> str:
 def findings(result: WallResult) -> list[str]:
     x, wall = result.case.summary(), result.case.wall
     findings = [
-        f"The least crack index is {x['least_index']:.2f}, a cracking probability of {percent(x['cracking_probability'])}.",
+        _indices(x, wall.end),
         f"At {wall.end:g} days the wall has {counted(x['cracks'], 'open crack')}, of {x['total_width']:.2f} mm in all at the "
         f"surface. The largest is {x['largest_width']:.2f} mm there, and {x['core_largest_width']:.2f} mm in the core."
         if x["cracks"]
@@ -58,6 +62,23 @@ def findings(result: WallResult) -> list[str]:
         totals = ", ".join(f"{case.summary()['total_width']:.2f} mm ({name})" for name, case in result.meshes.items())
         findings.append(f"By mesh, the total width is {totals}.")
     return findings
+
+
+def _indices(x: Mapping[str, Any], end: float) -> str:
+    if np.isinf(core := x["least_index"]):
+        text = f"Up to {end:g} days the core stays in compression."
+    else:
+        chance = percent(x["cracking_probability"])
+        text = (
+            f"Up to {end:g} days, the least crack index in the core is {core:.2f}, a cracking probability of {chance}."
+        )
+    surface = x["least_surface_index"]
+    return f"{text} Near the surface it is lower, at {surface:.2f}." if surface < min(core, 2) - 0.005 else text
+
+
+def _chance(probability: float | None) -> str:
+    """A response surface resolves nothing rarer."""
+    return "under 0.1 %" if probability is not None and probability < 1e-3 else percent(probability)
 
 
 def _widest(result: WallResult) -> str:
@@ -82,8 +103,8 @@ def _uncertain(result: WallResult) -> str:
     if result.limit is None:
         return text
     return (
-        f"{text} It exceeds {result.limit:g} mm with a probability of {percent(result.exceedance)} at "
-        f"{result.case.wall.end:g} days, and of {percent(result.beyond_limit('peak_width'))} at some age."
+        f"{text} It exceeds {result.limit:g} mm with a probability of {_chance(result.exceedance)} at "
+        f"{result.case.wall.end:g} days, and of {_chance(result.beyond_limit('peak_width'))} at some age."
     )
 
 
