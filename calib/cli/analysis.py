@@ -272,6 +272,8 @@ def factor(
         unsafe=unsafe,
         seed=reporting.seed or 0,
     )
+    if result.subject.fit and not vary and reporting.seed not in (None, result.subject.fit.seed):
+        result = result.noting(of_options.option_unused("seed", "the draws are those of the fit"))
     if distribution == "normal" and crack_sigma is None:
         result = result.noting(of_options.option_unused("distribution", "it is that of single cracks"))
     reporting.deliver(result)

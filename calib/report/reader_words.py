@@ -44,7 +44,12 @@ def plain(text: str) -> str:
 
 @cache
 def _symbols() -> dict[str, str]:
-    names = {*GLOSSARY, *(name for formula in catalogue().values() for name in formula.coefficients)}
+    names = {
+        *GLOSSARY,
+        *_GREEK,
+        "alpha_e",
+        *(name for formula in catalogue().values() for name in formula.coefficients),
+    }
     symbols = {}
     for name in names:
         base, _, index = name.partition("_")

@@ -119,8 +119,6 @@ def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tup
         count = np.clip(CELLS // cells // node_count(about.fit.model), LEAST_DRAWS, MOST_DRAWS)
         seeded = about.fit if about.fit.posterior or given.seed == DEFAULT_SEED else replace(about.fit, seed=given.seed)
         fit, draws, notices = with_draws(seeded, int(count))
-        if about.fit.posterior and given.seed != DEFAULT_SEED and not given.vary:
-            notices.append(of_options.option_unused("seed", "the draws are those of the Bayesian fit"))
         about = replace(about, fit=fit)
     else:
         draws, notices = _assumed(about, given.model_cov or 0, given.model_bias)
