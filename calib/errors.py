@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Collection, Iterable, Mapping
+from numbers import Real
 
 
 class CalibError(Exception):
@@ -44,6 +45,8 @@ def require_choice(kind: str, name: str, known: Collection[str]) -> None:
 
 
 def require_between(label: str, value: float, low: float, high: float, hint: str = "") -> None:
+    if not isinstance(value, Real):
+        raise InputError(f"{label} is {value!r}, but must be a number. {hint}".strip())
     if not low <= value <= high:
         raise InputError(f"{label} is {value:g}, but must lie between {low:g} and {high:g}. {hint}".strip())
 

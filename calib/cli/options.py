@@ -48,7 +48,7 @@ ScatterBy = Annotated[
 ]
 Resolution = Annotated[str | None, option("Readings are rounded to this step, and 0 means under half of it.", "VALUE")]
 Robust = Annotated[bool, option("Student-t errors, so that stray rows count for less.", None, "--robust")]
-Error = Annotated[str | None, option("lognormal, normal or proportional. Default: the formula's own.", "MODEL")]
+Error = Annotated[str | None, option("lognormal, normal, proportional or binary. Default: the formula's own.", "MODEL")]
 Unsafe = Annotated[
     str | None, option("high or low: the unsafe side, where neither the formula nor its quantity says.", "SIDE")
 ]

@@ -39,6 +39,8 @@ class Column:
     """What the upper header rows say of it."""
     remarks: tuple[str, ...] = ()
     """Words in its header that are neither its name nor its unit."""
+    of_several_units: bool = False
+    """It was put together from sheets or columns that do not all state the same unit."""
     filled_down: bool = False
     hidden: bool = False
     struck_rows: tuple[int, ...] = ()

@@ -50,6 +50,8 @@ def load(
     digitised: the values were read off a figure.
     """
     require_mappings(map=map, set=set, unit=unit)
+    if several := [name for name, value in (set or {}).items() if np.ndim(value)]:
+        raise InputError(f"{option('set')} takes one value for {several[0]}. For several members, give a table.")
     tables = () if join is None else join if isinstance(join, list | tuple) else [join]
     shape = Shape(
         tuple(str(title) for title in _each(sheet or ())), tuple(tables), tuple(_each(on)), tuple(_each(long))
@@ -139,6 +141,11 @@ def _with_unit(dataset: Dataset, name: str, unit: str) -> Dataset:
     if parts and parts[1] is None and not dataset.find(name):
         return replace(dataset, constants={**dataset.constants, name: f"{parts[0]!r} {unit}"})
     target = dataset.find(name) or dataset.column(name)
+    if target.of_several_units and not same_unit(target.unit or unit, unit):
+        raise InputError(
+            f"{dataset.name}: '{target.name}' is put together from parts that do not all state one unit, so "
+            f"{option('unit', unit, of=name)} cannot hold for the whole. State the unit in each part's header."
+        )
     dataset = _adjusting(dataset, [target], of_options.option_unused("unit", "that column is not used", unit, of=name))
     notices = dataset.notices
     if target.unit and is_unit(target.unit) and not same_unit(target.unit, unit):

@@ -98,7 +98,9 @@ def build_model(
     if summary:
         return _summary_model(formula, dataset, ERROR_MODELS[error], chosen[0], values)
     held = {name: value for name, value in values.items() if name not in chosen}
-    sample = structured_sample(formula, dataset, structure, held)
+    # Yes-or-no records are read as answers, whichever error the formula itself declares.
+    read_as = formula.model_copy(update={"error": error}) if error == "binary" else formula
+    sample = structured_sample(read_as, dataset, structure, held)
     if not ERROR_MODELS[error].has_scatter and sample.groups is not None:
         sample = sample.ungrouped().noting(of_fits.BINARY_WITHOUT_GROUPS())
     return Model(formula, sample, ERROR_MODELS[error], chosen, values, structure.robust)

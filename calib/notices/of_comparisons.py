@@ -116,3 +116,11 @@ STRUCTURE_NOT_CARRIED = warning(
     "The fit {formula} was made with {option}, which this comparison lacks in whole or in part. Only its coefficients are "
     "taken over.",
 )
+MEASURED_TAKEN_AS = warning(
+    "measured-taken-as",
+    "The column '{column}' is taken as the {meaning}, because the formulas give that.",
+    Wording(
+        "If it is another statistic, name it with --map.", "If it is another statistic, name it with load(map=...)."
+    ),
+    leads=True,
+)

@@ -10,6 +10,23 @@ ENCODING_INFERRED = note(
 )
 HEADER_ROWS = note("header-rows", "The header is in {rows}.")
 CELLS_BESIDE = note("cells-beside-table", "Left out the cells in column {columns}: they lie beside the table.")
+SIGNS_APART = warning(
+    "signs-apart",
+    "Column {columns:list} has no header and holds signs such as >. They are not read, so those bounds count as exact values.",
+    "Write each sign in the cell of its number.",
+    leads=True,
+)
+ROWS_COMMENTED = warning(
+    "rows-commented",
+    "The mark # or // begins {rows}. They are used all the same.",
+    "If they should not count, remove them.",
+    leads=True,
+)
+NOTES_NOT_READ = warning(
+    "notes-not-read",
+    "{file} has comments or text boxes, which are not read: {notes:list 4}.",
+    "If one gives a unit or rejects a value, put that in the table.",
+)
 STRAY_CELLS = note("stray-cells", "Left out the cells {cells:list}: they lie far from any table.")
 REMARK_NOT_READ = warning(
     "remark-not-read",

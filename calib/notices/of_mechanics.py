@@ -11,6 +11,13 @@ SLIP_NOT_REACHED = warning(
 PEAK_NOT_REACHED = warning(
     "peak-not-reached", "The last reading of {specimens:list} is its highest, so the true peak may be higher."
 )
+CURVE_RESTARTS = warning(
+    "curve-restarts",
+    "The readings of {specimens:list} start again, or change their bar. If several tests share a name, they are taken as one, "
+    "and its indices come from different tests.",
+    Wording.on_screen("Give each its own name, or part them with {option}."),
+    leads=True,
+)
 TIE_MATERIALS = assumed(
     "tie-materials", "E_s = {E_s:g} MPa and Poisson's ratio {poisson:g}, which the paper does not give."
 )
@@ -84,7 +91,7 @@ WALL_LIMIT_BEYOND_RUNS = warning(
     "None of the designed analyses reaches the limit. Its probability is extrapolated, and can be many times too small.",
     leads=True,
 )
-WALL_COARSE = warning("wall-coarse", "The coarse mesh is for a first look: its widths can be off by as much as half.")
+WALL_COARSE = warning("wall-coarse", "The coarse mesh is for a first look: its widths can be a quarter off.")
 WALL_STEEL_DIFFERS = warning(
     "wall-steel-differs",
     "The surface steel is taken as {used:.3%} of the section, but one layer of such bars at such a pitch on each face is "

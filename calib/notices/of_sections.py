@@ -138,3 +138,9 @@ BUNDLED = warning(
     "For that, give phi.",
     leads=True,
 )
+HALF_MODULUS = warning(
+    "half-modulus",
+    "With no creep, as in {rows}, {formula} takes half of E_c, as its code does.",
+    "For the whole of E_c, give a creep just above zero, such as 0.001.",
+    leads=True,
+)

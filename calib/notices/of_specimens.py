@@ -81,6 +81,12 @@ SIDE_ESTIMATED = warning(
     "The measured side holds {name}, which is not in the data but calculated by a formula.",
     leads=True,
 )
+LABELS_NO_NAMES = warning(
+    "labels-no-names",
+    "In {name}, each of {labels:list} counts as a group of its own.",
+    "If it continues the label above, write that on every row.",
+    leads=True,
+)
 HIGH_BARS = warning(
     "high-bars",
     "The lowest bars lie over a third of the depth above the soffit in {rows}.",

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 
 import calib
 
@@ -193,3 +194,88 @@ def test_a_fit_in_percent_takes_a_derived_ratio_as_the_fraction_that_it_is():
     member = calib.load(set={"b": 300, "h": 500, "f_c": 35, "bars": "3-20@50"})
     rho = calib.predict("y = rho_eff", member).frame()["value"][0]
     assert calib.predict(fit=fit, data=member).frame()["value"][0] == pytest.approx(400 / (100 * rho), rel=1e-3)
+
+
+def test_a_measured_column_of_unknown_statistic_is_not_both_a_mean_and_a_largest(run):
+    pd.read_csv("beams.csv").rename(columns={"spacing": "Abstand"}).to_csv("t.csv", index=False)
+    run("compare t.csv zhao-maruyama.spacing zhao-maruyama.spacing-max --measured Abstand").refused(
+        "--map spacing=Abstand"
+    )
+    assert run("compare t.csv zhao-maruyama.spacing-max --measured Abstand --no-refit --json").warned(
+        "measured-taken-as"
+    )
+
+
+@pytest.mark.parametrize("option", ["--scatter-by", "--weight"])
+def test_the_measurement_cannot_set_its_own_precision(run, option):
+    run(f"fit 'width = k*sigma_s' uneven-scatter.csv --start k=0.001 {option} width").refused("biases", "calculated")
+
+
+def test_pull_out_tests_that_share_a_name_are_warned_of(run, write):
+    rows = "".join(f"{mix},1,20,{slip},{peak * slip}\n" for mix, peak in (("A", 10), ("B", 16)) for slip in (0, 0.2, 1))
+    write("t.csv", "mix,specimen,phi,slip,bond_stress\n" + rows)
+    assert run("pullout t.csv --json").warned("curve-restarts")
+    assert "curve-restarts" not in run("pullout t.csv --by mix --json").codes
+
+
+@pytest.mark.parametrize("label", ["A-avg", "A_mean", "A (mean)", "A Ave.", "A (平均)", "Av.", "평균"])
+def test_the_average_of_a_series_is_no_specimen(write, label):
+    assert (
+        len(
+            calib.load(
+                write("t.csv", f"specimen,b,f_c\nA-1,300,30\nA-2,300,34\n{label},300,32\nB-1,200,40\nB-2,200,43\n")
+            )
+        )
+        == 4
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        ("lab,x,y\nClark,1,1.1\n(1956),2,2.3\nKaar,3,2.9\n(1963),4,4.2\nKaar,5,5.3\n", "labels-no-names"),
+        ("lab,x,y\nA,1,1.1\n#A,2,2.3\nB,3,2.9\nB,4,4.2\nA,5,5.3\n", "rows-commented"),
+        ("lab,x,,y\nA,1,,1.1\nA,2,>,2.3\nB,3,,2.9\nB,4,,4.2\nA,5,,5.3\n", "signs-apart"),
+    ],
+)
+def test_marks_that_are_not_acted_on_are_named(run, write, table, code):
+    assert run(f"fit 'y = k*x' {write('t.csv', table)} --start k=1 --group lab --json").warned(code)
+
+
+def test_a_mapped_force_keeps_the_warning_of_its_sign(run, write):
+    write("t.csv", "Beam,Tension N (kN)\nB1,100\nB2,120\n")
+    assert run(f"predict ec2-2004.width t.csv --map 'N=Tension N' {LOADED_BEAM} --json").warned("qualifier-not-read")
+    assert run(f"predict bs8110.width {LOADED_BEAM} --set creep=0 --json").warned("half-modulus")
+
+
+def test_comments_are_named_and_one_unit_cannot_overrule_sheets_that_differ(run):
+    with xlsxwriter.Workbook("t.xlsx") as book:
+        for title, header in (("A", "y [kN]"), ("B", "y")):
+            sheet = book.add_worksheet(title)
+            for number, row in enumerate([("x", header), (1, 1.1), (2, 2.3), (3, 2.9)]):
+                sheet.write_row(number, 0, row)
+        sheet.write_comment("B1", "in kips")
+        sheet.insert_textbox("E5", "gauge 2 failed")
+    fit = "fit 'y = k*x' t.xlsx --start k=1"
+    text = run(f"{fit} --sheet B --json").warned("notes-not-read")["text"]
+    assert "'in kips' at B1" in text and "gauge 2 failed" in text
+    run(f"{fit} --sheet A --sheet B --unit y=tf").refused("each part's header")
+
+
+def test_yes_and_no_are_read_for_any_formula_with_binary_error(run, write):
+    write(
+        "t.csv",
+        "x,y\n" + "".join(f"{x},{answer}\n" for x, answer in enumerate(["no", "no", "yes", "no", "yes", "yes"])),
+    )
+    assert run("fit 'y = 1/(1 + exp(-a*(x - b)))' t.csv --start a=1 --start b=2 --error binary --json").json["n"] == 6
+
+
+def test_arguments_of_the_wrong_kind_get_an_input_error():
+    member = calib.load(set={"f_c": 30})
+    for call in (
+        lambda: calib.factor("wall.modulus", member, model_cov="20%"),
+        lambda: calib.load(set={"f_c": np.array([30, 40])}),
+        lambda: calib.compare("sd490-beams", "wall.modulus", by=["b", "d"]),
+    ):
+        with pytest.raises(calib.InputError):
+            call()

@@ -16,6 +16,7 @@ from calib.errors import InputError
 from calib.fitting.estimate import Estimate
 from calib.fitting.scale_factor import cluster_mean
 from calib.notices import of_mechanics
+from calib.notices.wording import worded_option
 from calib.result import Result
 
 SLIP_INDICES = {"at_0.002": 0.002, "at_0.005": 0.005}
@@ -48,6 +49,15 @@ def _first_reaching(slips: Array, stresses: Array, target: float) -> float:
     return float(np.interp(target, slips[around], stresses[around]))
 
 
+def _is_several_tests(readings: pd.DataFrame) -> bool:
+    """Whether the bar changes, or the slip falls back to under a quarter of what it had reached."""
+    ratios = readings["ratio"].to_numpy()
+    reached = np.maximum.accumulate(ratios)
+    return readings["phi"].nunique() > 1 or bool(
+        ((ratios < reached / 4) & (reached > min(SLIP_INDICES.values()))).any()
+    )
+
+
 def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
     """From rows of `specimen`, `phi`, free-end `slip`, and `bond_stress` or `pull`, in the order recorded.
 
@@ -63,6 +73,7 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
             "series": resolver.labels(by, "by") if by else "all specimens",
             "specimen": resolver.texts("specimen"),
             "ratio": resolver.numbers("slip", "mm") / resolver.numbers("phi", "mm"),
+            "phi": resolver.numbers("phi", "mm"),
             "stress": resolver.numbers("bond_stress", "MPa"),
         }
     )
@@ -91,6 +102,8 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
         *resolver.notices,
         *unused(dataset, resolver.used),
     ]
+    if merged := [key[1] for key, own in grouped if _is_several_tests(own)]:
+        notices.append(of_mechanics.CURVE_RESTARTS(specimens=merged, option=worded_option("by", "COLUMN")))
     if short:
         notices.append(of_mechanics.SLIP_NOT_REACHED(specimens=short))
     if rising:

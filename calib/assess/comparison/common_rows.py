@@ -20,8 +20,10 @@ from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.formulas.formula import Formula
+from calib.glossary import GLOSSARY
 from calib.measurand import COUNTERPARTS
-from calib.notices import Notice, of_specimens, option
+from calib.notices import Notice, of_comparisons, of_specimens, option
+from calib.notices.wording import worded_option
 from calib.phrasing import listing, number
 
 MOST_LEVELS = 12
@@ -66,6 +68,15 @@ def _with_measured(dataset: Dataset, formulas: Sequence[Formula], measured: str 
         return dataset, measured_name(formulas[0], Resolver(dataset))
     truth = dataset.find(measured) or dataset.column(measured)
     outputs = [formula.output.name for formula in formulas]
+    if truth.quantity is None and (paired := [name for name in outputs if name in COUNTERPARTS]):
+        remedy = worded_option("map", truth.name, of=paired[0])
+        if COUNTERPARTS[paired[0]] in outputs:
+            raise InputError(
+                f"Some formulas give {paired[0]} and others {COUNTERPARTS[paired[0]]}, and '{truth.header}' does not say which "
+                f"it is. Say so in place of {option('measured')}, as in {remedy}."
+            )
+        doubt = of_comparisons.MEASURED_TAKEN_AS(column=truth.header, meaning=GLOSSARY[paired[0]].meaning)
+        dataset = replace(dataset, notices=(*dataset.notices, doubt))
     # A mean is not passed off as a largest value. Hiding the formula's own column makes it ask for the conversion.
     converted = [name for name in outputs if truth.quantity and COUNTERPARTS.get(name) == truth.quantity]
     names = [truth.quantity if name in converted and truth.quantity else name for name in outputs] or [

@@ -64,6 +64,8 @@ def compare(
     unsafe: high or low, where neither the formulas nor the measured quantity say which side is the unsafe one.
     """
     require_mappings(start=start)
+    if by is not None and not isinstance(by, str):
+        raise InputError(f"{option('by')} takes one column or condition. Give one.")
     dataset, structure = load(data), Structure(group, weight, scatter_by, resolution, robust)
     named: list[Any] = list(formulas) if isinstance(formulas, list | tuple) else [formulas]
     if error is not None:

@@ -11,7 +11,23 @@ from calib.glossary import quantity_named
 from calib.notices import Notice, of_files, of_specimens
 from calib.units import normalised
 
-DITTO = ("〃", "同上", "″", '"', "''", "ditto", "do.", "idem", "ibid", "ibid.", "same", "same as above")
+DITTO: tuple[str, ...] = (
+    "〃",
+    "同上",
+    "″",
+    '"',
+    "''",
+    "ditto",
+    "do.",
+    "idem",
+    "ibid",
+    "ibid.",
+    "same",
+    "same as above",
+)
+DITTO += ('-"-', "-〃-", "dto.", "dito", "—//—", "-//-", "»")
+# Signs alone, or the year of a reference that runs over two rows.
+_NO_NAME = re.compile(r"[\W_]+|\((?:19|20)\d\d[a-z]?\)")
 _REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)
 
 
@@ -40,4 +56,8 @@ def near_duplicates(name: str, labels: Array) -> list[Notice]:
     for label in dict.fromkeys(labels):
         spellings.setdefault(re.sub(r"[\s_]", "", normalised(label)).casefold(), []).append(label)
     pairs = [" / ".join(f"'{label}'" for label in found) for found in spellings.values() if len(found) > 1]
-    return [of_specimens.SIMILAR_LABELS(name=name, spellings=pairs)] if pairs else []
+    notices = [of_specimens.SIMILAR_LABELS(name=name, spellings=pairs)] if pairs else []
+    odd = [label for label in dict.fromkeys(labels) if _NO_NAME.fullmatch(label)]
+    if 0 < len(odd) < len(set(labels) - {""}):
+        notices.append(of_specimens.LABELS_NO_NAMES(name=name, labels=[f"'{label}'" for label in odd]))
+    return notices

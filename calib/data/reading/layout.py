@@ -19,8 +19,11 @@ from calib.units import normalised
 
 SURVEYED_ROWS = 500
 MOST_HEADER_ROWS = 4
+_BOUNDS = ("<", ">", "<=", ">=", "≤", "≥", "≦", "≧")
+_SIGN_RULE = re.compile(r"(?i)positive.*(?:tensi|hogging)|(?:tensi|hogging).*(?:positive|\+)|引張.*正")
 _SUMMARY = re.compile(
     r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
+    r"|.*[-_ (](?:avg?|ave|mean|average|平均|평균)\.?\)?|av\.|평균"
     r"|(?:avg|ave)\. .*|overall|all (?:beams|specimens|tests|data)|全体"
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
     r"|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
@@ -205,10 +208,21 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
             if quantity_named(headers[x].name) and header_key(headers[x].name) not in names
         ]
         layout.notices.extend([of_files.QUANTITY_BESIDE(columns=named)] if named else [])
+        if signs := [column_letter(x) for x in beside if any(cell_text(_cell(row, x)) in _BOUNDS for row in body)]:
+            layout.notices.append(of_files.SIGNS_APART(columns=signs))
+    layout.notices.extend(_commented_out(grid, layout.rows))
     layout.notices.extend(
         _unread_remarks(grid, layout, titles, heading[:-1], all(headers[own[c]].unit for c in numeric))
     )
     return layout
+
+
+def _commented_out(grid: Grid, rows: list[int]) -> list[Notice]:
+    """Where most rows begin with #, that is a part of their names."""
+    marked = [
+        number for number in rows if isinstance(first := grid.rows[number][0], str) and first.startswith(("#", "//"))
+    ]
+    return [of_files.ROWS_COMMENTED(marked)] if 0 < len(marked) <= len(rows) / 2 else []
 
 
 def _unread_remarks(
@@ -226,7 +240,7 @@ def _unread_remarks(
     ]
     if remark := next(filter(_INVERTED_RATIO.search, remarks), None):
         yield of_files.RATIO_INVERTED(remark=remark[:80])
-    if remark := next(filter(_CONDITION.search, remarks), None):
+    if remark := next((x for x in remarks if _CONDITION.search(x) or _SIGN_RULE.search(x)), None):
         yield of_files.CONDITION_IN_REMARK(remark=remark[:80])
     for number in (x for x in layout.left_out.get(_NO_NUMBER, ()) if layout.rows[0] < x < layout.rows[-1]):
         if _ANY_UNIT.search(text := " ".join(filter(None, map(cell_text, grid.rows[number])))):

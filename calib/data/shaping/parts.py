@@ -71,6 +71,7 @@ def end_to_end(pieces: Mapping[str, Column], data: str, marks: Collection[str]) 
         )
     whole = replace(
         first,
+        of_several_units=len({piece.unit for piece in pieces.values() if any(piece.texts)}) > 1,
         remarks=tuple(dict.fromkeys(remark for piece in pieces.values() for remark in piece.remarks)),
         cells=np.concatenate(cells),
         notation=Notation(first.notation.missing, decimals.pop() if len(decimals) == 1 else None),

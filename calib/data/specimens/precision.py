@@ -25,6 +25,13 @@ def with_precision(
 ) -> Sample:
     """Rows that lack a weight, or a value to scatter by, are left out."""
     resolver = Resolver(dataset)
+    for named_by, name in {"weight": weight, "scatter_by": scatter_by}.items():
+        column = name and name != CALCULATED and dataset.find(name)
+        if column and column is dataset.find(sample.refers_to.quantity):
+            raise InputError(
+                f"{option(named_by, name)} is the measurement itself. Rows that happen to be high would count more or less "
+                f"than those that are low, which biases the fit. Pass {option('scatter_by', CALCULATED)} in its place."
+            )
     if weight is not None:
         weights = row_weights(resolver, weight, sample.rows)
         unit = resolver.unit_as_given(_name(resolver, weight, "weight"))

@@ -13,7 +13,7 @@ from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts
-from calib.data.specimens.doubts.sections import bundled_bars, contradictions
+from calib.data.specimens.doubts.sections import bundled_bars, contradictions, zero_creep
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, measurements
@@ -133,7 +133,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
         + signed_force(formula, resolver)
         + own_formula_doubts(formula, resolver, sample.units)
     )
-    doubts += bundled_bars(formula, resolver)
+    doubts += bundled_bars(formula, resolver) + zero_creep(formula, resolver)
     if fitted is None and is_transformed(sample) and measured_expression(formula, resolver.dataset):
         doubts.append(of_specimens.SIDE_TRANSFORMED(expression=formula.output.name))
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
@@ -200,7 +200,7 @@ def _inputs(
             inputs[name] = resolver.numbers(source, spec.unit, difference=spec.difference)
             if source == name and spec.derived_as and name in GLOSSARY and resolver.has(spec.derived_as):
                 inputs[name] = _with_gaps_derived_as(name, spec, inputs[name], resolver)
-    resolver.notices += contradictions(resolver)
+    resolver.notices += contradictions(resolver, [name for name, spec in formula.inputs.items() if spec.pinned])
     _require_own_columns(formula, resolver.dataset)
     return inputs, units
 

@@ -28,6 +28,6 @@ FORMULAS = [
         output=output("width_max", statistic="characteristic", level="soffit"),
         requirements=SEVERAL_BARS,
         remarks="Midway between two bars; the corner of a beam is not checked. Give the short-term E_c: the section takes "
-        "half of it, or E_c/(1 + creep) where creep is given.",
+        "half of it, or E_c/(1 + creep) where creep is above zero.",
     ),
 ]

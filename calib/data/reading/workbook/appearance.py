@@ -25,6 +25,8 @@ class Appearance:
     struck: set[Place] = field(default_factory=set)
     uncalculated: set[Place] = field(default_factory=set)
     conditional_strike: bool = False
+    notes: list[str] = field(default_factory=list)
+    """The texts of comments and text boxes."""
     """A rule may strike cells out; which ones only a spreadsheet program can tell."""
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     """First and last corners, for a format whose merged cells python-calamine does not give."""

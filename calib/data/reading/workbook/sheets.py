@@ -113,6 +113,8 @@ def _grid(name: str, sheet: Any, looks: Appearance, notices: list[Notice]) -> Gr
     copies = {place for first, last in merged for place in _fill_merged(rows, first, last, sheet.width)}
     if looks.conditional_strike:
         notices = [*notices, of_files.CONDITIONAL_STRIKE(file=name, option=worded_option("where"))]
+    if looks.notes:
+        notices = [*notices, of_files.NOTES_NOT_READ(file=name, notes=looks.notes)]
     marks = Marks(looks.hidden_rows, looks.hidden_columns, looks.struck, copies)
     return Grid(name, rows, None, notices, marks)
 

@@ -34,6 +34,7 @@ class _Styles:
 def appearance(parts: Mapping[str, bytes], title: str) -> Appearance:
     book = ElementTree.fromstring(parts["xl/workbook.xml"])
     xml, styles, found = parts[_sheet_path(parts, book, title)], _styles(parts), Appearance()
+    found.notes = _notes(parts, _sheet_path(parts, book, title))
     rules = parts.get("xl/styles.xml", b"").partition(b"dxfs")[2]
     found.conditional_strike = b"conditionalFormatting" in xml and b"strike" in rules
     if not (any(vars(styles).values()) or _SIGNS.search(xml)):
@@ -64,6 +65,19 @@ def _sheet_path(parts: Mapping[str, bytes], book: Element, title: str) -> str:
         x.attrib["Target"] for x in ElementTree.fromstring(parts["xl/_rels/workbook.xml.rels"]) if x.get("Id") == id
     )
     return posixpath.normpath(posixpath.join("/xl", target)).lstrip("/")
+
+
+def _notes(parts: Mapping[str, bytes], sheet: str) -> list[str]:
+    folder, name = posixpath.split(sheet)
+    notes = []
+    for link in ElementTree.fromstring(parts.get(f"{folder}/_rels/{name}.rels", b"<none/>")):
+        path = posixpath.normpath(posixpath.join(f"/{folder}", link.get("Target", ""))).lstrip("/")
+        if link.get("Type", "").endswith(("/comments", "/drawing")) and path in parts:
+            root = ElementTree.fromstring(parts[path])
+            for note in (*root.iterfind(".//{*}comment"), *root.iterfind(".//{*}txBody")):
+                if text := " ".join("".join(note.itertext()).split()):
+                    notes.append(f"'{text[:60]}'" + (f" at {note.get('ref')}" if note.get("ref") else ""))
+    return notes
 
 
 def _read_row(row: Element, number: int, styles: _Styles, found: Appearance, results: dict[Place, str | None]) -> None:

@@ -33,7 +33,7 @@ _HARMLESS = re.compile(r"(?i)measured|tests?|exp\.?|cylinders?|\w*(?:pascal|newt
 _WORD = re.compile(r"[^\W\d_]{3}|[\u3040-\u9fff]")
 _MEAN = re.compile(r"(?i)mean|average|平均")
 # Over a force or a moment, these say that its sign is not ours.
-_OTHER_SIGN = re.compile(r"(?i)tensi|pull|hogging|negative|引張|負")
+_OTHER_SIGN = re.compile(r"(?i)tensi\w*|pull|hogging|negative|引張|負")
 
 
 def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Column | None]) -> list[Notice]:
@@ -45,12 +45,15 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
         notices.append(of_specimens.BRANCH_FILLED_DOWN(column=column.header))
     if (factor := _FACTOR.search(normalised(column.header))) and not has_multiplier(column.unit or ""):
         unit = dataset.unit_of(column)
-        remedy = worded_option("unit", f"10 {unit or ''}".strip(), of=name)
+        remedy = worded_option("unit", f"FACTOR {unit or ''}".strip(), of=name)
         notices.append(
             of_specimens.MULTIPLIER_NOT_READ(
                 place=dataset.place(column), unit=unit or "no unit", factor=factor[0], option=remedy
             )
         )
+    if name == "N" and name in dataset.mapped and (sign := _OTHER_SIGN.search(f"{column.above} {column.header}")):
+        meaning = GLOSSARY[name].meaning
+        notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=sign[0]))
     if name in dataset.mapped or name not in GLOSSARY or name in ("specimen", "laboratory"):
         return notices
     measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))

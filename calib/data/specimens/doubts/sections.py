@@ -1,5 +1,7 @@
 """Whether a section is possible and agrees with itself."""
 
+from collections.abc import Collection
+
 import numpy as np
 
 from calib.arrays import Array
@@ -12,8 +14,11 @@ from calib.notices import Notice, of_sections, of_specimens
 _OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
 
 
-def contradictions(resolver: Resolver) -> list[Notice]:
-    """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses."""
+def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notice]:
+    """Refuse an impossible section, and point out a given value that its bars contradict, whatever the formula uses.
+
+    `held` are the inputs that a variant holds.
+    """
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
     if not resolver.given("bars"):
         return notices
@@ -27,7 +32,9 @@ def contradictions(resolver: Resolver) -> list[Notice]:
         apart = np.abs(given_quietly(implied, name) - values) > slack + (0.01 if name == "d" else 0.1) * values
         if apart.any():
             notices.append(
-                of_specimens.DISAGREES_WITH_BARS(resolver.dataset.rows[apart], name=name, used=name in resolver.used)
+                of_specimens.DISAGREES_WITH_BARS(
+                    resolver.dataset.rows[apart], name=name, used=name in (*resolver.used, *held)
+                )
             )
     return notices
 
@@ -87,6 +94,14 @@ def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
                 )
             )
     return notices
+
+
+def zero_creep(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """BS 8110's modular ratio cannot tell a creep of zero from none given."""
+    if "alpha_bs" not in resolver.trace({}).values or not resolver.given("creep"):
+        return []
+    zero = given_quietly(resolver, "creep") == 0
+    return [of_sections.HALF_MODULUS(resolver.dataset.rows[zero], formula=formula.id)] if zero.any() else []
 
 
 def bundled_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
