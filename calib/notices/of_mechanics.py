@@ -50,6 +50,7 @@ WALL_NOT_VALIDATED = warning(
     "wall-not-validated",
     "The wall model is checked against closed forms, not against measured walls: do not promise a width from it. "
     "Its widths hold for the stated number of cracks, which no analysis can foretell.",
+    leads=True,
 )
 WALL_SIMPLIFIED = warning(
     "wall-simplified",

@@ -147,10 +147,16 @@ def _cautions(sections: Sequence[Section], warnings: Sequence[Notice], room: int
     for notice in warnings:
         kinds.setdefault(notice.code, []).append(notice)
 
-    def urgency(notice: Notice) -> tuple[bool, bool, bool, bool]:
+    def urgency(notice: Notice) -> tuple[bool, bool, bool, bool, int]:
         places = set(notice.sections or every)
         is_routine = notice.is_a(of_specimens.ROWS_LEFT_OUT) and notice.facts["share"] < MANY_LEFT_OUT
-        return bool(places & failed), bool(places & deciding) and not is_routine, notice.leads, not notice.formulas
+        return (
+            bool(places & failed),
+            bool(places & deciding) and not is_routine,
+            notice.leads,
+            not notice.formulas,
+            len(places),
+        )
 
     shown: list[str] = []
     for alike in sorted(kinds.values(), key=lambda alike: max(map(urgency, alike)), reverse=True)[:MOST_CAUTIONS]:

@@ -7,7 +7,7 @@ from calib.assess.wall.case import Case
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import seasonal_change
 from calib.notices import Notice, of_mechanics, of_options
-from calib.phrasing import number
+from calib.phrasing import counted, number
 
 LIMITS = (of_mechanics.WALL_NOT_VALIDATED(), of_mechanics.WALL_SIMPLIFIED())
 # A bar at yield takes about 20 diameters on each side of a crack to hand its force to the concrete.
@@ -26,7 +26,7 @@ def _where_bars_yield(case: Case) -> str:
     times, cracks, bars = case.yielded(found).nonzero()
     low, high = found.bar_heights[bars].min(), found.bar_heights[bars].max()
     return (
-        f"{len(set(cracks))} of the {len(found.positions)} cracks, from {low:.0f} to {high:.0f} mm above the footing, "
+        f"{counted(len(set(cracks)), 'crack')}, from {low:.0f} to {high:.0f} mm above the footing, "
         f"first at {number(case.analysis.times[times.min()])} days"
     )
 

@@ -64,6 +64,12 @@ def findings(result: WallResult) -> list[str]:
     return findings
 
 
+def headline(result: WallResult) -> list[str]:
+    """The widths come first."""
+    indices, *widths = findings(result)
+    return [*widths, indices]
+
+
 def _indices(x: Mapping[str, Any], end: float) -> str:
     if np.isinf(core := x["least_index"]):
         text = f"Up to {end:g} days the core stays in compression."
@@ -276,4 +282,4 @@ def _uncertainty(result: WallResult) -> list[Drawing]:
     return [Drawing("exceedance", "Left: the held-out analyses. Right: the probability of exceeding a width.", figure)]
 
 
-VIEW = View(title, findings, tables, figures, headline=findings)
+VIEW = View(title, findings, tables, figures, headline=headline)
