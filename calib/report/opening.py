@@ -18,8 +18,8 @@ from calib.report.table import Table
 from calib.report.view import Section, passes, view_of
 
 MOST_WORDS = 350
-# For headings and the figure's caption.
-FIXED_WORDS = 35
+# For headings, the figure's caption, and names that take several words where an id took one.
+FIXED_WORDS = 50
 # Rows that a study leaves out are mostly those that it asks to, unless they are this large a share.
 MANY_LEFT_OUT = 0.25
 MOST_ROWS, MOST_CAUTIONS = 9, 4
@@ -65,12 +65,13 @@ def _proposal(section: Section, comparisons: dict[int, Comparison]) -> tuple[str
     if subject.measurand.unsafe is None:
         return section.lead, view_of(result).findings(result)[0]
     base = "published" if subject.formula.is_published or not subject.fit else "refitted"
-    what = "a member" if isinstance(result, Factor) else "on average, a member"
+    what = "that member" if isinstance(result, Factor) else "on average, a member"
+    stated = " for the stated member" if isinstance(result, Factor) else ""
     if result.cracks:
         what = "a single crack" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks"
     return (
         f"{subject.formula.id} for {subject.measurand}{' (synthetic)' if result.synthetic else ''}:",
-        f"as {base}, times {result.factor.brief()}. Then {what} {passes(subject.measurand)} it with a probability of "
+        f"as {base}, times {result.factor.brief()}{stated}. Then {what} {passes(subject.measurand)} it with a probability of "
         f"{percent(result.target)}.{_standing(subject.formula.id, comparisons)}",
     )
 
@@ -84,7 +85,7 @@ def _outcome(section: Section) -> str:
 
 
 def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], adopted: set[str]) -> Bullets:
-    """Where formulas are compared, the factors come first, and stand for the steps that led to them."""
+    """Where formulas are compared, the factors come first. Several of them stand for the fits that led to them."""
     if not comparisons:
         is_long = _words(" ".join(f"{x.lead} {x.headline}" for x in sections)) > 0.7 * MOST_WORDS
         return Bullets([_outcome(x) if is_long else x.headline for x in sections], leads=[x.lead for x in sections])
@@ -92,7 +93,7 @@ def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], a
     quoted = {next((index for index, x in comparisons.items() if id in x.formulas), 0) for id in adopted}
     for index, section in enumerate(sections, 1):
         result = section.result
-        is_told = index in quoted or (isinstance(result, Fit) and result.formula.id in adopted)
+        is_told = index in quoted or (len(adopted) > 1 and isinstance(result, Fit) and result.formula.id in adopted)
         if not (is_told or isinstance(result, Factor | CodeCalibration)):
             said.append((section.lead, _outcome(section)))
     return Bullets([text for _, text in said], leads=[lead for lead, _ in said])

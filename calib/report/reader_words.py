@@ -11,6 +11,7 @@ from typing import Any
 
 from calib.formulas.catalogue import catalogue, short_name
 from calib.glossary import GLOSSARY
+from calib.mechanics.wall.description import Wall
 from calib.report.blocks import Block, Bullets, Heading
 from calib.report.canvas import Drawing
 from calib.report.table import Table
@@ -46,6 +47,7 @@ def plain(text: str) -> str:
 def _symbols() -> dict[str, str]:
     names = {
         *GLOSSARY,
+        *Wall.model_fields,
         *_GREEK,
         "alpha_e",
         *(name for formula in catalogue().values() for name in formula.coefficients),

@@ -30,7 +30,7 @@ _ESCAPES = str.maketrans(
     | {
         "<": r"\textless{}",
         ">": r"\textgreater{}",
-        "[": "{[}",
+        "[": r"\allowbreak{[}",
         "]": "{]}",
         "*": "{*}",
         "–": "--",
