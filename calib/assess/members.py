@@ -119,6 +119,9 @@ def subject(
     declared, fitted = resolve_fit(formula, fit)
     dataset = load(data)
     declared, notices = with_side(declared, dataset, unsafe)
+    if not fitted and (starts := [name for name, x in declared.coefficients.items() if x.free and not x.published]):
+        notices.append(of_predictions.ONLY_STARTS(formula=declared.id, names=starts))
+    known_group = str(known_group) if isinstance(known_group, int | float) else known_group
     group = find_group(fitted.model, known_group) if fitted and fitted.scatter else None
     if fitted and formula is not None and _sets_other_values(named := find_formula(formula), fitted.formula):
         notices.append(of_options.OTHER_FORMULA_NAMED(fitted=fitted.formula.id, named=named.id))

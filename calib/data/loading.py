@@ -9,6 +9,7 @@ import numpy as np
 from calib.data.cells import MISSING_MARKS
 from calib.data.dataset import Column, Dataset
 from calib.data.opening import DataLike, Shape, opened
+from calib.data.reading.labels import near_duplicates
 from calib.data.reading.table_file import FileOptions
 from calib.data.specimens.doubts.oversights import condition_doubts
 from calib.data.specimens.resolver import Resolver
@@ -174,6 +175,7 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
             present = list(dict.fromkeys(values[name]))
             absent = [text for text in compared[name] if text not in present]
             notices += [of_specimens.NO_SUCH_LABEL(name=name, label=text, labels=present) for text in absent]
+            notices += near_duplicates(name, values[name])
         else:
             values[name] = resolver.numbers(name, None, bounds_allowed=True)
             known &= ~np.isnan(values[name])

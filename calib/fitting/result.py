@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
+from calib.data.specimens.measured_side import is_transformed
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import ConvergenceError, InputError
 from calib.fitting.agreement import Agreement, agreement
@@ -22,13 +23,16 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.forecast.known_group import KnownGroup
 from calib.fitting.forecast.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast
 from calib.fitting.model import Model
-from calib.fitting.rounding import Rounding, rounded
+from calib.fitting.rounding import Rounding, along_median_curve, rounded
 from calib.fitting.scale_factor import ScaleFactor
 from calib.fitting.scatter.variances import POWER, VARYING, part
 from calib.formulas.formula import Formula
 from calib.measurand import Measurand
 from calib.notices import of_fits
 from calib.result import Result
+
+# With more rows than this, a posterior is narrow enough for its medians to give its curve.
+MOST_PROJECTED = 2000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -118,13 +122,27 @@ class Fit(Result):
 
     @property
     def refitted(self) -> Formula:
-        return self.formula.at(self.model.named(self.theta))
+        return self.formula.at(self.model.named(self.curve_theta))
+
+    @cached_property
+    def curve_theta(self) -> Array:
+        """The coefficients of the fitted curve. They are the estimates, unless a posterior's medians miss its curve."""
+        if (
+            not (self.posterior and self.converged and len(self.model.free) > 1)
+            or len(self.model.sample) > MOST_PROJECTED
+        ):
+            return self.theta
+        return along_median_curve(self.model, self.theta, self.posterior.theta(self.model.free))
 
     @cached_property
     def rounded(self) -> Rounding | None:
         """The estimates as a code would print them. None where the fit has none to propose."""
-        is_usable = self.converged and self.model.free and np.isfinite(self.theta).all()
-        return rounded(self.model, self.theta) if is_usable else None
+        is_known = all(np.isfinite([x.estimate, x.lower, x.upper]).all() for x in self.coefficients.values())
+        by_prior = any(x.is_a(of_fits.PRIOR_DECIDES) and x.facts["name"] in self.model.free for x in self.notices)
+        # A percent of a logarithm is no percent of a prediction.
+        if not (self.converged and self.model.free and is_known) or by_prior or is_transformed(self.model.sample):
+            return None
+        return rounded(self.model, self.curve_theta)
 
     @cached_property
     def agreement(self) -> Agreement:

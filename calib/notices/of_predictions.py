@@ -77,6 +77,12 @@ SPREAD_WITHOUT_UNIT = warning(
     "State its unit.",
     leads=True,
 )
+ONLY_STARTS = warning(
+    "only-starts",
+    "{formula} has no published {names:list}. This is for their starting values, which were fitted to nothing.",
+    "Fit the formula first.",
+    leads=True,
+)
 VARIED_IN_VAIN = warning("varied-in-vain", "Varying {name} changes nothing: the formula does not depend on it here.")
 
 VARIED_ALONE = warning(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.result import Comparison, Entrant
+from calib.assess.members import Subject
 from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.assess.reliability.factor_result import Factor
 from calib.fitting.result import Fit
@@ -42,37 +43,45 @@ def _verdicts(comparison: Comparison) -> dict[str, str]:
     return verdicts | {name: "not ranked" for name in comparison.formulas if name not in verdicts}
 
 
-def _standing(id: str, comparisons: dict[int, Comparison]) -> str:
+def _on_its_rows(subject: Subject, comparisons: dict[int, Comparison]) -> int | None:
+    """The comparison that holds this formula on the very rows that it was fitted to."""
     for index, comparison in comparisons.items():
-        verdicts = _verdicts(comparison)
+        if subject.fit and subject.formula.id in comparison.formulas:
+            own, other = subject.fit.model.sample, comparison.sample
+            if own.source.checksum == other.source.checksum and set(own.rows) == set(other.rows):
+                return index
+    return None
+
+
+def _standing(subject: Subject, comparisons: dict[int, Comparison]) -> str:
+    """Only a comparison on its own rows speaks for a formula. Without one, any may speak against it."""
+    id, own = subject.formula.id, _on_its_rows(subject, comparisons)
+    for index in [own] if own else comparisons:
+        verdicts = _verdicts(comparisons[index])
         tied, best = list(verdicts.values()).count("tied"), next(iter(verdicts))
-        said = {
-            "first": f"It predicts best of {len(verdicts)}" + (f", tied with {tied}" if tied else ""),
-            "tied": f"It is tied with the best of {len(verdicts)}, {best}",
-            "worse": f"But {best} predicts clearly better",
-            "misses cracks": "But it misses cracks that were measured",
-        }
+        said = {"worse": f"But {best} predicts clearly better", "misses cracks": "But it misses measured cracks"}
+        if own:
+            said["first"] = f"Refitted, it is first of {len(verdicts)}" + (f", tied with {tied}" if tied else "")
+            said["tied"] = f"Refitted, it is tied with {best}"
         if verdicts.get(id) in said:
             return f" {said[verdicts[id]]} (section {index})."
     return ""
 
 
-def _proposal(section: Section, comparisons: dict[int, Comparison]) -> tuple[str, str]:
-    """Its lead and its text."""
-    result = section.result
-    assert isinstance(result, Factor | CodeCalibration)
+def _proposal(result: Factor | CodeCalibration, comparisons: dict[int, Comparison]) -> str:
     subject = result.subject
-    if subject.measurand.unsafe is None:
-        return section.lead, view_of(result).findings(result)[0]
+    if subject.measurand.unsafe is None or subject.members.conversion:
+        return " ".join(view_of(result).findings(result)[:1]) + _standing(subject, comparisons)
     base = "published" if subject.formula.is_published or not subject.fit else "refitted"
-    what = "that member" if isinstance(result, Factor) else "on average, a member"
-    stated = " for the stated member" if isinstance(result, Factor) else ""
+    scope = "for this one member only" if isinstance(result, Factor) else "on average over the members"
     if result.cracks:
         what = "a single crack" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks"
+    else:
+        what = "a test"
     return (
-        f"{subject.formula.id} for {subject.measurand}{' (synthetic)' if result.synthetic else ''}:",
-        f"as {base}, times {result.factor.brief()}{stated}. Then {what} {passes(subject.measurand)} it with a probability of "
-        f"{percent(result.target)}.{_standing(subject.formula.id, comparisons)}",
+        f"{subject.formula.id} as {base}, times {result.factor.brief()}, {scope}: {what} {passes(subject.measurand)} that "
+        f"with a probability of {percent(result.target)}{'' if subject.fit else ', if its assumed bias and scatter hold'}."
+        f"{_standing(subject, comparisons)}"
     )
 
 
@@ -81,6 +90,9 @@ def _outcome(section: Section) -> str:
     if isinstance(result, Comparison) and "first" in (verdicts := _verdicts(result)).values():
         tied = list(verdicts.values()).count("tied")
         return f"{next(iter(verdicts))} predicts best of {len(verdicts)}" + (f", tied with {tied}." if tied else ".")
+    # Another result's second sentence may qualify its first.
+    if not (isinstance(result, Fit) or result.view.startswith("wall")):
+        return section.headline
     return " ".join([*(view_of(result).headline or view_of(result).findings)(result)[:1], *section.remarks])
 
 
@@ -89,8 +101,9 @@ def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], a
     if not comparisons:
         is_long = _words(" ".join(f"{x.lead} {x.headline}" for x in sections)) > 0.7 * MOST_WORDS
         return Bullets([_outcome(x) if is_long else x.headline for x in sections], leads=[x.lead for x in sections])
-    said = [_proposal(x, comparisons) for x in sections if isinstance(x.result, Factor | CodeCalibration)]
-    quoted = {next((index for index, x in comparisons.items() if id in x.formulas), 0) for id in adopted}
+    factors = [(x.lead, x.result) for x in sections if isinstance(x.result, Factor | CodeCalibration)]
+    said = [(lead, _proposal(result, comparisons)) for lead, result in factors]
+    quoted = {_on_its_rows(result.subject, comparisons) for _, result in factors}
     for index, section in enumerate(sections, 1):
         result = section.result
         is_told = index in quoted or (len(adopted) > 1 and isinstance(result, Fit) and result.formula.id in adopted)

@@ -172,7 +172,7 @@ def test_rows_left_out_are_a_warning_before_the_answer(run, write):
     text = run("fit wall.tensile-strength gaps.csv --free k_t --out D").text
     assert -1 < text.find("Warning: Left out 2 of 8 rows (25 %)") < text.find("k_t = ")
     page = Path("D/report.html").read_text(encoding="utf-8")
-    assert -1 < page.find("Left out 2 of 8") < page.find("k_t = ")
+    assert -1 < page.find("Left out 2 of 8") < page.find("k<sub>t</sub> = ")
     for command in ("predict", "factor"):
         assert run(f"{command} --fit D --set f_c=30 --json").warned("rows-left-out")["from_fit"]
 

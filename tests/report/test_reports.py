@@ -218,3 +218,41 @@ def test_the_opening_page_is_short_and_in_the_readers_words(write):
 
 def test_every_catalogue_formula_has_a_name_of_its_own():
     assert len({short_name(id, in_full=True) for id in catalogue()}) == len(catalogue())
+
+
+def test_a_factor_is_not_credited_with_a_ranking_on_other_rows(write):
+    study = """version = 1
+[data.half]
+source = "synthetic-flexural-beams"
+where = "layer_ratio > 0"
+[[steps]]
+kind = "compare"
+data = "synthetic-flexural-beams"
+formulas = ["zhao-maruyama.spacing", "aci318-83.spacing"]
+[[steps]]
+kind = "fit"
+name = "fitted"
+formula = "zhao-maruyama.spacing"
+data = "half"
+[[steps]]
+kind = "factor"
+title = "Several layers"
+fit = "fitted"
+"""
+    page = calib.run(write("s.toml", study)).save("out").read_text(encoding="utf-8")
+    (bullet,) = re.findall("<li><strong>Several layers.*?</li>", page)
+    assert "for this one member only" in bullet and "section 1" not in bullet
+
+
+def test_the_printed_constants_of_a_bayesian_power_law_give_its_curve():
+    rng = np.random.default_rng(0)
+    inputs = rng.uniform([20, 200, 300], [60, 400, 600], (9, 3))
+    frame = pd.DataFrame(inputs, columns=["u", "v", "w"])
+    frame["y"] = 2e-4 * (inputs ** [0.5, 1, 1]).prod(axis=1) * rng.lognormal(0, 0.15, 9)
+    # NumPy's least squares on the logarithms.
+    terms = np.column_stack([np.ones(9), np.log(inputs)])
+    expected = np.exp(terms @ np.linalg.lstsq(terms, np.log(frame["y"]))[0])
+    for seed in range(3):
+        fit = calib.fit("y = k*u^a*v^b*w^c", frame, start={"k": 2e-4, "a": 0.5, "b": 1, "c": 1}, bayes=True, seed=seed)
+        k, *powers = fit.rounded.coefficients.values()
+        assert k * (inputs**powers).prod(axis=1) == pytest.approx(expected, rel=0.02)

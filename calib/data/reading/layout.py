@@ -26,7 +26,7 @@ _SUMMARY = re.compile(
     r"|.*[-_ (](?:avg?|ave|mean|average|平均|평균)\.?\)?|av\.|평균"
     r"|(?:avg|ave)\. .*|overall|all (?:beams|specimens|tests|data)|全体"
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
-    r"|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
+    r"|mw|stabw|standardabweichung|[eé]cart[- ]type|desv\. t[ií]pica|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"
     r"|.*(?:fractile|percentile|均[値值]) ?:?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"

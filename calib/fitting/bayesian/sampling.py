@@ -127,7 +127,11 @@ def _heavy_tails(posterior: Posterior, free: tuple[str, ...], on_log_scale: list
             return False
         with python_warnings.catch_warnings():
             python_warnings.simplefilter("ignore")
-            return bool(array_stats.pareto_khat(draws, r_eff=1) > HEAVY_TAIL)
+            try:
+                return bool(array_stats.pareto_khat(draws, r_eff=1) > HEAVY_TAIL)
+            except ValueError:
+                # A whole tail is copies of one far draw, which only a heavy tail gives so much weight.
+                return True
 
     names = [
         name for name in free if heavy(np.log(posterior.draws[name]) if name in on_log_scale else posterior.draws[name])

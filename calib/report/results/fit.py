@@ -252,7 +252,9 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
     cases = {"As published": formula.published} if formula.is_published else {}
     if fit.rounded:
         cases["As refitted, and rounded"] = fit.fixed | fit.rounded.coefficients
-    zeroed = formula.latex(dict.fromkeys(fit.model.free, 0.0))
+    elif fit.converged and np.isfinite(fit.theta).all():
+        cases["As refitted"] = fit.refitted.published
+    zeroed = formula.latex(dict.fromkeys([*fit.model.free, *fit.agreement.moved], 0.0))
     changed = [general != other for general, other in zip(formula.latex(), zeroed, strict=True)]
     for label, values in cases.items():
         whole = _typeset(formula, label, values)
