@@ -133,6 +133,11 @@ def is_unit(text: str) -> bool:
     return _parse(text) is not None
 
 
+def is_same_text_or_unit(one: str, other: str) -> bool:
+    """For what stands where a unit should, and may be none."""
+    return one == other or (is_unit(one) and is_unit(other) and same_unit(one, other))
+
+
 def require_unit(text: str, like: str | None = None) -> tuple[float, Factors]:
     """`like` narrows the suggestions to units of that kind."""
     parsed = _parse(text)

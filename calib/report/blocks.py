@@ -1,7 +1,7 @@
 """The kinds of block that a report is made of, beside tables, drawings, paragraphs and equations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from calib.report.canvas import Drawing
@@ -41,3 +41,7 @@ class Listing:
 
 
 Block = Heading | Contents | Paragraph | Bullets | Equations | Listing | Table | Drawing
+
+
+def marked(exhibits: Sequence[Table | Drawing], synthetic: bool) -> list[Block]:
+    return [replace(x, caption=f"{x.caption} [SYNTHETIC]") if synthetic else x for x in exhibits]

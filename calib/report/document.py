@@ -10,7 +10,7 @@ import pandas as pd
 from calib.formulas.catalogue import catalogue
 from calib.notices.notice import Level
 from calib.progress import announce
-from calib.report.blocks import Block, Bullets, Contents, Heading, Listing
+from calib.report.blocks import Block, Bullets, Contents, Heading, Listing, marked
 from calib.report.canvas import Drawing, stamp, styled
 from calib.report.fonts import SUGGESTED, give_glyphs
 from calib.report.opening import opening
@@ -152,8 +152,9 @@ def _body_and_appendix(
         body.append([Heading("About this study", anchor="about"), *_paragraphs(result.text)])
     for index, section in enumerate(sections, 1):
         title = "Method and results" if alone else f"{index}. {section.title}"
-        body.append([Heading(title, anchor=f"section-{index}"), *_section(section, alone)])
-        if details := _details(section):
+        tables = [*section.tables, *view_of(section.result).tables(section.result)]
+        body.append([Heading(title, anchor=f"section-{index}"), *_section(section, tables, alone)])
+        if details := _details(section, tables):
             appendix += details if alone else [Heading(f"For {title}", level=3), *details]
     return body, [Heading("Appendix: diagnostics and details", anchor="appendix"), *appendix] if appendix else []
 
@@ -162,11 +163,7 @@ def _paragraphs(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
 
 
-def _marked(exhibits: Sequence[Table | Drawing], result: Result) -> list[Block]:
-    return [replace(x, caption=f"{x.caption} [SYNTHETIC]") if result.synthetic else x for x in exhibits]
-
-
-def _section(section: Section, alone: bool) -> Iterator[Block]:
+def _section(section: Section, tables: list[Table], alone: bool) -> Iterator[Block]:
     result, view = section.result, view_of(section.result)
     if not alone:
         if result.synthetic:
@@ -176,21 +173,17 @@ def _section(section: Section, alone: bool) -> Iterator[Block]:
         yield Bullets(_texts(result, "assumed"), "Assumed values", "small")
     if not section.brief:
         yield from view.equations(result)
-    yield from _marked([table for table in (*section.tables, *view.tables(result)) if not table.detail], result)
+    yield from marked([table for table in tables if not table.detail], result.synthetic)
     if not section.brief:
-        yield from _marked(drawn(section), result)
+        yield from marked(drawn(section), result.synthetic)
 
 
-def _details(section: Section) -> list[Block]:
+def _details(section: Section, tables: list[Table]) -> list[Block]:
     """What a reader needs only to check the work."""
     result, view = section.result, view_of(section.result)
-    tables = (
-        []
-        if section.brief
-        else [x for x in (*section.tables, *view.tables(result)) if x.detail] + view.diagnostics(result)
-    )
+    details = [] if section.brief else [table for table in tables if table.detail] + view.diagnostics(result)
     notes = [x.worded("report") for x in result.notices_of("note") if not view.is_told_otherwise(result, x)]
-    return [*_marked(tables, result), *([Bullets(notes, "Notes", "small")] if notes else [])]
+    return [*marked(details, result.synthetic), *([Bullets(notes, "Notes", "small")] if notes else [])]
 
 
 def _terms(blocks: Sequence[Block]) -> list[Block]:

@@ -1,7 +1,7 @@
 """The page that opens a study's report: what to adopt, the formulas side by side, and what to distrust."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.result import Comparison, Entrant
@@ -11,7 +11,7 @@ from calib.assess.reliability.factor_result import Factor
 from calib.fitting.result import Fit
 from calib.notices import Notice, of_specimens
 from calib.phrasing import MISSING, counted, number, percent
-from calib.report.blocks import Block, Bullets
+from calib.report.blocks import Block, Bullets, marked
 from calib.report.canvas import INK, Drawing, panels, shortened, stamp, styled
 from calib.report.plots import forest, forest_height
 from calib.report.reader_words import in_readers_words, names_in, plain, translator
@@ -207,5 +207,4 @@ def opening(sections: Sequence[Section], warnings: Sequence[Notice], taken: int)
         names |= names_in([Bullets(list(comparison.formulas))])
     synthetic = any(x.synthetic for x in comparisons.values())
     exhibits: list[Table | Drawing] = [*tables, _figure(rows, names, synthetic)] if tables else []
-    marked = [replace(x, caption=f"{x.caption} [SYNTHETIC]") if synthetic else x for x in exhibits]
-    return in_readers_words([findings, cautions, *marked], names)
+    return in_readers_words([findings, cautions, *marked(exhibits, synthetic)], names)

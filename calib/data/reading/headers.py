@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from calib.glossary import quantity_named
-from calib.units import convertible, is_unit, normalised, same_unit
+from calib.units import convertible, is_same_text_or_unit, is_unit, normalised
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))", re.DOTALL)
 _MARK = re.compile(r"\s*[*†‡※]+\d?\)?$")
@@ -141,14 +141,10 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
                 units[0] if units else None,
                 tuple(x for x in dict.fromkeys(others) if x and x != name),
                 " ".join(stack[:-1]),
-                tuple(dict.fromkeys(x for x in units[1:] if not _is_same_unit(x, units[0]))),
+                tuple(dict.fromkeys(x for x in units[1:] if not is_same_text_or_unit(x, units[0]))),
             )
         )
     return headers
-
-
-def _is_same_unit(one: str, other: str) -> bool:
-    return one == other or (is_unit(one) and is_unit(other) and same_unit(one, other))
 
 
 def _without_dittos(row: Sequence[str]) -> list[str]:

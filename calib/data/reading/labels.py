@@ -11,21 +11,10 @@ from calib.glossary import quantity_named
 from calib.notices import Notice, of_files, of_specimens
 from calib.units import normalised
 
-DITTO: tuple[str, ...] = (
-    "〃",
-    "同上",
-    "″",
-    '"',
-    "''",
-    "ditto",
-    "do.",
-    "idem",
-    "ibid",
-    "ibid.",
-    "same",
-    "same as above",
+DITTO = (
+    *("〃", "同上", "″", '"', "''", '-"-', "-〃-", "—//—", "-//-", "»"),
+    *("ditto", "dito", "dto.", "do.", "idem", "ibid", "ibid.", "same", "same as above"),
 )
-DITTO += ('-"-', "-〃-", "dto.", "dito", "—//—", "-//-", "»")
 # Signs alone, or the year of a reference that runs over two rows.
 _NO_NAME = re.compile(r"[\W_]+|\((?:19|20)\d\d[a-z]?\)")
 _REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)

@@ -12,7 +12,7 @@ from calib.data.reading.headers import column_letter
 from calib.errors import InputError
 from calib.notices import Notice, of_shapes
 from calib.phrasing import labelled
-from calib.units import convert, convertible, is_unit, same_unit
+from calib.units import convert, convertible, is_same_text_or_unit, is_unit
 
 
 def place_of(row: int, detail: str) -> str:
@@ -55,7 +55,7 @@ def end_to_end(pieces: Mapping[str, Column], data: str, marks: Collection[str]) 
     is_label = first.quantity in ("specimen", "laboratory")
     cells = []
     for place, piece in pieces.items():
-        differs = bool(piece.unit and first.unit and not _is_same(piece.unit, first.unit))
+        differs = bool(piece.unit and first.unit and not is_same_text_or_unit(piece.unit, first.unit))
         if differs and not (
             piece.is_numeric
             and is_unit(piece.unit or "")
@@ -82,10 +82,6 @@ def end_to_end(pieces: Mapping[str, Column], data: str, marks: Collection[str]) 
     )
     bare = [place for place, piece in pieces.items() if first.unit and not piece.unit and any(piece.texts)]
     return whole, [of_shapes.UNIT_FROM_OTHERS(column=first.name, places=bare, unit=first.unit)] if bare else []
-
-
-def _is_same(one: str, other: str) -> bool:
-    return one == other or (is_unit(one) and is_unit(other) and same_unit(one, other))
 
 
 def _restated(column: Column, unit: str | None, marks: Collection[str]) -> Array:
