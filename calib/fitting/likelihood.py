@@ -3,6 +3,7 @@
 Each unknown is a row of draws, or a PyTensor scalar. The rows of the data are on the last axis.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -62,9 +63,23 @@ class Likelihood:
             return self._merged(
                 self._normal_logs(0.0, self.variances), None if self.is_normal else self._others.logs(0.0)
             )
-        logs = self.stretch if model.robust else self._normal_logs(0.0, self.variances) * ~model.inexact
         correction = 0.0 if self.is_normal else self._correction()
-        return self.backend.sums(model.outermost, logs + 0 * self.residuals) + self.effects.log_integrals(correction)
+        return self.backend.sums(model.outermost, self._logs_without_effects()) + self.effects.log_integrals(correction)
+
+    def with_effects(self, scores: Sequence[Any], like: "Likelihood") -> Any:
+        """Of all rows and the group effects together, exactly and without quadrature, for a sampler that draws the effects.
+
+        `scores` has a standard normal number for each group of each level, whose own density is left to the caller. They
+        measure each effect from where the normal imitation in `like` expects it, which leaves the sampler no funnel.
+        """
+        rows, groups = self.model.not_normal
+        assert groups
+        precision, pull = like._imitation.precision, like._imitation.pull
+        imitation = Evidence(precision, pull + precision * (self.residuals - like.residuals)[..., rows])
+        effects = self._effects(self._normal_evidence + self._summed(imitation))
+        drawn = effects.drawn(scores)[..., groups.codes]
+        rest = (self._others.logs(drawn) - imitation.log_at(drawn)).sum(axis=-1)
+        return self._logs_without_effects().sum(axis=-1) + effects.log_integrals().sum(axis=-1) + rest
 
     def by_row(self) -> Array:
         """Of each row given the other rows of its groups. What those say is taken as normal, which is exact if they are."""
@@ -96,6 +111,11 @@ class Likelihood:
         errors = self.residuals - mean
         return self.stretch - (errors * errors / variance + self.xp.log(variance)) / 2 - LOG_ROOT_2PI
 
+    def _logs_without_effects(self) -> Any:
+        """Each row's part that the evidence on its group's effect leaves out."""
+        logs = self.stretch if self.model.robust else self._normal_logs(0.0, self.variances) * ~self.model.inexact
+        return logs + 0 * self.residuals
+
     def _merged(self, normal: Any, others: Any) -> Any:
         """For all rows, from what holds if they are normal and what holds of those that are not."""
         if others is None or self.model.robust:
@@ -106,7 +126,8 @@ class Likelihood:
     @cached_property
     def _row_evidence(self) -> Evidence:
         """Of the normal rows; the others give none here."""
-        precision = (0.0 if self.model.robust else 1.0) * ~self.model.inexact / self.variances
+        counts = ~self.model.inexact & (not self.model.robust)
+        precision = counts / self.variances if counts.any() else np.zeros(len(counts))
         return Evidence(precision, precision * self.residuals)
 
     @cached_property
@@ -135,7 +156,7 @@ class Likelihood:
         for _ in range(self._others.rule.steps):
             peak = self._effects(self._normal_evidence + self._summed(evidence)).known().mean
             evidence = self._others.evidence(peak[..., groups.codes])
-        return Evidence(self.backend.frozen(evidence.precision), self.backend.frozen(evidence.pull))
+        return evidence
 
     def _correction(self) -> Any:
         xp, rule, known, groups = self.xp, self._others.rule, self.effects.known(), self.model.not_normal[1]
@@ -144,7 +165,7 @@ class Likelihood:
         nodes = known.mean + xp.sqrt(known.variance) * rule.nodes.reshape(shape)
         logs = self.backend.sums(groups, self._others.logs(nodes[..., groups.codes]))
         logs = logs - self._summed(self._imitation).log_at(nodes) + rule.log_weights.reshape(shape)
-        top = self.backend.frozen(logs.max(axis=0))
+        top = logs.max(axis=0)
         return top + xp.log(xp.exp(logs - top).sum(axis=0))
 
 

@@ -94,6 +94,11 @@ class Model:
     def has_intervals(self) -> bool:
         return bool(self.inexact.any())
 
+    @property
+    def needs_quadrature(self) -> bool:
+        """Group effects integrate out in closed form only if every row is normal."""
+        return self.grouped and (self.robust or self.has_intervals)
+
     @cached_property
     def not_normal(self) -> tuple[Array | slice, Partition | None]:
         """The rows that are not plain normal ones, and their share among the innermost groups."""

@@ -76,11 +76,16 @@ class Density:
         log_weight = (xp.log(expected.variance / sd**2) - ((own - mean) / sd) ** 2).sum(axis=-1) / 2
         return {name: own[..., index] for index, name in enumerate(self.model.group_coefficients)}, log_weight
 
-    def log_density(self, points: Any, backend: Backend = NUMPY) -> Any:
-        values, total = self.natural(points, backend.xp)
+    def log_prior(self, points: Any, xp: Any = np) -> tuple[dict[str, Any], Any]:
+        """The unknowns by name, and their log prior in these coordinates."""
+        values, total = self.natural(points, xp)
         for name, prior in self.priors.items():
-            total = total + prior.log_kernel(values[name], backend.xp)
-        return total + Likelihood(self.model, values, backend).total()
+            total = total + prior.log_kernel(values[name], xp)
+        return values, total
+
+    def log_density(self, points: Any, backend: Backend = NUMPY) -> Any:
+        values, log_prior = self.log_prior(points, backend.xp)
+        return log_prior + Likelihood(self.model, values, backend).total()
 
     def __call__(self, points: Array) -> Array:
         """The log density of each row of `points`; minus infinity where the formula is undefined."""

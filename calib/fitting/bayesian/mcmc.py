@@ -8,6 +8,7 @@ from calib.arrays import Array
 from calib.fitting.bayesian.compat import quietly
 from calib.fitting.bayesian.density import Density, Mode
 from calib.fitting.bayesian.posterior import Run
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.scatter.backend import Backend
 from calib.fitting.scatter.nesting import Partition
 from calib.formulas.expression.evaluation import ARRAY_FUNCTIONS, apply_numpy
@@ -36,7 +37,6 @@ _PYTENSOR_NAMES = {
 
 def _pytensor_backend() -> Backend:
     import pytensor.tensor as pt
-    from pytensor.gradient import disconnected_grad
 
     def apply(operation: str, arguments: list[Any]) -> Any:
         if not any(isinstance(argument, pt.TensorVariable) for argument in arguments):
@@ -44,6 +44,9 @@ def _pytensor_backend() -> Backend:
         if operation in ("and", "or", "not"):
             true = [pt.neq(argument, 0) for argument in arguments]
             return pt.cast({"and": pt.and_, "or": pt.or_, "not": pt.invert}[operation](*true), "float64")
+        if operation == "/" and not isinstance(arguments[0], pt.TensorVariable) and not np.any(arguments[0]):
+            # PyTensor's simplifier may never end on a quotient of zero.
+            return arguments[0]
         # An input may be missing in a branch that its row does not take, but a NaN there would spoil the gradient.
         arguments = [np.nan_to_num(x, nan=1.0) if isinstance(x, np.ndarray) else x for x in arguments]
         function = getattr(pt, _PYTENSOR_NAMES.get(operation, ARRAY_FUNCTIONS[operation]))
@@ -61,7 +64,7 @@ def _pytensor_backend() -> Backend:
         left = pt.log(pt.erfcx(-low / np.sqrt(2)) / 2) - low * low / 2
         return pt.switch(score < 0, left, pt.log1p(-pt.erfc(high / np.sqrt(2)) / 2))
 
-    return Backend(pt, apply, sums, log_cdf, pt.gammaln, disconnected_grad)
+    return Backend(pt, apply, sums, log_cdf, pt.gammaln)
 
 
 def run_pymc(density: Density, mode: Mode, draws: int, seed: int) -> Run:
@@ -73,14 +76,25 @@ def run_pymc(density: Density, mode: Mode, draws: int, seed: int) -> Run:
         return run or _smc(density, mode, per_chain, seed)
 
 
+def _log_density(density: Density, mode: Mode, point: Any) -> Any:
+    """Group effects that have no closed form join the open PyMC model as unknowns."""
+    import pymc as pm
+
+    model, backend = density.model, _pytensor_backend()
+    if not model.needs_quadrature:
+        return density.log_density(point, backend)
+    scores = [pm.Normal(f"effects_{depth}", shape=level.count) for depth, level in enumerate(model.nesting.levels)]
+    at_mode = Likelihood(model, {name: np.asarray(x) for name, x in density.natural(mode.centre)[0].items()})
+    values, log_prior = density.log_prior(point, backend.xp)
+    return log_prior + Likelihood(model, values, backend).with_effects(scores, at_mode)
+
+
 def _nuts(density: Density, mode: Mode, draws: int, seed: int) -> Run | None:
     import pymc as pm
 
     with pm.Model() as model:
         standard = pm.Flat("standard", shape=len(mode.centre))
-        pm.Potential(
-            "posterior", density.log_density(mode.centre + (mode.root * standard).sum(axis=1), _pytensor_backend())
-        )
+        pm.Potential("posterior", _log_density(density, mode, mode.centre + (mode.root * standard).sum(axis=1)))
         if not np.isfinite(model.compile_dlogp()(model.initial_point())).all():
             return None
         for attempt, target in enumerate((0.9, 0.99), 1):

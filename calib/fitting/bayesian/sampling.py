@@ -76,7 +76,7 @@ def sample_posterior(
 
 def _cost(model: Model) -> int:
     """In plain rows. Quadrature passes over them many times."""
-    return len(model.sample) * (20 if model.grouped and (model.robust or model.has_intervals) else 1)
+    return len(model.sample) * (20 if model.needs_quadrature else 1)
 
 
 def _is_on_log_scale(name: str, model: Model, posterior: Posterior) -> bool:

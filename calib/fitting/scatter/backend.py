@@ -19,8 +19,6 @@ class Backend:
     log_cdf: Callable[[Any], Any]
     """Of the standard normal, accurate far into its tail."""
     log_gamma: Callable[[Any], Any]
-    frozen: Callable[[Any], Any]
-    """Marks a value through which no gradient need be taken."""
 
 
-NUMPY = Backend(np, apply_numpy, Partition.sums, special.log_ndtr, special.gammaln, lambda value: value)
+NUMPY = Backend(np, apply_numpy, Partition.sums, special.log_ndtr, special.gammaln)

@@ -15,7 +15,6 @@ from typing import Any
 
 import numpy as np
 
-from calib.arrays import Array
 from calib.fitting.scatter.backend import NUMPY, Backend
 from calib.fitting.scatter.nesting import Nesting
 
@@ -79,10 +78,10 @@ class GroupEffects:
             mean, spread = (mean + variance * pull) / inflation, (spread / inflation + variance) / inflation
         return Normal(mean, spread)
 
-    def drawn(self, noises: Sequence[Array]) -> Array:
+    def drawn(self, noises: Sequence[Any]) -> Any:
         """Effects of the innermost groups given the evidence, from a standard normal number for each group of each level."""
         effects = np.zeros(1)
         for index, ((variance, pull, inflation), noise) in enumerate(zip(self._steps, noises, strict=True)):
             parents = effects[..., self.nesting.parents[index - 1].codes] if index else effects
-            effects = (parents + variance * pull) / inflation + np.sqrt(variance / inflation) * noise
+            effects = (parents + variance * pull) / inflation + self.backend.xp.sqrt(variance / inflation) * noise
         return effects

@@ -69,7 +69,9 @@ class Intervals:
         """The ends in sds, mirrored where that puts the interval in the lower tail; and the sign of that mirroring."""
         xp = self.backend.xp
         sd = xp.sqrt(variance)
-        middle, half = ((self.lower + self.upper) / 2 - effect) / sd, (self.upper - self.lower) / 2 / sd
+        middle = ((self.lower + self.upper) / 2 - effect) / sd
+        # A bound has no width, and PyTensor's simplifier never ends on a quotient of zero.
+        half = 0.0 if self.sides.all() else (self.upper - self.lower) / 2 / sd
         sign = xp.where(self.sides != 0, -self.sides, xp.where(middle > 0, -1.0, 1.0))
         return xp.where(self.sides != 0, _ABSENT, sign * middle - half), sign * middle + half, sign
 
