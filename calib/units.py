@@ -133,6 +133,12 @@ def is_unit(text: str) -> bool:
     return _parse(text) is not None
 
 
+def is_made_of(text: str, *names: str) -> bool:
+    """Whether a unit has a factor with one of these names, which are Pint's."""
+    parsed = _parse(text)
+    return bool(parsed and any(name in names for name, _ in parsed[1]))
+
+
 def is_same_text_or_unit(one: str, other: str) -> bool:
     """For what stands where a unit should, and may be none."""
     return one == other or (is_unit(one) and is_unit(other) and same_unit(one, other))

@@ -248,10 +248,8 @@ def factor(
     reporting: Reporting,
 ) -> None:
     """The factor that meets a target probability, for one member or across a table of them."""
-    from calib.assess.reliability.factor import USUAL_TARGET, two_targets
+    from calib.assess.reliability.factor import USUAL_TARGET
 
-    if beta is not None and exceedance is not None:
-        raise two_targets()
     formula, data = formula_and_data(formula, data, fit)
     result = calib.factor(
         formula,

@@ -16,6 +16,12 @@ SIGNS_APART = warning(
     "Write each sign in the cell of its number.",
     leads=True,
 )
+WHICH_TON = warning(
+    "which-ton",
+    "The ton of '{column}' is taken as 1000 kgf, although '{other}' is in US units, whose ton is 907 kgf.",
+    "If it is that, give the column in kips.",
+    leads=True,
+)
 ROWS_COMMENTED = warning(
     "rows-commented",
     "The mark # or // begins {rows}. They are used all the same.",

@@ -30,6 +30,11 @@ NO_ROW_DEPENDS = warning(
     "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row)}.",
     Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix={{NAME: VALUE}}."),
 )
+RUNS_AWAY = warning(
+    "runs-away",
+    "{name} is undetermined: the fit improves as it goes on past {value:number}, until its term no longer counts.",
+    "Take that term out of the formula.",
+)
 TRADED_OFF = warning(
     "traded-off",
     "{names:list 20} are undetermined: they trade off exactly against each other, so the data fixes only a combination "

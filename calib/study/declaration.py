@@ -100,6 +100,11 @@ class Step(Declaration):
             require_choice("kind of step", self.kind, STEPS)
         except InputError as error:
             raise InputError(f"{where}: {error}") from None
+        own = inspect.signature(STEPS[self.kind]).parameters
+        if misplaced := [key for key in self.model_extra or {} if key in Data.model_fields and key not in own]:
+            raise InputError(
+                f"{where}: '{misplaced[0]}' says how data is read. Move it to that data's [data.NAME] table."
+            )
         return options_for(STEPS[self.kind], self.model_extra or {}, where)
 
 

@@ -279,3 +279,44 @@ def test_arguments_of_the_wrong_kind_get_an_input_error():
     ):
         with pytest.raises(calib.InputError):
             call()
+
+
+def test_the_cover_of_mixed_bars_on_one_link_is_that_of_the_link():
+    # Both sizes rest 37.5 mm above the soffit.
+    member = calib.load(set={"b": 300, "h": 500, "bars": "2-25@50; 2-16@45.5"})
+    assert calib.predict("y = c_b", member).frame()["value"].item() == pytest.approx(37.5)
+
+
+@pytest.mark.parametrize("numbers", ["1,2,3", "(1),(2),(3)"])
+def test_a_row_of_column_numbers_is_no_specimen(write, numbers):
+    found = calib.load(write("t.csv", f"specimen,f_c [MPa],f_t [MPa]\n{numbers}\nA,25,2.5\nB,36,3.1\nC,49,3.4\n"))
+    assert list(calib.predict("y = f_c", found).frame()["value"]) == [25, 36, 49]
+
+
+def test_a_first_specimen_with_a_range_is_not_taken_into_the_header(write):
+    found = calib.load(write("t.csv", "specimen,spacing [mm]\nA,100-120\nB,130\nC,150\nD,140\n"))
+    assert list(found.frame()["specimen"]) == list("ABCD")
+
+
+def test_a_ton_beside_us_units_is_in_doubt(write):
+    def codes(unit):
+        found = calib.load(write("t.csv", f"b [{unit}],Q [ton]\n12,20\n14,25\n16,31\n"))
+        return [notice.code for notice in found.notices]
+
+    assert "which-ton" in codes("in")
+    assert "which-ton" not in codes("cm")
+
+
+def test_the_usual_probability_beside_an_index_is_refused_too():
+    member = calib.load(set={"f_c": 30})
+    with pytest.raises(calib.InputError, match="both set the target"):
+        calib.factor("f_t = 0.5*sqrt(f_c)", member, model_cov=0.2, exceedance=0.05, beta=2)
+
+
+def test_a_coefficient_that_runs_away_is_not_said_to_have_no_rows():
+    x = np.linspace(1, 5, 20)
+    fit = calib.fit(
+        "y = k*x + exp(-a*x)", pd.DataFrame({"x": x, "y": 2 * x - 0.3 + 0.01 * np.sin(9 * x)}), start={"k": 1, "a": 1}
+    )
+    assert "no-row-depends" not in [notice.code for notice in fit.notices]
+    assert not fit.converged or fit.warnings

@@ -108,14 +108,11 @@ def _target(exceedance: float, beta: float | None) -> float:
     if beta is None:
         require_between(option("exceedance"), exceedance, 1e-7, 0.5, "Give it as a fraction, like 0.05 for 5 %.")
         return exceedance
-    if exceedance != USUAL_TARGET:
-        raise two_targets()
+    # By identity, which tells the default from the same number given on purpose.
+    if exceedance is not USUAL_TARGET:
+        raise InputError(f"{option('beta')} and {option('exceedance')} both set the target. Keep one.")
     require_between(option("beta"), beta, 0, 5.2, "It is a reliability index, like 1.5.")
     return float(special.ndtr(-beta))
-
-
-def two_targets() -> InputError:
-    return InputError(f"{option('beta')} and {option('exceedance')} both set the target. Keep one.")
 
 
 def _for_one(

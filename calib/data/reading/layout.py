@@ -51,6 +51,7 @@ _PLAIN_SUMMARIES = (
 )
 # No number that can be used, but no header either: 25±2, ~30.
 _LOOSE_NUMBER = re.compile(r"[\d.,]+ ?(?:±|\+/?-) ?[\d.,]+|(?:[~≈]|ca\.) ?[\d.,]+")
+_RANGE = re.compile(r"[\d.,]+ ?(?:[-–~〜]|to) ?[\d.,]+")
 _INVERTED_RATIO = re.compile(r"(?i)(?:calc|pred|計算)\w*\.? ?(?:/|to|over) ?(?:meas|test|exp|obs|実験)")
 _ANY_UNIT = re.compile(
     r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
@@ -114,6 +115,11 @@ def _header_rows(grid: Grid, numeric: list[int], header_row: int | None) -> tupl
     """The header's row numbers, and that of the first specimen."""
     numbers = [number for number in grid.rows if number >= (header_row or 0)][:SURVEYED_ROWS]
     kinds = ["header" if number == header_row else _kind(grid.rows[number], numeric) for number in numbers]
+    for place in range(1, len(kinds)):
+        # Ranges may name the columns of a wide table, but a lone one under a header is a specimen's.
+        cells = [cell_text(_cell(grid.rows[numbers[place]], column)) for column in numeric]
+        if kinds[place - 1] == "header" and len(cells) == 1 and _RANGE.fullmatch(cells[0]):
+            kinds[place] = "data"
     marks = "".join(kind[0] for kind in kinds)
     tables = list(re.finditer(r"(o{0,2}h[ho]*)(d[do]*)", marks))
     if not tables or (header_row and header_row not in grid.rows):
@@ -282,6 +288,8 @@ class _RowSorter:
         apart = self.begun and (after_gap or self.detached)
         if not ordinary and [cell_text(cell) for cell in row] in self.heading:
             return _HEADER_AGAIN
+        if not self.begun and self._numbers_the_columns(row):
+            return "the columns' numbers"
         if self.ended or (apart and not ordinary and len(self.numeric) > 1 and _kind(row, self.numeric) == "header"):
             self.ended = True
             return "a second table or notes below the first"
@@ -300,6 +308,12 @@ class _RowSorter:
             return "stray cells apart from the table"
         self.begun, self.detached = True, False
         return None
+
+    def _numbers_the_columns(self, row: list[Any]) -> bool:
+        """1, 2, 3 may be a specimen, unless one of them stands over labels or they are in brackets."""
+        texts = [cell_text(cell) for cell in row]
+        counts = len(texts) > 2 and [text.strip("()[].") for text in texts] == [str(x + 1) for x in range(len(texts))]
+        return counts and (len(texts) > 3 or len(self.numeric) < len(texts) or not texts[0].isdigit())
 
     def _is_note(self, row: list[Any]) -> bool:
         sparse = 2 * sum(not is_blank(cell) for cell in row) <= self.usual or len(set(row) - {""}) == 1

@@ -1,6 +1,7 @@
 """The tables that a user's file holds."""
 
-from collections.abc import Callable, Collection, Iterable
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.data.cells import cell_text, is_ambiguous, is_number
-from calib.data.dataset import Dataset, LeftOut, renumbered
+from calib.data.dataset import Column, Dataset, LeftOut, renumbered
 from calib.data.metadata import Metadata
 from calib.data.reading.delimited import read_delimited
 from calib.data.reading.digitised import Point, points_of, project_axes, project_points
@@ -22,9 +23,10 @@ from calib.data.reading.wide_headers import of_labels, row_of_stages, stage_text
 from calib.data.reading.workbook.sheets import is_workbook, named_sheet, read_sheets, sheet_titles
 from calib.errors import InputError, require_choice
 from calib.files import checksum, file_name, read_bytes
-from calib.notices import Notice, of_options, of_shapes, option
+from calib.notices import Notice, of_files, of_options, of_shapes, option
 from calib.notices.wording import worded_option
 from calib.phrasing import listing
+from calib.units import is_made_of
 
 
 @dataclass(frozen=True)
@@ -137,7 +139,7 @@ class TableFile:
             left_out=tuple(
                 LeftOut(why, tuple(numbers), routine=why in ROUTINE) for why, numbers in layout.left_out.items()
             ),
-            notices=(*layout.notices, *notices, *self._idle_options(cells.values())),
+            notices=(*layout.notices, *notices, *_doubtful_tons(columns), *self._idle_options(cells.values())),
         )
         return with_marks(dataset, list(layout.headers), grid.marks, self.options.visible)
 
@@ -176,6 +178,13 @@ class TableFile:
                 )
             )
         return idle
+
+
+def _doubtful_tons(columns: Sequence[Column]) -> list[Notice]:
+    units = {column.header: column.unit or "" for column in columns}
+    american = [header for header, unit in units.items() if is_made_of(unit, "foot", "inch", "psi", "ksi", "kip")]
+    tons = [header for header, unit in units.items() if re.search(r"(?i)\btonf?\b", unit)]
+    return [of_files.WHICH_TON(column=header, other=other) for header in tons for other in american[:1]]
 
 
 def _with_corner(layout: Layout) -> Layout:

@@ -83,7 +83,12 @@ def undetermined(solution: Solution) -> list[Notice]:
         exact = Linearisation(model.of_rows(model.sample.censoring == 0), solution.theta)
         if (bounded := exact.blind.any(axis=0) & ~linearisation.blind.any(axis=0)).any():
             notices.append(of_fits.ONLY_CENSORED_ROWS(names=list(free[bounded])))
-    for name in free[linearisation.idle]:
+    ran_away = (
+        linearisation.idle & ~Linearisation(model, model.start).idle if linearisation.idle.any() else linearisation.idle
+    )
+    for name, value in zip(free[ran_away], solution.theta[ran_away], strict=True):
+        notices.append(of_fits.RUNS_AWAY(name=name, value=float(value)))
+    for name in free[linearisation.idle & ~ran_away]:
         zero = [key for key, values in model.sample.inputs.items() if values.dtype != object and not values.any()]
         notices.append(of_fits.NO_ROW_DEPENDS(name=name, zero_inputs=zero))
     traded = (linearisation.blind != 0).any(axis=0) & ~linearisation.idle

@@ -23,6 +23,7 @@ class Cage(ByRow):
     """Layers run along the second axis, from the soffit up. Beyond a section's last, there is no steel."""
 
     height: Array
+    underside: Array
     diameter: Array
     """Of the layer's thickest bar."""
     pitch: Array
@@ -40,7 +41,7 @@ class Cage(ByRow):
     @classmethod
     def of(cls, texts: Array, b: Array, h: Array, tie: Array, lone_pitch: Array) -> "Cage":
         """`lone_pitch`, where it is known, makes a slab of a strip that has one bar."""
-        height, diameter, pitch, *sums = _layer_table(texts)
+        height, underside, diameter, pitch, *sums = _layer_table(texts)
         count, bundles = sums[:2]
         lone = (count[:, 0] == 1) & (pitch[:, 0] == 0) & (lone_pitch > 0)
         pitch = np.where(lone[:, None] & (count > 0) & (pitch == 0), lone_pitch[:, None], pitch)
@@ -53,7 +54,9 @@ class Cage(ByRow):
             lambda i: f"The bars at {height[i].max():g} mm lie outside a section {h[i]:g} mm deep. Correct h or bars.",
         )
         count, bundles, area, width, squares, perimeter, moment = (values * repeats for values in sums)
-        return cls(height, diameter, between, count, bundles, area, width, squares, perimeter, moment, h, tie)
+        return cls(
+            height, underside, diameter, between, count, bundles, area, width, squares, perimeter, moment, h, tie
+        )
 
     @property
     def is_given(self) -> Array:
@@ -137,10 +140,10 @@ def _layer_table(texts: Array) -> Array:
             row = layer.row
             places.append((code, place))
             numbers.append((
-                layer.height, row.diameter, row.pitch, len(row.bars), len(row.bundles), row.area, row.steel_width,
-                row.squared_diameters, layer.perimeter, layer.perimeter_moment,
+                layer.height, layer.underside, row.diameter, row.pitch, len(row.bars), len(row.bundles), row.area,
+                row.steel_width, row.squared_diameters, layer.perimeter, layer.perimeter_moment,
             ))  # fmt: skip
-    table = np.zeros((len(distinct), 1 + max((place for _, place in places), default=0), 10))
+    table = np.zeros((len(distinct), 1 + max((place for _, place in places), default=0), 11))
     if places:
         table[tuple(np.transpose(places))] = numbers
     table[distinct == ""] = np.nan

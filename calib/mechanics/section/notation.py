@@ -68,6 +68,8 @@ class Layer:
     """Bonded: less what is lost where bars touch."""
     perimeter_moment: float
     """About the soffit."""
+    underside: float
+    """Of its lowest bar."""
 
 
 def compact(text: str) -> str:
@@ -114,10 +116,10 @@ def parse_bars(text: str) -> list[Layer]:
         by_height.setdefault(float(height), []).append(sets)
     if not by_height:
         raise InputError(f"No bars are given. {_EXAMPLE}")
-    by_height = _on_one_link(by_height)
+    by_height, undersides = _on_one_link(by_height)
     heights = sorted(by_height)
     rows = [row for height in heights if (row := _row("+".join(by_height[height])))]
-    if heights[0] <= rows[0].diameter / 2:
+    if undersides[0] <= 0:
         raise InputError(
             f"The bars '{text}' break through the soffit. After @ give the height of their centres, in mm or in the "
             "unit of the column's header."
@@ -125,24 +127,27 @@ def parse_bars(text: str) -> list[Layer]:
     for (low, below), (high, above) in pairwise(zip(heights, rows, strict=True)):
         if high - low < (below.diameter + above.diameter) / 2 - CONTACT_TOLERANCE:
             raise InputError(f"In '{text}' the layers at {low:g} and {high:g} mm overlap. Correct the heights.")
-    return _bonded(rows, heights)
+    return _bonded(rows, heights, undersides)
 
 
-def _on_one_link(by_height: dict[float, list[str]]) -> dict[float, list[str]]:
-    """Bars of different sizes that rest on one stirrup are one layer, at their centroid."""
-    if len(by_height) == 1:
-        return by_height
+def _on_one_link(by_height: dict[float, list[str]]) -> tuple[dict[float, list[str]], list[float]]:
+    """Bars of different sizes that rest on one stirrup are one layer, at their centroid. With each layer's underside."""
     merged: dict[float, list[str]] = {}
+    undersides: list[float] = []
     for height, sets in sorted(by_height.items()):
         last = next(reversed(merged), 0.0)
         row, below = _row("+".join(sets)), _row("+".join(merged.get(last, [])))
-        if row and below and height - last <= abs(row.diameter - below.diameter) / 2 + CONTACT_TOLERANCE:
+        assert row
+        underside = height - row.diameter / 2
+        if below and height - last <= abs(row.diameter - below.diameter) / 2 + CONTACT_TOLERANCE:
             height, sets = (height * row.area + last * below.area) / (row.area + below.area), merged.pop(last) + sets
+            underside = min(underside, undersides.pop())
         merged[height] = sets
-    return merged
+        undersides.append(underside)
+    return merged, undersides
 
 
-def _bonded(rows: list[Row], heights: list[float]) -> list[Layer]:
+def _bonded(rows: list[Row], heights: list[float], undersides: list[float]) -> list[Layer]:
     """A bar that touches one of the next layer loses its bond on the side of the contact."""
     perimeters = [row.perimeter for row in rows]
     moments = [row.perimeter * height for row, height in zip(rows, heights, strict=True)]
@@ -156,7 +161,7 @@ def _bonded(rows: list[Row], heights: list[float]) -> list[Layer]:
                 arm = bar.diameter / 2 * math.sin(half_angle) / half_angle
                 perimeters[place] -= lost
                 moments[place] -= lost * (heights[place] + side * arm)
-    return list(map(Layer, rows, heights, perimeters, moments))
+    return list(map(Layer, rows, heights, perimeters, moments, undersides))
 
 
 def lowest_height(text: str) -> float:

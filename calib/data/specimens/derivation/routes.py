@@ -17,7 +17,7 @@ from calib.units import convert
 
 _OF_THE_BARS = [
     Derivation("b", repr(SLAB_STRIP), "slab", "a slab is taken as a strip 1000 mm wide, to which M, N and A_s refer."),
-    Derivation("c_b", lambda bars: bars.height[:, 0] - bars.diameter[:, 0] / 2, shown=shown.bottom_cover),
+    Derivation("c_b", lambda bars: bars.underside[:, 0], shown=shown.bottom_cover),
     Derivation("c_b", "c_1 - phi / 2"),
     Derivation("c_s", "c_b", "slab", remark="as a slab has no side cover", overrides=True),
     Derivation(

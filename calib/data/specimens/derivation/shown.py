@@ -30,7 +30,7 @@ def _per_bar(bars: Cage, values: Array, chosen: Array) -> str:
 
 
 def bottom_cover(bars: Cage) -> str:
-    return f"{_n(bars.height)} - {_n(bars.diameter)} / 2"
+    return f"{_n(bars.underside + bars.diameter / 2)} - {_n(bars.diameter)} / 2"
 
 
 def area(bars: Cage) -> str:

@@ -50,7 +50,16 @@ def findings(result: Prediction) -> list[str]:
             for limit in _sides(result.limit)
             if np.isfinite(columns[unsafe_column(limit.measurand)]).any()
         ]
+    if result.subject.known:
+        findings.append(f"This is for {_group_meant(result)}. For a new group the answer differs.")
     return [*findings, f"The answer refers to {result.subject.measurand}.{unsafe_side(result.subject.measurand)}"]
+
+
+def _group_meant(result: Prediction) -> str:
+    assert result.subject.fit
+    known = result.subject.known.labels if result.subject.known else {}
+    levels = [f"the {x} {known[x]}" if x in known else f"a new {x}" for x in result.subject.fit.model.sample.grouping]
+    return " of ".join(reversed(levels))
 
 
 def _sides(limit: Limit) -> list[Limit]:
@@ -97,11 +106,7 @@ def tables(result: Prediction) -> list[Table]:
         if result.limit.measurand.unsafe is None:
             cells[f"P(< {number(result.limit.value)})"] = list(map(percent, columns["shortfall"]))
     fit = result.subject.fit
-    caption = "Predictions"
-    if fit and fit.model.grouped:
-        known = result.subject.known.labels if result.subject.known else {}
-        levels = [f"the {x} {known[x]}" if x in known else f"a new {x}" for x in fit.model.sample.grouping]
-        caption += f", for {' of '.join(reversed(levels))}"
+    caption = f"Predictions, for {_group_meant(result)}" if fit and fit.model.grouped else "Predictions"
     return [Table(caption, list(cells), list(zip(*cells.values(), strict=True))), *_of_the_members(result)]
 
 
