@@ -1,89 +1,32 @@
-"""calib beside its peers in one run, on the same model, priors and data, after checking that the answers agree.
+"""Classical work beside its peers in one run, on the same model and data, after checking that the answers agree.
 
 pip install -e ".[benchmark]" && python -m benchmarks.peers
 """
 
-import json
-import logging
 import math
-import subprocess
 import sys
-import time
-from collections.abc import Callable
+import tempfile
 from pathlib import Path
-from typing import Any
 
 import lmfit
 import numpy as np
 import pandas as pd
+from statsmodels.formula.api import mixedlm
 from structuralcodes.codes import ec2_2004
 
 import calib
-from benchmarks import pymc_peer
+from benchmarks.bayesian import two_thousand
+from benchmarks.timing import CALIB, against, command, timed
+from validation import nested_rates
 
 FORMULA = "zhao-maruyama.spacing"
 DATA = str(Path(__file__).parents[1] / "datasets/synthetic-flexural-beams/data.csv")
-CALIB = str(Path(sys.executable).with_name("calib"))
-SAMPLERS = ("pymc", "nutpie")
 
 
-def timed(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
-    """The median time after one run to warm the caches, and the last result."""
-    seconds = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        result = work()
-        seconds.append(time.perf_counter() - start)
-    return float(np.median(seconds[1:])), result
-
-
-def report(work: str, ours: str, peer: str, ratio: float, target: float) -> None:
+def report(work: str, peer: str, ours: float, theirs: float, target: float) -> None:
     print(
-        f"| {work} | {ours} | {peer} | {ratio:.1f} | {target:g} | {'met' if ratio >= target else 'MISSED'} |",
+        f"| {work} | {1000 * ours:,.0f} ms | {peer} | {1000 * theirs:,.0f} ms | {against(theirs / ours, target)} |",
         flush=True,
-    )
-
-
-def agree(ours: dict, peer: dict) -> None:
-    for name, theirs in peer.items():
-        assert abs(ours[name]["estimate"] - theirs["estimate"]) < 5 * theirs["se"] / np.sqrt(theirs["ess"]), (
-            ours,
-            peer,
-        )
-        assert abs(ours[name]["se"] / theirs["se"] - 1) < 0.15, (ours, peer)
-
-
-def effective_draws(group: str, target: float) -> None:
-    seconds, fit = timed(lambda: calib.fit(FORMULA, DATA, bayes=True, group=group), 9)
-    ours = fit.posterior.diagnostics["ess"] / seconds
-    scale = fit.posterior.priors["group_sigma"].parameters[0] if group != "none" else 0
-    rates = {}
-    for sampler in SAMPLERS:
-        seconds, peer = timed(lambda sampler=sampler: pymc_peer.posterior(DATA, sampler, scale), 1)
-        agree(fit.to_dict()["coefficients"], peer)
-        rates[sampler] = min(found["ess"] for found in peer.values()) / seconds
-    best = max(rates, key=rates.__getitem__)
-    work = "effective draws a second" + (", with laboratories" if scale else "")
-    report(work, f"{ours:,.0f}", f"{rates[best]:,.0f} ({best})", ours / rates[best], target)
-
-
-def command(*words: str) -> str:
-    return subprocess.run(words, capture_output=True, text=True, check=True).stdout
-
-
-def whole_command() -> None:
-    ours, text = timed(lambda: command(CALIB, "fit", FORMULA, DATA, "--bayes", "--group", "laboratory", "--json"), 5)
-    found = json.loads(text)
-    scale = found["priors"]["group_sigma"].removeprefix("halfcauchy(").removesuffix(")")
-    peers = {}
-    for sampler in SAMPLERS:
-        peers[sampler], text = timed(
-            lambda sampler=sampler: command(sys.executable, pymc_peer.__file__, DATA, sampler, scale), 1
-        )
-        agree(found["coefficients"], json.loads(text.splitlines()[-1]))
-    best = min(peers, key=peers.__getitem__)
-    report(
-        "the whole command, with laboratories", f"{ours:.2f} s", f"{peers[best]:.1f} s ({best})", peers[best] / ours, 4
     )
 
 
@@ -107,7 +50,33 @@ def bootstrap() -> None:
     theirs, refits = timed(peer, 3)
     assert np.allclose(fit.frame()["estimate"][:2], refits[0], rtol=1e-4)
     assert np.allclose(fit.frame()["se"][:2], refits.std(axis=0), rtol=0.1)
-    report("a fit with 1,000 bootstrap refits", f"{1000 * ours:.0f} ms", f"{1000 * theirs:,.0f} ms", theirs / ours, 5)
+    report("a fit with 1,000 bootstrap refits", "lmfit in a loop", ours, theirs, 5)
+
+
+LME4 = """suppressMessages(library(lme4)); rows <- read.csv(commandArgs(TRUE)[1])
+fit <- function() lmer(y ~ x + (1 | laboratory/specimen), rows)
+found <- fit(); seconds <- median(replicate(9, system.time(fit())[["elapsed"]]))
+cat(seconds, format(c(fixef(found)[2], sigma(found)), digits = 10))"""
+
+
+def nested() -> None:
+    """On logarithms the formula is a straight line, which is all that these peers can fit."""
+    rows = two_thousand()
+    ours, fit = timed(
+        lambda: calib.fit(nested_rates.FORMULA, rows, start=nested_rates.TRUTH, group=nested_rates.GROUPS), 9
+    )
+    found, work = (fit.coefficients["p"].estimate, fit.sigma), "2,000 nested readings, classical"
+    logs = rows.assign(y=np.log(rows["width"] * 200 / rows["sigma_s"]), x=np.log(rows["c_b"] / 40))
+    theirs, mixed = timed(
+        lambda: mixedlm("y ~ x", logs, "1", {"specimen": "0 + specimen"}, groups="laboratory").fit(), 3
+    )
+    assert np.allclose(found, (mixed.fe_params["x"], mixed.scale**0.5), rtol=1e-3)
+    report(work, "statsmodels", ours, theirs, 1)
+    with tempfile.TemporaryDirectory() as folder:
+        logs.to_csv(f"{folder}/rows.csv")
+        theirs, *expected = map(float, command("Rscript", "-e", LME4, f"{folder}/rows.csv").split())
+    assert np.allclose(found, expected, rtol=1e-4)
+    report(work, "lme4", ours, theirs, 1)
 
 
 def eurocode() -> None:
@@ -132,7 +101,7 @@ def eurocode() -> None:
     ours, widths = timed(lambda: calib.predict("ec2-2004.width", beams).frame()["value"], 5)
     theirs, expected = timed(lambda: [one(*row) for row in rows], 5)
     assert np.allclose(widths, expected, rtol=1e-9, atol=0)
-    report("Eurocode widths of 100,000 sections", f"{1000 * ours:.0f} ms", f"{1000 * theirs:.0f} ms", theirs / ours, 1)
+    report("Eurocode widths of 100,000 sections", "structuralcodes in a loop", ours, theirs, 1)
 
 
 def start_up() -> None:
@@ -140,13 +109,10 @@ def start_up() -> None:
         timed(lambda words=words: command(*words), 7)[0]
         for words in ((CALIB, "--help"), (sys.executable, "-c", "import pandas"))
     )
-    report("`calib --help`", f"{1000 * ours:.0f} ms", f"{1000 * theirs:.0f} ms", theirs / ours, 1)
+    report("`calib --help`", "`import pandas`", ours, theirs, 1)
 
 
 if __name__ == "__main__":
-    logging.disable(logging.WARNING)
-    print("| work | calib | peer | ratio | target | |\n|---|---|---|---|---|---|")
-    effective_draws("none", 100)
-    effective_draws("laboratory", 50)
-    for benchmark in (whole_command, bootstrap, eurocode, start_up):
+    print("| work | calib | peer | its time | ratio (target) |\n|---|---|---|---|---|")
+    for benchmark in (bootstrap, nested, eurocode, start_up):
         benchmark()

@@ -85,6 +85,13 @@ def as_row(number: Any) -> int:
     return number if isinstance(number, Row) else int(number)
 
 
-def row_list(rows: Iterable[object]) -> str:
+def row_list(rows: Iterable[object], most: int = 8) -> str:
+    """Rows of one sheet or column name it once: `rows 3, 15 (sheet A) and 4 (sheet B)`."""
     numbers = list(dict.fromkeys(rows))
-    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(numbers)}"
+    by_place: dict[str, list[str]] = {}
+    for row in numbers[:most]:
+        head, _, place = str(row).partition(" (")
+        by_place.setdefault(place, []).append(head)
+    parts = [x for place, heads in by_place.items() for x in ([f"{', '.join(heads)} ({place}"] if place else heads)]
+    parts += [f"{len(numbers) - most} more"] if len(numbers) > most else []
+    return f"{'row' if len(numbers) == 1 else 'rows'} {listing(parts, most + 1)}"

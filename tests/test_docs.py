@@ -24,8 +24,12 @@ def blocks(page):
     "page", [page for page in PAGES if any(kind == "sh" for kind, *_ in blocks(page))], ids=lambda page: page.name
 )
 def test_examples_run(cli, write, page):
-    """`console` blocks, which install or take minutes, are not run."""
+    """`console` blocks, which install or take minutes, are not run. An `output` block quotes the commands before it."""
+    printed = ""
     for language, title, text in blocks(page):
+        for quoted in text.split("\n...\n") if language == "output" else ():
+            assert " ".join(quoted.split()) in " ".join(printed.split())
+        printed = "" if language == "sh" else printed
         if title or language == "python":
             write(title or "example.py", text)
         if language == "python":
@@ -34,6 +38,7 @@ def test_examples_run(cli, write, page):
             program, *arguments = shlex.split(line, comments=True)
             ran = cli(*arguments)
             assert (program, ran.code) == ("calib", 0), line + ran.err
+            printed += ran.out
 
 
 @pytest.mark.parametrize("maker", [make_catalogue, make_notices])

@@ -94,12 +94,20 @@ class Column:
         return self.namesake.name if self.namesake and not self.contradiction else None
 
 
+UNMET = "they do not meet "
+
+
 @dataclass(frozen=True)
 class LeftOut:
     reason: str
     rows: tuple[int, ...]
     routine: bool = False
     """These rows are no specimens, so nothing is lost with them."""
+
+    @property
+    def condition(self) -> str:
+        """The one that these rows do not meet, if that is why."""
+        return self.reason.removeprefix(UNMET) if self.reason.startswith(UNMET) else ""
 
     def note(self, kind: Kind = of_specimens.NO_SPECIMENS) -> Notice:
         return kind(self.rows, reason=self.reason, count=len(self.rows), many=len(self.rows) > 8)
@@ -114,7 +122,7 @@ def left_out_notices(entries: Sequence[LeftOut], kept: int) -> list[Notice]:
         x.note()
         if x.routine
         else of_specimens.ROWS_LEFT_OUT(
-            x.rows, reason=x.reason, count=len(x.rows), total=total, share=len(x.rows) / total
+            x.rows, reason=x.reason, condition=x.condition, count=len(x.rows), total=total, share=len(x.rows) / total
         )
         for x in entries
     ]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calib.data.cells import MISSING_MARKS
-from calib.data.dataset import Column, Dataset
+from calib.data.dataset import UNMET, Column, Dataset
 from calib.data.opening import DataLike, Shape, opened
 from calib.data.reading.labels import near_duplicates
 from calib.data.reading.table_file import FileOptions
@@ -199,5 +199,5 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
         notices.append(
             of_options.OPTION_WITHOUT_EFFECT(option=worded_option("where", condition), reason="every row meets it")
         )
-    dataset = dataset.keep(known, f"a value is missing for {label}").keep(kept[known], f"not {label}")
+    dataset = dataset.keep(known, f"a value is missing for {label}").keep(kept[known], UNMET + label)
     return replace(dataset, notices=(*dataset.notices, *notices), already_read=dataset.already_read | resolver.used)

@@ -221,10 +221,22 @@ class Fit(Result):
             raise InputError("Only a Bayesian fit has a posterior. Fit with bayes=True.")
         return as_arviz(self.formula, self.model, self.posterior, replicates, self.seed)
 
-    def _values(self) -> dict[str, Any]:
-        sample, posterior = self.model.sample, self.posterior
+    def estimates_to_dict(self) -> dict[str, Any]:
         published = {name: spec.value for name, spec in self.formula.coefficients.items() if spec.published}
         verdicts = {name: standing.verdict for name, standing in self.agreement.standings.items()}
+        return {
+            "coefficients": {
+                name: vars(x) | {"published": published.get(name), "verdict": verdicts.get(name)}
+                for name, x in self.coefficients.items()
+            },
+            "sigma": self.sigma,
+            "group_sigma": self.group_sigma,
+            "group_sigmas": self.group_sigmas,
+            "scatter": {name: vars(estimate) for name, estimate in self.scatter.items()},
+        }
+
+    def _values(self) -> dict[str, Any]:
+        sample, posterior = self.model.sample, self.posterior
         values = {
             "formula": self.formula.id,
             "refers_to": self.measurand.to_dict(),
@@ -242,15 +254,9 @@ class Fit(Result):
             "scatter_reference": sample.precision.reference if self.model.scatter.has_power else None,
             "resolution": sample.precision.resolution,
             "robust": self.model.robust,
-            "coefficients": {
-                name: vars(x) | {"published": published.get(name), "verdict": verdicts.get(name)}
-                for name, x in self.coefficients.items()
-            },
+            **self.estimates_to_dict(),
             "fixed": self.fixed,
             "rounded": self.rounded and vars(self.rounded),
-            "sigma": self.sigma,
-            "group_sigma": self.group_sigma,
-            "group_sigmas": self.group_sigmas,
             "varying": {
                 name: vars(x) | {"by_group": {label: vars(own) for label, own in self.by_group.items()}}
                 for name, x in self.varying.items()
@@ -259,7 +265,6 @@ class Fit(Result):
             "measured_over_published": self.agreement.ratio and vars(self.agreement.ratio),
             "probability_above": self.probability_above,
             "unsafe_probability": self.unsafe_probability,
-            "scatter": {name: vars(estimate) for name, estimate in self.scatter.items()},
             "outcomes": {name: vars(estimate) for name, estimate in self.outcomes.items()},
             "correlation": self.correlation.to_dict(),
             "scale_factor": self.scale_factor and {"name": self.scale_factor.name, **self.scale_factor.estimators},

@@ -117,7 +117,7 @@ UNEVEN_SCATTER = warning(
 RESIDUAL_TREND = warning(
     "residual-trend",
     "The residuals follow a trend in the calculated value: the formula's shape is off.",
-    Wording("Free more coefficients, with --free.", "Free more coefficients, with free=.", "Free more coefficients."),
+    Wording("Free more coefficients, with --free.", "Free more coefficients, with free=."),
 )
 OUTLIER = warning(
     "outlier",

@@ -4,8 +4,15 @@ from calib.notices.notice import assumed, note, warning
 from calib.notices.wording import Wording
 
 # Which rows count.
+_LEFT_OUT = "Left out {count} of {total} rows ({share:percent})"
 ROWS_LEFT_OUT = warning(
-    "rows-left-out", "Left out {count} of {total} rows ({share:percent}), namely {rows}: {reason}.", leads=True
+    "rows-left-out",
+    Wording(
+        _LEFT_OUT + ", namely {rows}: {reason}.",
+        _LEFT_OUT + ", namely {rows}: {reason}.",
+        _LEFT_OUT + "{condition:if , to keep only those with {condition}}{condition:unless , namely {rows}: {reason}}.",
+    ),
+    leads=True,
 )
 NO_SPECIMENS = note("no-specimens", "Left out {rows}{many:if  ({count} rows)}: {reason}.")
 LEFT_OUT_WHERE_NEEDED = note(

@@ -38,6 +38,8 @@ class Drawing:
     name: str
     caption: str
     figure: Figure
+    appendix: bool = False
+    """It is for checking the work, so a report has it at the back."""
 
     @property
     def file_name(self) -> str:

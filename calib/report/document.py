@@ -8,7 +8,9 @@ from importlib import metadata
 import pandas as pd
 
 from calib.formulas.catalogue import catalogue
+from calib.notices import Notice, of_specimens
 from calib.notices.notice import Level
+from calib.phrasing import counted, listing
 from calib.progress import announce
 from calib.report.blocks import Block, Bullets, Contents, Heading, Listing, marked
 from calib.report.canvas import Drawing, stamp, styled
@@ -43,7 +45,10 @@ TERMS = {
         "rows that resemble each other, as from one laboratory. They count for less than independent tests.",
     ),
     "Prior, posterior": ("prior", "what was taken as possible before the data, and what remains plausible after it."),
-    "Score (elpd)": ("ranking", "how well a formula predicts tests that were hidden from it. Only differences matter."),
+    "Score": (
+        "ranking",
+        "how well a formula predicts tests that were hidden from it (its elpd). Only differences matter.",
+    ),
     "Reliability index": (
         "the factor for",
         "a probability as a number of standard deviations: 5 % is 1.64, and 0.1 % is 3.09.",
@@ -99,91 +104,106 @@ def _texts(result: Result, level: Level) -> list[str]:
     return [notice.worded("report") for notice in result.notices_of(level)]
 
 
-def _among_warnings(result: Result, findings: Bullets) -> list[Block]:
-    warnings = result.notices_of("warning")
+def _assumptions(notices: Sequence[Notice]) -> list[str]:
+    """The values that the data does not give stand in one sentence."""
+    defaults = [x for x in notices if x.is_a(of_specimens.DEFAULT_VALUE)]
+    values = listing(dict.fromkeys(f"{x.facts['name']} = {x.facts['value']}" for x in defaults), len(defaults))
+    others = [x.worded("report") for x in notices if x not in defaults]
+    return [*([f"Not in the data, so assumed: {values}."] if defaults else []), *others]
+
+
+def _among_notices(result: Result, findings: Bullets, section: int, said: dict[str, int]) -> list[Block]:
+    """`said` has the section that first gave each notice. Later ones refer to it."""
+
+    def place(notice: Notice) -> int:
+        return said.setdefault(replace(notice, from_fit=False).worded("report"), section)
+
+    def new(level: Level) -> list[Notice]:
+        return [notice for notice in result.notices_of(level) if place(notice) == section]
+
+    def as_before(level: Level, noun: str) -> list[str]:
+        earlier = [place(notice) for notice in result.notices_of(level) if place(notice) != section]
+        where = f"section{'s' if len(set(earlier)) > 1 else ''} {listing(sorted(set(earlier)))}"
+        return (
+            [f"From {where}, {counted(len(earlier), noun)} hold{'s' * (len(earlier) == 1)} here too."]
+            if earlier
+            else []
+        )
+
+    leading, others = ([x.worded("report") for x in new("warning") if x.leads is leads] for leads in (True, False))
     return [
-        Bullets([notice.worded("report") for notice in warnings if notice.leads], "Read this first", "warning"),
+        Bullets(leading, "Read this first", "warning"),
         findings,
-        Bullets([notice.worded("report") for notice in warnings if not notice.leads], "What to distrust", "warning"),
+        Bullets(others + as_before("warning", "warning"), "What to distrust", "warning"),
+        Bullets(_assumptions(new("assumed")) + as_before("assumed", "assumption"), "Assumed values", "small"),
     ]
 
 
 def compose(result: Result) -> Document:
     sections = sections_of(result)
-    alone = sections[0].result is result
-    blocks: list[Block] = []
-    if result.synthetic:
-        whole = all(section.result.synthetic for section in sections)
-        blocks.append(
-            Paragraph(SYNTHETIC_STAMP if whole else "Parts of this report use SYNTHETIC DATA. Each is marked.", "stamp")
-        )
+    alone, stamps = sections[0].result is result, _stamps(sections)
     body, appendix = _body_and_appendix(result, sections, alone)
-    blocks.append(Heading("Findings"))
-    if alone:
-        first = [
-            *_among_warnings(result, Bullets(result.findings())),
-            Bullets(_texts(result, "assumed"), "Assumed values", "small"),
-        ]
-        body[0] = [*first, *body[0]]
-    else:
-        blocks += opening(sections, result.notices_of("warning"), len(f"{result.title} {SYNTHETIC_STAMP}".split()))
-    names = names_in([block for part in body for block in part])
-    worded = [block for part in body for block in in_readers_words(part)]
-    rest = [*worded, *_terms([*worded, *appendix]), *appendix, *_reproduction(result, names)]
-    listed = [block for block in rest if isinstance(block, Heading) and block.anchor]
-    blocks += rest if alone else [Contents(listed), *rest]
+    names = names_in([Heading(result.title), *(block for part in body for block in part)])
+    title = plain(translator(names)(result.title)) if alone else result.title
+    rest = [block for part in body for block in in_readers_words(part, names if alone else None)]
+    details = [block for part in appendix for block in in_readers_words(part)]
+    rest += [*_terms([*rest, *details]), *details, *_reproduction(result, names)]
+    blocks: list[Block] = [*stamps, Heading("Findings")]
+    if not alone:
+        blocks += opening(sections, result.notices_of("warning"), [Heading(title), *blocks])
+        blocks.append(Contents([block for block in rest if isinstance(block, Heading) and block.anchor]))
     with styled():
-        blocks = [with_glyphs(block) if isinstance(block, Drawing) else block for block in blocks]
-    return Document(
-        plain(translator(names)(result.title)) if alone else result.title,
-        _numbered([block for block in blocks if not isinstance(block, Bullets) or block.items]),
-        sections,
-        _texts(result, "warning"),
-    )
+        blocks = [with_glyphs(block) if isinstance(block, Drawing) else block for block in [*blocks, *rest]]
+    shown = [block for block in blocks if not isinstance(block, Bullets) or block.items]
+    return Document(title, _numbered(shown), sections, _texts(result, "warning"))
+
+
+def _stamps(sections: Sequence[Section]) -> list[Block]:
+    if all(section.result.synthetic for section in sections):
+        return [Paragraph(SYNTHETIC_STAMP, "stamp")]
+    some = any(section.result.synthetic for section in sections)
+    return [Paragraph("Parts of this report use SYNTHETIC DATA. Each is marked.", "stamp")] if some else []
 
 
 def _body_and_appendix(
     result: Result, sections: Sequence[Section], alone: bool
-) -> tuple[list[list[Block]], list[Block]]:
-    """The body comes section by section."""
+) -> tuple[list[list[Block]], list[list[Block]]]:
+    """Both come section by section."""
     body: list[list[Block]] = []
-    appendix: list[Block] = []
+    appendix: list[list[Block]] = []
+    said: dict[str, int] = {}
     if isinstance(result, StudyResult) and result.text:
         body.append([Heading("About this study", anchor="about"), *_paragraphs(result.text)])
     for index, section in enumerate(sections, 1):
-        title = "Method and results" if alone else f"{index}. {section.title}"
-        tables = [*section.tables, *view_of(section.result).tables(section.result)]
-        body.append([Heading(title, anchor=f"section-{index}"), *_section(section, tables, alone)])
-        if details := _details(section, tables):
-            appendix += details if alone else [Heading(f"For {title}", level=3), *details]
-    return body, [Heading("Appendix: diagnostics and details", anchor="appendix"), *appendix] if appendix else []
+        title = Heading("Method and results" if alone else f"{index}. {section.title}", anchor=f"section-{index}")
+        findings = _among_notices(section.result, Bullets([*section.result.findings(), *section.remarks]), index, said)
+        is_marked = section.result.synthetic and not all(x.result.synthetic for x in sections)
+        stamp = [Paragraph(SYNTHETIC_STAMP, "stamp")] if is_marked else []
+        start = [*findings, title] if alone else [title, *stamp, *_paragraphs(section.text), *findings]
+        front, back = _exhibits(section)
+        body.append([*start, *front])
+        if back:
+            appendix.append(back if alone else [Heading(f"For {title.text}", level=3), *back])
+    return body, [[Heading("Appendix: diagnostics and details", anchor="appendix")], *appendix] if appendix else []
 
 
 def _paragraphs(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
 
 
-def _section(section: Section, tables: list[Table], alone: bool) -> Iterator[Block]:
+def _exhibits(section: Section) -> tuple[list[Block], list[Block]]:
+    """Those for the section itself, and those that a reader needs only to check the work."""
     result, view = section.result, view_of(section.result)
-    if not alone:
-        if result.synthetic:
-            yield Paragraph(SYNTHETIC_STAMP, "stamp")
-        yield from _paragraphs(section.text)
-        yield from _among_warnings(result, Bullets([*result.findings(), *section.remarks]))
-        yield Bullets(_texts(result, "assumed"), "Assumed values", "small")
+    exhibits: list[Table | Drawing] = [*section.tables, *view.tables(result)]
+    equations: list[Block] = []
     if not section.brief:
-        yield from view.equations(result)
-    yield from marked([table for table in tables if not table.detail], result.synthetic)
-    if not section.brief:
-        yield from marked(drawn(section), result.synthetic)
-
-
-def _details(section: Section, tables: list[Table]) -> list[Block]:
-    """What a reader needs only to check the work."""
-    result, view = section.result, view_of(section.result)
-    details = [] if section.brief else [table for table in tables if table.detail] + view.diagnostics(result)
+        exhibits += [*view.diagnostics(result), *drawn(section)]
+        equations += view.equations(result)
+    front = [x for x in exhibits if not (x.appendix or (isinstance(x, Table) and x.detail))]
+    back = [] if section.brief else [x for x in exhibits if all(x is not other for other in front)]
     notes = [x.worded("report") for x in result.notices_of("note") if not view.is_told_otherwise(result, x)]
-    return [*marked(details, result.synthetic), *([Bullets(notes, "Notes", "small")] if notes else [])]
+    small = [Bullets(notes, "Notes", "small")] if notes else []
+    return [*equations, *marked(front, result.synthetic)], [*marked(back, result.synthetic), *small]
 
 
 def _terms(blocks: Sequence[Block]) -> list[Block]:

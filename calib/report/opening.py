@@ -1,7 +1,7 @@
 """The page that opens a study's report: what to adopt, the formulas side by side, and what to distrust."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.result import Comparison, Entrant
@@ -10,20 +10,18 @@ from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.assess.reliability.factor_result import Factor
 from calib.fitting.result import Fit
 from calib.notices import Notice, of_specimens
-from calib.phrasing import MISSING, counted, number, percent
+from calib.phrasing import MISSING, counted, listing, number, percent, row_list
 from calib.report.blocks import Block, Bullets, marked
 from calib.report.canvas import INK, Drawing, panels, shortened, stamp, styled
 from calib.report.plots import forest, forest_height
-from calib.report.reader_words import in_readers_words, names_in, plain, translator
+from calib.report.reader_words import in_readers_words, names_in, plain, texts_of, translator
 from calib.report.table import Table
 from calib.report.view import Section, passes, view_of
 
 MOST_WORDS = 350
-# For headings, the figure's caption, and names that take several words where an id took one.
-FIXED_WORDS = 50
-# Rows that a study leaves out are mostly those that it asks to, unless they are this large a share.
-MANY_LEFT_OUT = 0.25
-MOST_ROWS, MOST_CAUTIONS = 9, 4
+MOST_ROWS, LEAST_CAUTIONS, MOST_CAUTIONS = 9, 2, 4
+# A study of this few steps has room for their whole headlines.
+FEW_SECTIONS = 2
 
 
 @dataclass(frozen=True)
@@ -61,8 +59,8 @@ def _standing(subject: Subject, comparisons: dict[int, Comparison]) -> str:
         tied, best = list(verdicts.values()).count("tied"), next(iter(verdicts))
         said = {"worse": f"But {best} predicts clearly better", "misses cracks": "But it misses measured cracks"}
         if own:
-            said["first"] = f"Refitted, it is first of {len(verdicts)}" + (f", tied with {tied}" if tied else "")
-            said["tied"] = f"Refitted, it is tied with {best}"
+            said["first"] = f"It ranks first of {len(verdicts)}" + (f", tied with {tied}" if tied else "")
+            said["tied"] = f"It ties with {best}"
         if verdicts.get(id) in said:
             return f" {said[verdicts[id]]} (section {index})."
     return ""
@@ -73,43 +71,48 @@ def _proposal(result: Factor | CodeCalibration, comparisons: dict[int, Compariso
     if subject.measurand.unsafe is None or subject.members.conversion:
         return " ".join(view_of(result).findings(result)[:1]) + _standing(subject, comparisons)
     base = "published" if subject.formula.is_published or not subject.fit else "refitted"
-    scope = "for this one member only" if isinstance(result, Factor) else "on average over the members"
+    scope = "for this one member only" if isinstance(result, Factor) else "over all members"
     if result.cracks:
         what = "a single crack" if result.cracks.cracks == 1 else f"the largest of {result.cracks.cracks} cracks"
     else:
         what = "a test"
     return (
-        f"{subject.formula.id} as {base}, times {result.factor.brief()}, {scope}: {what} {passes(subject.measurand)} that "
-        f"with a probability of {percent(result.target)}{'' if subject.fit else ', if its assumed bias and scatter hold'}."
+        f"{subject.formula.id} as {base}, times {result.factor.brief()}, {scope}. {what.capitalize()} "
+        f"{passes(subject.measurand)} that with probability {percent(result.target)}"
+        f"{'' if subject.fit else ', if its assumed bias and scatter hold'}."
         f"{_standing(subject, comparisons)}"
     )
 
 
-def _outcome(section: Section) -> str:
+def _outcome(section: Section, is_one_of_few: bool) -> str:
     result = section.result
     if isinstance(result, Comparison) and "first" in (verdicts := _verdicts(result)).values():
-        tied = list(verdicts.values()).count("tied")
-        return f"{next(iter(verdicts))} predicts best of {len(verdicts)}" + (f", tied with {tied}." if tied else ".")
-    # Another result's second sentence may qualify its first.
-    if not (isinstance(result, Fit) or result.view.startswith("wall")):
-        return section.headline
-    return " ".join([*(view_of(result).headline or view_of(result).findings)(result)[:1], *section.remarks])
+        first, tied = next(iter(verdicts)), list(verdicts.values()).count("tied")
+        if tied == len(verdicts) - 1:
+            return f"The data cannot choose among the {len(verdicts)} formulas; {first} leads."
+        return f"{first} predicts best of {len(verdicts)}" + (f", tied with {tied}." if tied else ".")
+    return section.headline if is_one_of_few else section.in_brief
 
 
-def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], adopted: set[str]) -> Bullets:
-    """Where formulas are compared, the factors come first. Several of them stand for the fits that led to them."""
-    if not comparisons:
-        is_long = _words(" ".join(f"{x.lead} {x.headline}" for x in sections)) > 0.7 * MOST_WORDS
-        return Bullets([_outcome(x) if is_long else x.headline for x in sections], leads=[x.lead for x in sections])
-    factors = [(x.lead, x.result) for x in sections if isinstance(x.result, Factor | CodeCalibration)]
-    said = [(lead, _proposal(result, comparisons)) for lead, result in factors]
-    quoted = {_on_its_rows(result.subject, comparisons) for _, result in factors}
+def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], adopted: set[str]) -> dict[int, str]:
+    """By section. The factors come first, and stand for the comparisons and, if several, the fits that led to them."""
+    factors = {n: x.result for n, x in enumerate(sections, 1) if isinstance(x.result, Factor | CodeCalibration)}
+    said = {index: _proposal(result, comparisons) for index, result in factors.items() if comparisons}
+    quoted = {_on_its_rows(result.subject, comparisons) for result in factors.values()}
+    stand_for_fits = len(said) > 1
     for index, section in enumerate(sections, 1):
         result = section.result
-        is_told = index in quoted or (len(adopted) > 1 and isinstance(result, Fit) and result.formula.id in adopted)
-        if not (is_told or isinstance(result, Factor | CodeCalibration)):
-            said.append((section.lead, _outcome(section)))
-    return Bullets([text for _, text in said], leads=[lead for lead, _ in said])
+        is_told = index in quoted or (stand_for_fits and isinstance(result, Fit) and result.formula.id in adopted)
+        if not (is_told or index in said):
+            said[index] = _outcome(section, len(sections) <= FEW_SECTIONS)
+    return said
+
+
+def _weight(section: Section) -> tuple[bool, bool, bool, bool]:
+    """A full page leaves out the lightest findings."""
+    result = section.result
+    decides = isinstance(result, Factor | CodeCalibration | Comparison)
+    return not result.converged, decides, not view_of(result).illustrates, bool(section.remarks) or not result.synthetic
 
 
 def _rows(comparisons: dict[int, Comparison], adopted: set[str]) -> list[Row]:
@@ -149,10 +152,10 @@ def _figure(rows: list[Row], names: dict[str, str], synthetic: bool) -> Drawing:
         axes.set_xlabel("measured/calculated")
         if synthetic:
             stamp(figure)
-    return Drawing("bias", "That bias, with its 95 % interval.", figure)
+    return Drawing("bias", "Each bias, with its 95 % interval.", figure)
 
 
-def _cautions(sections: Sequence[Section], warnings: Sequence[Notice], room: int) -> Bullets:
+def _cautions(sections: Sequence[Section], warnings: Sequence[Notice]) -> list[str]:
     """One of each kind. First come those of a step that failed, then those that reach a factor or change what counts."""
     every = range(1, len(sections) + 1)
     failed = {index for index in every if not sections[index - 1].result.converged}
@@ -161,50 +164,82 @@ def _cautions(sections: Sequence[Section], warnings: Sequence[Notice], room: int
     for notice in warnings:
         kinds.setdefault(notice.code, []).append(notice)
 
-    def urgency(notice: Notice) -> tuple[bool, bool, bool, bool, int]:
+    def urgency(notice: Notice) -> tuple[bool, bool, bool, bool, bool, int]:
         places = set(notice.sections or every)
-        is_routine = notice.is_a(of_specimens.ROWS_LEFT_OUT) and notice.facts["share"] < MANY_LEFT_OUT
+        is_chosen = notice.is_a(of_specimens.ROWS_LEFT_OUT) and notice.facts["condition"]
         return (
             bool(places & failed),
-            bool(places & deciding) and not is_routine,
+            not is_chosen,
+            bool(places & deciding),
             notice.leads,
             not notice.formulas,
             len(places),
         )
 
-    shown: list[str] = []
-    for alike in sorted(kinds.values(), key=lambda alike: max(map(urgency, alike)), reverse=True)[:MOST_CAUTIONS]:
-        text = max(alike, key=urgency).worded("report")
-        text += f" And {len(alike) - 1} more like it." if len(alike) > 1 else ""
-        if shown and _words(" ".join([*shown, text])) > room:
-            break
-        shown.append(text)
-    if len(kinds) > len(shown):
-        shown.append(f"The sections give {counted(len(kinds) - len(shown), 'further kind')} of warning.")
-    return Bullets(shown, "What to distrust", "warning")
+    ranked = sorted(kinds.values(), key=lambda alike: max(map(urgency, alike)), reverse=True)
+    return [_caution(max(alike, key=urgency), alike) for alike in ranked]
 
 
-def _words(text: str) -> int:
-    return len(text.split(" "))
+def _caution(notice: Notice, alike: Sequence[Notice]) -> str:
+    """The section lists the rows. Here they are counted."""
+    text = replace(notice, sections=()).worded("report")
+    if len(notice.rows) > 3:
+        rows = row_list(notice.rows)
+        text = text.replace(f", namely {rows}", "").replace(rows, counted(len(notice.rows), "row"))
+    places = [f"Section{'s' * (len(notice.sections) > 1)} {listing(notice.sections)}"] if notice.sections else []
+    if len(alike) > 1:
+        others = sorted({index for x in alike for index in x.sections} - set(notice.sections))
+        places.append(f"likewise {listing(others)}" if others and places else f"{len(alike) - 1} more like it")
+    return f"{text} ({'; '.join(places)}.)" if places else text
 
 
-def _word_count(findings: Bullets, tables: Sequence[Table]) -> int:
-    cells = [text for table in tables for row in (table.columns, *table.rows, [table.caption]) for text in row]
-    return _words(" ".join([*findings.leads, *findings.items, *cells]))
+def _word_count(blocks: Sequence[Block]) -> int:
+    # A caption is given its number later.
+    numbering = 2 * sum(isinstance(block, Table | Drawing) for block in blocks)
+    labels = [block.label for block in blocks if isinstance(block, Bullets) and block.items]
+    return numbering + len(" ".join([*labels, *(text for block in blocks for text in texts_of(block))]).split())
 
 
-def opening(sections: Sequence[Section], warnings: Sequence[Notice], taken: int) -> list[Block]:
-    """`taken` is the number of words that the title and the stamp have used."""
+def opening(sections: Sequence[Section], warnings: Sequence[Notice], above: Sequence[Block]) -> list[Block]:
+    """`above` is what already stands on the page."""
     comparisons = {index: x.result for index, x in enumerate(sections, 1) if isinstance(x.result, Comparison)}
     adopted = {x.result.subject.formula.id for x in sections if isinstance(x.result, Factor | CodeCalibration)}
-    findings = _findings(sections, comparisons, adopted)
+    findings, cautions = _findings(sections, comparisons, adopted), _cautions(sections, warnings)
     rows = _rows(comparisons, adopted) if comparisons else []
-    tables = [_table(rows, comparisons)] if len(rows) > 1 else []
-    cautions = _cautions(sections, warnings, MOST_WORDS - FIXED_WORDS - taken - _word_count(findings, tables))
     # A finding or a row says which quantity it is of, so the source's name is enough unless one comparison has two of it.
-    names = names_in([findings, cautions])
+    names = names_in([Bullets([*findings.values(), *cautions[:MOST_CAUTIONS]])])
     for comparison in comparisons.values():
         names |= names_in([Bullets(list(comparison.formulas))])
     synthetic = any(x.synthetic for x in comparisons.values())
-    exhibits: list[Table | Drawing] = [*tables, _figure(rows, names, synthetic)] if tables else []
-    return in_readers_words([findings, cautions, *marked(exhibits, synthetic)], names)
+    shown: list[Table | Drawing] = [_table(rows, comparisons), _figure(rows, names, synthetic)] if len(rows) > 1 else []
+    exhibits = in_readers_words(marked(shown, synthetic), names)
+    for dropped, count in _economies(sections, list(findings)):
+        page = in_readers_words([_said(sections, findings, dropped), _distrusted(cautions, count)], names)
+        if _word_count([*above, *page, *exhibits]) <= MOST_WORDS:
+            break
+    return [*page, *exhibits]
+
+
+def _economies(sections: Sequence[Section], told: list[int]) -> Iterator[tuple[list[int], int]]:
+    """The findings to leave out and the number of cautions to give, from the fullest page to the barest."""
+    lightest = sorted(told, key=lambda index: (_weight(sections[index - 1]), -index))
+    yield from (([], count) for count in range(MOST_CAUTIONS, LEAST_CAUTIONS, -1))
+    yield from ((lightest[:count], LEAST_CAUTIONS) for count in range(len(lightest)))
+    yield lightest[:-1], 1
+
+
+def _said(sections: Sequence[Section], findings: dict[int, str], dropped: list[int]) -> Bullets:
+    is_mixed = not all(section.result.synthetic for section in sections)
+    kept = [index for index in findings if index not in dropped]
+    leads = [sections[index - 1].lead if is_mixed else f"{sections[index - 1].title}:" for index in kept]
+    texts = [findings[index] for index in kept]
+    if not dropped:
+        return Bullets(texts, leads=leads)
+    return Bullets(
+        [*texts, f"See section{'s' * (len(dropped) > 1)} {listing(sorted(dropped), 20)}."], leads=[*leads, "More:"]
+    )
+
+
+def _distrusted(cautions: list[str], count: int) -> Bullets:
+    rest = [f"The sections give {counted(len(cautions) - count, 'further kind')} of warning."]
+    return Bullets(cautions[:count] + (rest if len(cautions) > count else []), "What to distrust", "warning")

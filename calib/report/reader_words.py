@@ -20,7 +20,14 @@ from calib.report.view import Equations, Paragraph
 # Private-use characters enclose a subscript, so that each format can escape the text first and set it afterwards.
 _DOWN, _UP = "\ue000", "\ue001"
 _SUBSCRIPT = re.compile(f"{_DOWN}([^{_DOWN}{_UP}]*){_UP}")
-_GREEK = {"alpha": "α", "eps": "ε", "eta": "η", "gamma": "γ", "phi": "φ", "rho": "ρ", "sigma": "σ", "tau": "τ"}
+_GREEK = {"alpha": "α", "beta": "β", "eps": "ε", "eta": "η", "gamma": "γ", "phi": "φ", "psi": "ψ", "rho": "ρ"}
+_GREEK |= {"sigma": "σ", "tau": "τ"}
+_IN_LATEX = _GREEK | {"varepsilon": "ε", "varphi": "φ", "lambda": "λ", "nu": "ν", "Delta": "Δ", "Sigma": "Σ"}
+_SIGNS = {" != ": " ≠ ", " == ": " = ", " >= ": " ≥ ", " <= ": " ≤ "}
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWER_OF_TEN = re.compile(r"(?<![\w.])(\d+(?:\.\d+)?)e([-+]\d\d)(?!\w)")
+# As in fujii.width[U_0=2, g_0=0.05].
+_VARIANT = re.compile(r"(?<=[a-z\d])\[(\w+ ?=[^\[\]]*)\]")
 _WORDS = {"width_max": "largest width", "spacing_max": "largest spacing", "spacing_min": "least spacing"}
 _WORDS |= {"group_sigma": f"σ{_DOWN}group{_UP}", "n_wall_cracks": "number of cracks", "sigma": "σ"}
 # Quoted text is a header of the user's, and stays as it is. So does a file's name.
@@ -43,13 +50,21 @@ def plain(text: str) -> str:
     return marked_up(text, str, "_{}")
 
 
+def symbol_of(name: str) -> str:
+    """A quantity's symbol in equations, as text: L_av for spacing."""
+    latex = GLOSSARY[name].symbol if name in GLOSSARY else ""
+    letters = re.sub(r"\\([A-Za-z]+) ?", lambda found: _IN_LATEX.get(found[1], ""), latex)
+    return re.sub("[{}]", "", letters).replace(",", "_") or name
+
+
 @cache
 def _symbols() -> dict[str, str]:
     names = {
         *GLOSSARY,
         *Wall.model_fields,
         *_GREEK,
-        "alpha_e",
+        *(symbol_of(name) for name in GLOSSARY),
+        *("alpha_e", "k_n", "u_v", "c_v", "u_1"),
         *(name for formula in catalogue().values() for name in formula.coefficients),
     }
     symbols = {}
@@ -59,10 +74,11 @@ def _symbols() -> dict[str, str]:
             symbols[name] = _GREEK.get(base, base) + (f"{_DOWN}{index.replace('_', ',')}{_UP}" if index else "")
         else:
             symbols[name] = name.replace("_", " ")
-    return symbols | _WORDS
+    # Alone, psi is the unit.
+    return symbols | _WORDS | {"psi": "psi"}
 
 
-def _texts(block: Block) -> list[str]:
+def texts_of(block: Block) -> list[str]:
     found: list[str] = []
 
     def collected(text: str) -> str:
@@ -92,16 +108,23 @@ def _reworded(block: Block, reword: Callable[[str], str]) -> Block:
 
 def names_in(blocks: Sequence[Block]) -> dict[str, str]:
     """The short name of each catalogue formula that these blocks mention. Two of one source say which they are."""
-    ids = {x for block in blocks for text in _texts(block) for x in _TOKEN.findall(text) if x in catalogue()}
+    ids = {x for block in blocks for text in texts_of(block) for x in _TOKEN.findall(text) if x in catalogue()}
     names = [short_name(id) for id in ids]
     return {id: short_name(id, in_full=names.count(short_name(id)) > 1) for id in sorted(ids)}
 
 
 def translator(names: dict[str, str]) -> Callable[[str], str]:
     words = _symbols() | names
-    return lambda text: _TOKEN.sub(
-        lambda found: words.get(found[0], found[0]), text.replace(_DOWN, "").replace(_UP, "")
-    )
+
+    def reword(text: str) -> str:
+        text = text.replace(_DOWN, "").replace(_UP, "")
+        text = _VARIANT.sub(lambda found: f" ({re.sub(' ?= ?', ' = ', found[1])})", text)
+        text = _POWER_OF_TEN.sub(lambda found: f"{found[1]}×10{str(int(found[2])).translate(_RAISED)}", text)
+        for typed, sign in _SIGNS.items():
+            text = text.replace(typed, sign)
+        return _TOKEN.sub(lambda found: words.get(found[0], found[0]), text)
+
+    return reword
 
 
 def in_readers_words(blocks: Sequence[Block], names: dict[str, str] | None = None) -> list[Block]:

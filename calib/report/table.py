@@ -20,7 +20,9 @@ class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
     detail: bool = False
-    """For reports, and left out of the terminal."""
+    """For a report's appendix, and left out of the terminal."""
+    appendix: bool = False
+    """For a report's appendix, and for the terminal too."""
     whole: bool = False
     """Printed in full however long."""
 

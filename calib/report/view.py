@@ -57,6 +57,11 @@ class Section:
         findings = view.headline(self.result) if view.headline else view.findings(self.result)[:2]
         return " ".join([*findings, *self.remarks])
 
+    @property
+    def in_brief(self) -> str:
+        view = view_of(self.result)
+        return " ".join([view.in_brief(self.result), *self.remarks]) if view.in_brief else self.headline
+
 
 def _nothing(result: Result) -> list:
     return []
@@ -71,7 +76,11 @@ class View(Generic[Shown]):
     tables: Callable[[Shown], list[Table]]
     figures: Callable[[Shown], list[Drawing]] = _nothing
     headline: Callable[[Shown], list[str]] | None = None
-    """The findings that open a study's report; by default the first two."""
+    """The findings that a study prints for this step; by default the first two."""
+    in_brief: Callable[[Shown], str] | None = None
+    """Shorter still, for the opening page of a study of many steps; by default the headline."""
+    illustrates: bool = False
+    """It decides nothing, so a full opening page leaves it out first."""
     equations: Callable[[Shown], list[Equations | Paragraph]] = _nothing
     diagnostics: Callable[[Shown], list[Table]] = _nothing
     """Tables that take time to make, and so are made for a full report only."""

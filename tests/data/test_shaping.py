@@ -33,7 +33,7 @@ def test_ages_as_columns(run):
     assert [found["n"], *(x["estimate"] for x in found["coefficients"].values())] == pytest.approx(
         [13, 3.5216, 0.8525], rel=1e-4
     )
-    assert "2 (fc_28d)" in run(f"fit wall.strength {AGES} --json").warned("input-is-reading")["text"]
+    assert "rows 2, 3, 4, 5, 6 (fc_28d)" in run(f"fit wall.strength {AGES} --json").warned("input-is-reading")["text"]
 
 
 def test_loads_as_columns(run):

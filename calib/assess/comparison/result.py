@@ -21,6 +21,12 @@ Rankings = dict[str, dict[str, tuple[Place, ...]]]
 """By state (`refitted`, `published`), then by what is left out (`rows`, `groups`)."""
 
 
+def deciding(rankings: Rankings, state: str) -> tuple[Place, ...]:
+    """A code must serve laboratories that were not tested, so leaving out groups decides where there are any."""
+    schemes = rankings.get(state, {})
+    return schemes.get("groups") or schemes.get("rows") or ()
+
+
 def ratios_of(sample: Sample, calculated: Array, missed: Array) -> Array:
     return np.divide(sample.response, calculated, out=np.full(len(sample), np.inf), where=~missed)
 
@@ -53,11 +59,8 @@ class Entrant:
         values |= {"refers_to": self.sample.measurand.to_dict(), "missed_rows": self.sample.rows[self.missed]}
         values["fitted_here"] = is_unpublished(self.formula)
         if self.refitted and self.refitted_ratios:
-            fit = self.refitted.to_dict()
-            values["refitted"] = self.refitted_ratios.to_dict() | {
-                key: fit[key]
-                for key in ("coefficients", "sigma", "group_sigma", "group_sigmas", "scatter", "converged")
-            }
+            fit = self.refitted.estimates_to_dict() | {"converged": self.refitted.converged}
+            values["refitted"] = self.refitted_ratios.to_dict() | fit
         return values | {"trends": [asdict(x) for x in self.trends], "scatter": self.scatter and asdict(self.scatter)}
 
 
@@ -76,9 +79,7 @@ class Comparison(Result):
         return next(iter(self.formulas.values())).sample
 
     def deciding(self, state: str) -> tuple[Place, ...]:
-        """A code must serve laboratories that were not tested, so leaving out groups decides where there are any."""
-        schemes = self.rankings.get(state, {})
-        return schemes.get("groups") or schemes.get("rows") or ()
+        return deciding(self.rankings, state)
 
     def frame(self) -> pd.DataFrame:
         rows = {name: entrant.published.to_dict() for name, entrant in self.formulas.items()}

@@ -9,6 +9,7 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.comparison.common_rows import common_samples, misses, on_one_side, own_sample, subsets, with_rivals
 from calib.assess.comparison.entrants import Field, field_of, fitted_here, is_unpublished
+from calib.assess.comparison.misfits import fit_warnings, leader, merged, overlooked_groups
 from calib.assess.comparison.ratios import statistics_of
 from calib.assess.comparison.refitting import LEAST_ROWS, ranked, refitted
 from calib.assess.comparison.result import Comparison, Entrant, ratios_of
@@ -17,7 +18,6 @@ from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
-from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, calculated, group_columns
@@ -153,21 +153,17 @@ def _compared(
         notices.append(of_comparisons.RATIOS_UNWEIGHTED())
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
-    for entrant in entrants.values():
-        if group_columns(structure.group) != (NO_GROUP,) and (entrant.ratios > 0).all():
-            notices += [
-                x
-                for x in groups_that_matter(dataset, entrant.sample, np.log(entrant.ratios))
-                if x.facts["column"] != by
-            ]
     if refit and len(samples[0]) < LEAST_ROWS:
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False
     if refit:
         entrants, refusals = refitted(entrants, inputs, error, structure.robust, seed)
         notices += refusals
-    notices += _unlike_subsets(entrants, by) + _fit_warnings(entrants)
     rankings, doubts = ranked(entrants) if refit and len(entrants) > 1 else ({}, [])
+    by_formula = {name: fit_warnings(entrant) for name, entrant in entrants.items()}
+    if group_columns(structure.group) != (NO_GROUP,):
+        by_formula = {name: overlooked_groups(entrants[name], dataset, by) + x for name, x in by_formula.items()}
+    notices += _unlike_subsets(entrants, by) + merged(by_formula, leader(entrants, rankings))
     notices += unused(
         dataset, splitter.used.union(*(x.used for x in samples)), list(zip(formulas, samples, strict=True))
     )
@@ -245,17 +241,6 @@ def _unlike_subsets(entrants: dict[str, Entrant], by: str | None) -> list[Notice
             ends = max(pairs, key=lambda pair: means[pair[1]].estimate - means[pair[0]].estimate)
             apart.append(f"{name} ({', '.join(f'{means[label].estimate:.2f} for {label}' for label in ends)})")
     return [of_comparisons.SUBSETS_DIFFER(by=by, formulas=apart)] if apart else []
-
-
-def _fit_warnings(entrants: dict[str, Entrant]) -> list[Notice]:
-    """Each warning once, after the formulas that it concerns."""
-    concerned: dict[Notice, dict[str, None]] = {}
-    for name, entrant in entrants.items():
-        telling = [fit for fit in entrant.fits.values() if fit is entrant.refitted or not fit.converged]
-        for notice in (notice for fit in telling for notice in fit.notices_of("warning")):
-            if notice not in entrant.sample.account:
-                concerned.setdefault(notice, {})[name] = None
-    return [replace(notice, formulas=tuple(names)) for notice, names in concerned.items()]
 
 
 def _unlike_statistics(samples: Sequence[Sample]) -> list[Notice]:

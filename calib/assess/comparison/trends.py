@@ -50,8 +50,6 @@ def _ratio_model(sample: Sample, ratios: Array, position: Array | None = None) -
 
 def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[Trend, ...]:
     """A straight line through ln(measured/calculated) against each input on its own, with the groups' levels."""
-    from statsmodels.stats.multitest import multipletests
-
     if len(ratios) < LEAST_ROWS or np.ptp(ratios) <= 1e-9:
         return ()
     found = []
@@ -72,8 +70,15 @@ def trends(sample: Sample, ratios: Array, inputs: Mapping[str, Array]) -> tuple[
             with np.errstate(over="ignore"):
                 factor = Estimate.student(slope, se, df).through(np.exp)
             found.append(Trend(name, float(low), float(high), factor, float(2 * special.stdtr(df, -abs(slope) / se))))
-    adjusted = multipletests([trend.p_value for trend in found], method="holm")[1] if found else []
+    adjusted = _holm(np.array([trend.p_value for trend in found]))
     return tuple(replace(trend, p_value=float(p_value)) for trend, p_value in zip(found, adjusted, strict=True))
+
+
+def _holm(p_values: Array) -> Array:
+    """The k-th smallest of n is multiplied by n - k + 1. statsmodels' own collects garbage, for a third of a comparison."""
+    order = np.argsort(p_values)
+    adjusted = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)[np.argsort(order)]
 
 
 @dataclass(frozen=True)

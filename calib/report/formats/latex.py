@@ -21,11 +21,24 @@ _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
-_SIGNS = {"∞": "infty", "≤": "le", "≥": "ge", "≈": "approx", "√": "surd", "·": "cdot", "ϕ": "phi", "′": "prime"}
+_SIGNS = {
+    "∞": "infty",
+    "≠": "ne",
+    "±": "pm",
+    "×": "times",
+    "≤": "le",
+    "≥": "ge",
+    "≈": "approx",
+    "√": "surd",
+    "·": "cdot",
+    "ϕ": "phi",
+    "′": "prime",
+}
 _ESCAPES = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {letter: f"$\\{name.title() if letter.isupper() else name}$" for letter, name in _GREEK.items()}
     | {sign: f"$\\{name}$" for sign, name in _SIGNS.items()}
+    | {raised: f"$^{{{sign}}}$" for raised, sign in zip("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789", strict=True)}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {
         "<": r"\textless{}",

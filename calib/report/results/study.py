@@ -61,7 +61,7 @@ def _beside(benchmarks: Sequence[Benchmark]) -> list[Table]:
 
 def _departures(benchmarks: Sequence[Benchmark]) -> list[str]:
     apart = [
-        f"{x.label}, {_ours(x).estimate:.3g} against {x.published:g}"
+        f"{x.label}: {_ours(x).estimate:.3g} against {x.published:g}"
         for x in benchmarks
         if abs(_difference(x)) > NOTABLE and not _ours(x).lower <= x.published <= _ours(x).upper
     ]

@@ -56,11 +56,11 @@ def figures(result: Curves) -> list[Drawing]:
     figure, axes = panels(len(groups), 2.2, across=1)
     for panel, (label, curves) in zip(axes, groups.items(), strict=True):
         for (id, values), style in zip(curves.items(), lines(), strict=False):
-            panel.plot(result.values, values, label=shortened(id, 48), **style)
+            panel.plot(result.values, values, label=id if len(id) < 80 else shortened(id, 48), **style)
         panel.set(ylabel=label, xlim=(result.values.min(), result.values.max()))
         panel.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7.5)
     axes[-1].set_xlabel(labelled(result.name, result.unit))
     return [Drawing("curves", f"The formulas along {result.name}. These are calculations, not measurements.", figure)]
 
 
-VIEW = View(title, findings, tables, figures)
+VIEW = View(title, findings, tables, figures, illustrates=True)

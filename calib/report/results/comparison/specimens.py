@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from calib.assess.comparison.entrants import is_unpublished
+from calib.assess.comparison.misfits import MISFITS
 from calib.assess.comparison.ranking import Place
 from calib.assess.comparison.ratios import RatioStatistics
 from calib.assess.comparison.result import Comparison
@@ -72,6 +73,8 @@ def findings(result: Comparison) -> list[str]:
     ]
     if drifting:
         findings.append(f"The bias changes along an input: {listing(drifting, 12)}.")
+    if doubted := [name for notice in result.notices_of("note") if notice.is_a(*MISFITS) for name in notice.formulas]:
+        findings.append(f"The residuals of {listing(dict.fromkeys(doubted), 4)} fail a check; the notes say which.")
     return findings or ["With nothing published and no rival, there is no verdict. The tables give the refit."]
 
 
@@ -87,7 +90,7 @@ def tables(result: Comparison) -> list[Table]:
         [
             name,
             x.mean.brief(),
-            number(x.sd, 0.01),
+            number(x.sd, x.cov.se * x.mean.estimate if x.cov.se > 0 else 0.01),
             x.cov.brief(),
             number(x.min, 0.1),
             number(x.max, 0.1),
@@ -104,14 +107,7 @@ def tables(result: Comparison) -> list[Table]:
         caption += f" A row is unsafe if its measurement is {side} the calculated value."
     tables = [Table(caption, ["formula", "mean", "sd", "CoV", "min", "max", *_share_headers(result)], rows)]
     tables += _split_tables(result) + _refit_tables(result)
-    for state, schemes in result.rankings.items():
-        for scheme, places in schemes.items():
-            decides = places is result.deciding(state)
-            caption = f"Ranking as {state}, leaving out {_left_out(result, scheme)} at a time"
-            if decides and len(schemes) > 1:
-                caption += f"; this gives the verdict as {state}"
-            caption += ". A higher score predicts better."
-            tables.append(_ranking_table(caption, places, detail=not decides))
+    tables += _ranking_tables(result)
     return tables + _trend_tables(result)
 
 
@@ -254,13 +250,30 @@ def _order(places: list[Place]) -> str:
     return f"{tie}; {behind} clearly worse." if worse else f"{tie}."
 
 
-def _ranking_table(caption: str, places: tuple[Place, ...], detail: bool) -> Table:
-    rows = [
-        [x.formula, number(x.elpd, 1), number(x.difference, 1), number(x.se, 1), "tied" if x.tied else "worse"]
-        for x in places
-    ]
-    rows[0][2:] = ["0", "", "first"]
-    return Table(caption, ["formula", "score (elpd)", "difference", "se", "verdict"], rows, detail=detail)
+def _ranking_tables(result: Comparison) -> list[Table]:
+    """The one that gives the verdicts, and where that leaves out groups, the one that leaves out rows."""
+    schemes = [x for x in ("groups", "rows") if any(x in by_scheme for by_scheme in result.rankings.values())]
+    tables = []
+    for scheme in schemes:
+        states = {state: found[scheme] for state, found in result.rankings.items() if scheme in found}
+        names = dict.fromkeys(place.formula for places in states.values() for place in places)
+        rows = [[name, *(cell for places in states.values() for cell in _place_cells(name, places))] for name in names]
+        columns = [header for state in states for header in (f"as {state}: score ± se", "verdict")]
+        caption = (
+            f"The ranking, leaving out {_left_out(result, scheme)} at a time. Scores are from that of the first, and "
+            "lower is worse. A tie is a gap that is within its own noise, however large."
+        )
+        tables.append(Table(caption, ["formula", *columns], rows, detail=scheme != schemes[0]))
+    return tables
+
+
+def _place_cells(name: str, places: tuple[Place, ...]) -> list[str]:
+    place = next((x for x in places if x.formula == name), None)
+    if place is None or not np.isfinite(place.elpd):
+        return [MISSING, "misses cracks" if place else "not ranked"]
+    if place is places[0]:
+        return ["0", "first"]
+    return [f"{number(place.difference, 1)} ± {number(place.se, 1)}", "tied" if place.tied else "worse"]
 
 
 def _share_headers(result: Comparison) -> list[str]:
@@ -296,7 +309,12 @@ def figures(result: Comparison) -> list[Drawing]:
     ):
         if labels is not None and len(set(labels)) <= MOST_GROUPS:
             found.append(
-                Drawing(name, f"Measured/calculated by {label}. A bar marks the mean.", _strips(result, labels))
+                Drawing(
+                    name,
+                    f"Measured/calculated by {label}. A bar marks the mean.",
+                    _strips(result, labels),
+                    appendix=True,
+                )
             )
     return found + _trends(result)
 
@@ -352,7 +370,7 @@ def _ranking(result: Comparison, state: str) -> Drawing:
     axes.set_xlabel("score less that of the first")
     caption = f"The ranking as {state}, with 95 % intervals widened for the number of rivals."
     caption += " A filled point cannot be told from the first."
-    return Drawing(f"ranking-{state}", caption, figure)
+    return Drawing(f"ranking-{state}", caption, figure, appendix=True)
 
 
 VIEW = View(title, findings, tables, figures, headline, specimens=specimens, worded_keys=worded_keys)

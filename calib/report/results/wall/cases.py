@@ -101,4 +101,4 @@ def figures(result: WallCases) -> list[Drawing]:
     ]
 
 
-VIEW = View(title, findings, tables, figures, headline=findings)
+VIEW = View(title, findings, tables, figures, headline=findings, in_brief=lambda result: findings(result)[0])

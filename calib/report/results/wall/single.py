@@ -282,4 +282,4 @@ def _uncertainty(result: WallResult) -> list[Drawing]:
     return [Drawing("exceedance", "Left: the held-out analyses. Right: the probability of exceeding a width.", figure)]
 
 
-VIEW = View(title, findings, tables, figures, headline=headline)
+VIEW = View(title, findings, tables, figures, headline=headline, in_brief=lambda result: headline(result)[0])
