@@ -4,10 +4,13 @@ BIN := $(VENV)/bin
 
 STUDIES := $(basename $(notdir $(wildcard analyses/*.toml)))
 
-.PHONY: demo test lint reports
+.PHONY: demo app test lint reports
 
 demo: $(VENV)/.installed
 	$(BIN)/calib run sd490-shear --out out/sd490-shear
+
+app: $(VENV)/.installed
+	$(BIN)/calib app
 
 test: $(VENV)/.installed
 	$(BIN)/python -m pytest -n 2

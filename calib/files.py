@@ -6,7 +6,8 @@ import json
 import math
 import os
 import secrets
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from calib.notices import option
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 200 * 2**20
 MAX_PATH, MAX_NAME = 4000, 255
+_readable: ContextVar[tuple[Path, ...] | None] = ContextVar("readable", default=None)
 
 
 def shipped(folder: str) -> Path:
@@ -53,7 +55,19 @@ def checksum(content: bytes) -> str:
     return "sha256:" + hashlib.sha256(content).hexdigest()
 
 
+@contextlib.contextmanager
+def reading_only_from(*folders: Path) -> Iterator[None]:
+    """For a study that came from someone else, whose names must not lead to this user's own files."""
+    token = _readable.set(tuple(folder.resolve() for folder in folders))
+    try:
+        yield
+    finally:
+        _readable.reset(token)
+
+
 def read_bytes(path: Path) -> bytes:
+    if (folders := _readable.get()) and not any(path.resolve().is_relative_to(folder) for folder in folders):
+        raise InputError(f"{file_name(path)} lies outside the files that were handed in. Add the file itself.")
     try:
         if path.exists() and not path.is_file():
             raise InputError(f"{path} is not a file. Name a file.")

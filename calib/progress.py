@@ -7,6 +7,8 @@ from typing import TypeVar
 
 Item = TypeVar("Item")
 QUIET_SECONDS = 2.0
+# A terminal rewrites one line. Elsewhere each report is a line of its own.
+LIVE_SECONDS, LOGGED_SECONDS = 0.2, 10.0
 
 
 def announce(message: str) -> None:
@@ -26,7 +28,7 @@ class Meter:
             end = "\r" if self.live and self.done < self.total else "\n"
             print(f"{self.label}: {100 * self.done // self.total} %", end=end, file=sys.stderr, flush=True)
             self.shown = True
-            self.due = time.monotonic() + (0.2 if self.live else 10)
+            self.due = time.monotonic() + (LIVE_SECONDS if self.live else LOGGED_SECONDS)
 
 
 def track(items: Iterable[Item], label: str) -> Iterator[Item]:

@@ -2,20 +2,22 @@
 
     python -m validation.false_alarms [DATASETS] [JOBS] [CASE...]
 
-Every warning counts, but for one that the same sections raise whatever was measured.
+A statistical warning is any but those of the sections, such as one outside a rival's scope: the same beams raise those
+whatever was measured.
 """
 
 import sys
 from collections import Counter
 from collections.abc import Callable
+from typing import Any
 
 import joblib
 import numpy as np
 import pandas as pd
 
 import calib
+from calib.assess.comparison.result import Comparison
 from calib.data.dataset import Dataset
-from calib.result import Result
 from validation import nested_rates
 
 TRUE = "zhao-maruyama.spacing"
@@ -32,8 +34,9 @@ RIVALS = [
     "jsce",
 ]
 FIELD = [TRUE, *(f"{name}.spacing" for name in RIVALS), f"{TRUE}[k_layer=0]"]
-# That a section is outside a rival's scope is no test of the measurements.
-OF_THE_INPUTS = {"requirement-unmet"}
+
+# A comparison takes ten times as long as a fit.
+FEWER_COMPARISONS = 5
 
 
 def beams(seed: int, count: int = 86, group_sigma: float = 0.1) -> Dataset:
@@ -51,27 +54,35 @@ def nested(seed: int) -> pd.DataFrame:
     return frame.drop(columns=["laboratory_effect", "effect"])
 
 
-CASES: dict[str, Callable[[int], Result]] = {
+CASES: dict[str, Callable[[int], Any]] = {
     "fit, 30 beams": lambda seed: calib.fit(TRUE, own_beams(seed, 30, 0), seed=seed),
     "fit, 86 beams in laboratories": lambda seed: calib.fit(TRUE, own_beams(seed), group="laboratory", seed=seed),
-    "the same, Bayesian": lambda seed: calib.fit(TRUE, own_beams(seed), group="laboratory", bayes=True, seed=seed),
+    "fit, the same, Bayesian": lambda seed: calib.fit(TRUE, own_beams(seed), group="laboratory", bayes=True, seed=seed),
     "fit, nested load stages": lambda seed: calib.fit(
         nested_rates.FORMULA, nested(seed), start=nested_rates.TRUTH, group=nested_rates.GROUPS, seed=seed
     ),
     "compare 12 formulas, 86 beams": lambda seed: calib.compare(beams(seed, group_sigma=0), FIELD, seed=seed),
-    "the same in laboratories": lambda seed: calib.compare(beams(seed), FIELD, group="laboratory", seed=seed),
+    "compare, the same in laboratories": lambda seed: calib.compare(beams(seed), FIELD, group="laboratory", seed=seed),
 }
 
 
-def alarms(case: str, seed: int) -> set[str]:
-    return {notice.code for notice in CASES[case](seed).notices_of("warning")} - OF_THE_INPUTS
+def alarms(case: str, seed: int) -> tuple[set[str], bool]:
+    """The codes of the statistical warnings, and whether there is a warning of any kind."""
+    result = CASES[case](seed)
+    samples = [x.sample for x in result.formulas.values()] if isinstance(result, Comparison) else [result.model.sample]
+    of_the_sections = {notice.code for sample in samples for notice in sample.account}
+    return {notice.code for notice in result.notices_of("warning")} - of_the_sections, bool(result.warnings)
 
 
 if __name__ == "__main__":
-    count, jobs = (int(argument) for argument in [*sys.argv[1:3], *("200", "2")[len(sys.argv) - 1 :]])
-    print(f"{count} datasets a row.\n\n| report | with a warning | the commonest |\n|---|---|---|")
+    count, jobs = (int(argument) for argument in [*sys.argv[1:3], *("500", "2")[len(sys.argv) - 1 :]])
+    print("| report | datasets | with a statistical warning | the commonest | with any warning |\n" + "|---" * 5 + "|")
     for case in sys.argv[3:] or CASES:
-        found = joblib.Parallel(jobs)(joblib.delayed(alarms)(case, seed) for seed in range(count))
-        commonest = Counter(code for codes in found for code in codes).most_common(6)
-        kinds = ", ".join(f"`{code}` {100 * times / count:.1f} %" for code, times in commonest)
-        print(f"| {case} | {100 * sum(map(bool, found)) / count:.1f} % | {kinds} |", flush=True)
+        runs = count if case.startswith("fit") else count // FEWER_COMPARISONS
+        found, warned = zip(
+            *joblib.Parallel(jobs)(joblib.delayed(alarms)(case, seed) for seed in range(runs)), strict=True
+        )
+        commonest = Counter(code for codes in found for code in codes).most_common(2)
+        kinds = ", ".join(f"`{code}` {100 * times / runs:.1f} %" for code, times in commonest)
+        shares = [f"{100 * sum(map(bool, x)) / runs:.1f} %" for x in (found, warned)]
+        print(f"| {case} | {runs} | {shares[0]} | {kinds} | {shares[1]} |", flush=True)

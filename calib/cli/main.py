@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from calib.cli import analysis, catalogue, datasets, mechanics
+from calib.cli import analysis, browser, catalogue, datasets, mechanics
 from calib.cli.options import with_shared
 from calib.errors import CalibError
 from calib.notices.wording import read_in
@@ -24,6 +24,7 @@ _PLAIN: dict[str, Any] = {
 
 app = typer.Typer(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}, **_PLAIN)
 for command in (
+    browser.app,
     analysis.run,
     analysis.fit,
     analysis.compare,

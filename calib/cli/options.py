@@ -73,13 +73,17 @@ class Reading:
     encoding: Annotated[str | None, option("The encoding of a text file, such as cp932.", "NAME")] = None
     visible: Annotated[bool, option("Leave out what a workbook hides or strikes out.", None, "--visible")] = False
     digitised: Annotated[bool, option("The values were read off a figure.", None, "--digitised")] = False
+    omit: Annotated[Many, option("Leave out this row, named as in the messages: 7, or '7 (sheet A)'.", "ROW")] = None
+    ignore: Annotated[Many, option("Do not read this column, whatever its header suggests.", "COLUMN")] = None
 
     def load(self, data: str | None) -> "Dataset":
         from calib.data.loading import load
 
         paired = {name: pairs(getattr(self, name), f"--{name}") for name in ("map", "set", "unit")}
         options: dict[str, Any] = (
-            vars(self) | paired | {name: getattr(self, name) or () for name in ("where", "na", "on", "long")}
+            vars(self)
+            | paired
+            | {name: getattr(self, name) or () for name in ("where", "na", "on", "long", "omit", "ignore")}
         )
         return load(data, **options)
 

@@ -21,6 +21,7 @@ from calib.errors import InputError
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
+from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_files, of_shapes, of_specimens
 from calib.notices.wording import worded_option
 from calib.phrasing import listing, number
@@ -181,9 +182,12 @@ def _usable(formula: Formula, resolver: Resolver, skipped: list[Notice]) -> int 
         except InputError:
             # A table of widths and loads need not be a record of cycles.
             return []
-    if not resolver.given(formula.output.name):
+    measured = formula.output.name
+    is_converted = not resolver.given(measured) and measured in COUNTERPARTS and resolver.given(COUNTERPARTS[measured])
+    if not (resolver.given(measured) or is_converted):
         return []
-    lacking = [name for name, spec in formula.inputs.items() if spec.default is None and not resolver.has(name)]
+    needed = [name for name, spec in formula.inputs.items() if spec.default is None]
+    lacking = [name for name in [*needed, *(["max_over_mean"] if is_converted else [])] if not resolver.has(name)]
     if lacking:
         # Someone who gave the bars means the section's values to be derived.
         roots = [lacking_for(name, resolver) if resolver.given("bars") else [name] for name in lacking]

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,8 @@ def load(
     on: str | Sequence[str] = (),
     long: str | Sequence[str] = (),
     digitised: bool = False,
+    omit: int | str | Sequence[int | str] = (),
+    ignore: str | Sequence[str] = (),
 ) -> Dataset:
     """Read a dataset. Without `data`, it is the one member that `set` describes.
 
@@ -49,6 +52,7 @@ def load(
     Several sheets are stacked. join: a sheet, a file or a frame whose columns are added, by the keys `on`, each COLUMN or
     OURS=THEIRS. long: as in "f_c=fc_{age}d", a row for each cell of the columns whose headers fit.
     digitised: the values were read off a figure.
+    omit: rows to leave out, named as in the messages: 7, or '7 (sheet A)'. ignore: columns that are not to be read.
     """
     require_mappings(map=map, set=set, unit=unit)
     if several := [name for name, value in (set or {}).items() if np.ndim(value)]:
@@ -60,7 +64,7 @@ def load(
     marks = [str(mark).rpartition("=")[2].strip() for mark in _each(na)]
     named = [*(map or {}).values(), *(word for condition in _each(where) for word in re.findall(r"\w+", condition))]
     dataset = opened(data, FileOptions(header_row, decimal, encoding, visible, digitised), shape, marks, named)
-    dataset = _described(dataset, digitised)
+    dataset = _without_columns(_described(dataset, digitised), _each(ignore))
     dataset = replace(
         dataset, mapping={**dataset.mapping, **(map or {})}, constants={**dataset.constants, **(set or {})}
     )
@@ -72,6 +76,7 @@ def load(
         dataset = _with_missing_mark(dataset, str(mark).strip())
     for name, text in (unit or {}).items():
         dataset = _with_unit(dataset, name, text)
+    dataset = _without_rows(dataset, [str(row).strip() for row in _each(omit)])
     for condition in _each(where):
         dataset = _filtered(dataset, condition)
     return dataset
@@ -91,6 +96,29 @@ def _described(dataset: Dataset, digitised: bool) -> Dataset:
     ):
         notices.append(of_shapes.DIGITISED(data=dataset.name))
     return replace(dataset, notices=tuple(notices))
+
+
+def _without_columns(dataset: Dataset, headers: Sequence[str]) -> Dataset:
+    if not headers:
+        return dataset
+    ignored = [dataset.column(header) for header in headers]
+    notice = of_options.COLUMNS_IGNORED(columns=[column.header for column in ignored])
+    columns = tuple(column for column in dataset.columns if column not in ignored)
+    return replace(dataset, columns=columns, notices=(*dataset.notices, notice))
+
+
+def _without_rows(dataset: Dataset, places: Sequence[str]) -> Dataset:
+    if not places:
+        return dataset
+    own = np.array([str(row) for row in dataset.rows])
+    if absent := [place for place in places if place not in own]:
+        raise InputError(
+            f"{dataset.name} has no specimen in row {absent[0]} ({option('omit')}). Its rows run from {own[0]} to {own[-1]}."
+        )
+    kept = ~np.isin(own, places)
+    if not kept.any():
+        raise InputError(f"{option('omit')} leaves no row of {dataset.name}. Keep some.")
+    return dataset.keep(kept, "omitted on request")
 
 
 def _require_each_once(given: Mapping[str, object], named_by: str) -> None:
@@ -156,7 +184,7 @@ def _with_unit(dataset: Dataset, name: str, unit: str) -> Dataset:
     )
 
 
-def _each(texts: str | Sequence[str]) -> Sequence[str]:
+def _each(texts: Any) -> Sequence[Any]:
     return [texts] if isinstance(texts, str | int | float) else texts
 
 

@@ -1,7 +1,7 @@
 """One declaration per formula. Values, derivatives, the PyMC graph and the typeset equation all come from it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any, Literal, Self
 
@@ -255,10 +255,11 @@ class Formula(Declaration):
             for name, text in texts.items()
         ]
 
-    def latex(self, values: Mapping[str, float] | None = None) -> list[str]:
+    def latex(self, values: Mapping[str, float] | None = None, coloured: Collection[str] = ()) -> list[str]:
         """The equation and its terms in LaTeX, with `values` in place of those coefficients' symbols."""
         variables = [self.output.name, *self.inputs, *self.terms] if self.output.unit is not None else []
         symbols = {name: GLOSSARY[name].symbol for name in variables if name in GLOSSARY}
+        symbols |= {name: f"{{\\color{{teal}}{symbol(name)}}}" for name in coloured}
         symbols |= {name: latex_number(value, 6) for name, value in (values or {}).items()}
         trees = {self.output.name: self.trees[_RESULT]} if self.trees else {}
         trees |= {name: self.trees[name] for name in self.terms if self.trees}

@@ -17,6 +17,7 @@ USED_BY_OTHER_STEPS = note("used-by-other-steps", "Used by other steps, but not 
 WITHOUT_EFFECT = note(
     "without-effect", "A small change of {names:list 20} would not change the answer: another branch or a cap governs."
 )
+COLUMNS_IGNORED = note("columns-ignored", "Columns that were set aside, and not read: {columns:list 30}.")
 COLUMNS_UNUSED = note("columns-unused", "Columns that are not used: {columns:list 40}.")
 COLUMNS_BESIDE_ASSUMPTIONS = warning(
     "columns-beside-assumptions",

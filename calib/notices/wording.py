@@ -1,8 +1,9 @@
 """Text that depends on where it is read: a flag in the terminal, an argument in Python, and neither in a report."""
 
 import contextlib
+import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
@@ -11,6 +12,9 @@ Reader = Literal["terminal", "python", "report"]
 READERS: tuple[Reader, ...] = ("terminal", "python", "report")
 _reader: ContextVar[Reader] = ContextVar("reader", default="python")
 
+_VALUE = r"(?:'[^']*'|[^\s,']+)"
+# As in --group laboratory --group specimen.
+_REPEATED = re.compile(rf"(--[a-z-]+ ){_VALUE}(?: \1{_VALUE})+")
 # Where Python's argument is not the flag's name.
 _ARGUMENTS = {"range": "ranges", "rival": "rivals", "no_refit": "refit=False"}
 # These are options of every command, but in Python of one function.
@@ -29,6 +33,8 @@ _OF_LOAD = (
     "on",
     "long",
     "digitised",
+    "omit",
+    "ignore",
 )
 
 
@@ -94,3 +100,17 @@ def worded_option(name: str, value: object = None, of: str | None = None) -> Wor
             texts.append(option(name, value, of))
     given = "" if value is None or value is True else f" ({value if of is None else f'{of} = {value}'})"
     return Wording(texts[0], texts[1], f"the option '{name.replace('_', ' ')}'{given}")
+
+
+def for_browser(text: str, labels: Mapping[str, str]) -> list[tuple[str, str | None]]:
+    """The terminal's text in stretches, with each flag as the label of its control and that option's name."""
+    text = _REPEATED.sub(lambda found: found[1] + found[0].removeprefix(found[1]).replace(f" {found[1]}", ", "), text)
+    text = re.sub(r"\b([Pp])ass (?=--)", lambda found: "Use " if found[1] == "P" else "use ", text)
+    stretches: list[tuple[str, str | None]] = []
+    for index, piece in enumerate(re.split(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", text)):
+        name = piece.replace("-", "_")
+        if index % 2 and name in labels:
+            stretches.append((labels[name], name))
+        else:
+            stretches.append((f"--{piece} (on the command line)" if index % 2 else piece, None))
+    return stretches

@@ -180,7 +180,7 @@ def _body_and_appendix(
         is_marked = section.result.synthetic and not all(x.result.synthetic for x in sections)
         stamp = [Paragraph(SYNTHETIC_STAMP, "stamp")] if is_marked else []
         start = [*findings, title] if alone else [title, *stamp, *_paragraphs(section.text), *findings]
-        front, back = _exhibits(section)
+        front, back = exhibits_of(section)
         body.append([*start, *front])
         if back:
             appendix.append(back if alone else [Heading(f"For {title.text}", level=3), *back])
@@ -191,7 +191,7 @@ def _paragraphs(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
 
 
-def _exhibits(section: Section) -> tuple[list[Block], list[Block]]:
+def exhibits_of(section: Section) -> tuple[list[Block], list[Block]]:
     """Those for the section itself, and those that a reader needs only to check the work."""
     result, view = section.result, view_of(section.result)
     exhibits: list[Table | Drawing] = [*section.tables, *view.tables(result)]

@@ -71,6 +71,8 @@ class Data(Declaration):
     on: str | list[str] = Field(default_factory=list)
     long: str | list[str] = Field(default_factory=list)
     digitised: bool = False
+    omit: int | str | list[int | str] = Field(default_factory=list)
+    ignore: str | list[str] = Field(default_factory=list)
     header_row: int | None = None
     decimal: str | None = None
     encoding: str | None = None

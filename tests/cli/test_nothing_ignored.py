@@ -84,6 +84,7 @@ VALUES = {
     "--data": "two-labs.csv", "--relative": "", "--whole": "", "--explain": "", "--weight": "c_b", "--robust": "",
     "--scatter-by": "c_b", "--resolution": "0.1", "--varying": "a", "--join": "two-labs.csv", "--on": "specimen",
     "--long": "y=c_{side}", "--digitised": "", "--beta": "2", "--model-bias": "1.1", "--test-cov": "0.05",
+    "--omit": "3", "--ignore": "laboratory",
 }  # fmt: skip
 # These say where the result goes; test_output_folders has them.
 OF_OUTPUT = ("--json", "--out", "--format", "--force")

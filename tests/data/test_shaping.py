@@ -220,3 +220,14 @@ def test_webplotdigitizer_exports(run, write):
     project = {"version": [4, 2], "datasetColl": [{"name": "A", "data": [{"x": 5, "y": 9, "value": [1.5, 2]}]}]}
     assert calib.load(write("wpd.json", json.dumps(project))).frame().to_numpy().tolist() == [["A", 1.5, 2]]
     assert "digitised" in codes(calib.load("power-law.csv", digitised=True))
+
+
+def test_rows_and_columns_can_be_set_aside(cli, write):
+    write("t.csv", "specimen,d,f_c [MPa],f_t [MPa]\nA,150,25,2.5\nB,150,36,9\nC,100,49,3.5\nD,100,64,4.4\n")
+    fit = ("fit", "f_t = k*sqrt(f_c)", "t.csv", "--start", "k=1")
+    ran = cli(*fit, "--omit", "3", "--json")
+    # The geometric mean of the other three ratios.
+    assert ran.json["coefficients"]["k"]["estimate"] == pytest.approx((0.5 * 0.5 * 0.55) ** (1 / 3))
+    assert ran.warned("rows-left-out")["rows"] == [3]
+    cli(*fit, "--omit", "1").refused("no specimen in row 1", "2 to 5")
+    cli("predict", "y = d", "t.csv", "--ignore", "d").refused("no column for d")

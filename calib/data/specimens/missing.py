@@ -62,7 +62,7 @@ def missing_quantity(finder: Finder, name: str, purpose: str) -> InputError:
         return f"{quantity} ({GLOSSARY[quantity].meaning})" if quantity in GLOSSARY else quantity
 
     dataset, has, lacking = finder.dataset, finder.has, lacking_for(name, finder)
-    problem = f"{dataset.name} has no column for {described(name)}, which {purpose} needs."
+    problem = f"{dataset.name} has no {'column' if dataset.columns else 'value'} for {described(name)}, which {purpose} needs."
     if name in COUNTERPARTS and has(COUNTERPARTS[name]):
         return InputError(
             f"{problem} It has {COUNTERPARTS[name]}, which is another quantity. Choose a formula that gives that, or state "
@@ -88,6 +88,8 @@ def _remedy(dataset: Dataset, names: list[str]) -> str:
         if column := likeliest_column(dataset, name):
             return f"Did you mean '{column.name}'? If it is {name}, pass {option('map', column.name, of=name)}."
     name = names[-1]
+    if not dataset.columns:
+        return f"Give it with {option('set', 'VALUE', of=name)}."
     return (
         f"Add the column, name it with {option('map', 'COLUMN', of=name)}, "
         f"or give a constant with {option('set', 'VALUE', of=name)}."

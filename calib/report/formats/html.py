@@ -2,10 +2,12 @@
 
 import base64
 import html
+from collections.abc import Sequence
 from xml.etree import ElementTree
 
 import jinja2
 
+from calib.report.blocks import Block
 from calib.report.document import Document
 from calib.report.pictures import figure_bytes
 from calib.report.reader_words import marked_up, plain
@@ -30,7 +32,7 @@ def mathml(latex: str, text: str = "") -> str:
     return ElementTree.tostring(root, encoding="unicode", short_empty_elements=False)
 
 
-def write(document: Document) -> dict[str, bytes]:
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("calib.report"), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
@@ -41,4 +43,17 @@ def write(document: Document) -> dict[str, bytes]:
         "plain": plain,
         "text": lambda text: marked_up(text, html.escape, "<sub>{}</sub>"),
     }
-    return {"report.html": environment.get_template("report.html").render(document=document).encode()}
+    return environment.get_template(name)
+
+
+def fragment(blocks: Sequence[Block]) -> str:
+    """For a page that has `style()`."""
+    return _template("blocks.html").render(blocks=blocks)
+
+
+def style() -> str:
+    return _template("report.css").render()
+
+
+def write(document: Document) -> dict[str, bytes]:
+    return {"report.html": _template("report.html").render(document=document, blocks=document.blocks).encode()}

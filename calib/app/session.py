@@ -1,0 +1,202 @@
+"""Everything that the page remembers, and what each of the user's actions does to it."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from calib.app import choices, recipe
+from calib.app.controls import LABELS, ControlError
+from calib.app.draft import Draft, require_control
+from calib.app.job import Job
+from calib.app.sheet import Sheet, forget_the_absent, read
+from calib.app.workspace import STUDY_FILE, Workspace, plain_name, unzipped
+from calib.errors import CalibError, InputError
+from calib.files import checksum, shipped
+from calib.formulas.lookup import is_file_name
+from calib.notices.wording import for_browser
+
+_RESHAPING = ("sheet", "join", "on", "long", "header_row", "visible", "encoding")
+
+
+@dataclass(frozen=True)
+class Fault:
+    message: str
+    control: str
+
+    @classmethod
+    def of(cls, error: CalibError | str, otherwise: str) -> "Fault":
+        """It belongs to its own control, or else to the first that its remedy names."""
+        named = next((name for _, name in for_browser(str(error), LABELS) if name), otherwise)
+        return cls(str(error), error.control if isinstance(error, ControlError) else named)
+
+
+class Session:
+    def __init__(self) -> None:
+        self.workspace, self.draft = Workspace(), Draft()
+        self.job: Job | None = None
+        """The run that has no answer yet."""
+        self.answered: Job | None = None
+        self.of_upload: Fault | None = None
+        self.of_data: Fault | None = None
+        self.of_run: Fault | None = None
+        self.was_cancelled = False
+        self.first_row = 0
+        self.singled_out: list[str] = []
+        """The rows that a caution points to, while only those are shown."""
+        self._last_whole = Sheet()
+
+    def close(self) -> None:
+        for job in filter(None, (self.job, self.answered)):
+            job.discard()
+        self.job = self.answered = None
+        self.workspace.delete()
+
+    @property
+    def sheet(self) -> Sheet:
+        return read(self.draft, self.workspace)
+
+    def enter(self, name: str, value: str, key: str | None = None, on: bool | None = None) -> None:
+        """A field's text; with `key`, that of one of a control's several fields; with `on`, a tick."""
+        require_control(name)
+        draft = self.draft
+        if name == "source":
+            draft.choose(value)
+            self._last_whole = Sheet()
+        elif on is not None:
+            draft.tick(name, value, on)
+        elif key is None:
+            draft.texts[name] = value
+        elif name == "typed":
+            choices.give_role(draft, key, value)
+        elif name == "map":
+            # On the sheet a column is given its quantities, while the library gives each quantity a column.
+            kept = {quantity: column for quantity, column in draft.table("map").items() if column != key}
+            draft.tables["map"] = kept | {quantity.strip(): key for quantity in value.split(",") if quantity.strip()}
+        else:
+            draft.put(name, key, value)
+        self.of_upload = self.of_run = None
+        self._read_again(name, is_reshaped=name in (*_RESHAPING, "source"))
+
+    def _read_again(self, changed: str, is_reshaped: bool) -> None:
+        if is_reshaped:
+            forget_the_absent(self.draft, self.sheet, self._last_whole)
+            self.first_row, self.singled_out = 0, []
+        sheet = self.sheet
+        self._last_whole = sheet if sheet.is_shaped else self._last_whole
+        if sheet.error is None:
+            self.of_data = None
+        elif self.of_data is None or self.of_data.message != str(sheet.error):
+            # A new error is the doing of what was just changed. A workbook of several sheets only asks which is meant.
+            fault = Fault.of(sheet.error, changed)
+            is_placed = isinstance(sheet.error, ControlError) or (changed, fault.control) == ("source", "sheet")
+            self.of_data = fault if is_placed else Fault(fault.message, changed)
+
+    def upload(self, given_name: str, content: bytes, to_join: bool = False) -> None:
+        name = plain_name(given_name)
+        with self._as_upload_fault():
+            if name.casefold().endswith(".zip"):
+                self._open_study(unzipped(content, name), name)
+            elif is_file_name(name):
+                self.workspace.add({name: content})
+                self.enter("formulas", name, on=True)
+            else:
+                self._add_table(name, content, to_join)
+
+    def _add_table(self, name: str, content: bytes, to_join: bool) -> None:
+        path = self.workspace.uploads / name
+        is_changed = path.is_file() and checksum(path.read_bytes()) != checksum(content)
+        self.workspace.add({name: content})
+        if to_join and self.draft.source:
+            self._read_again("join", is_reshaped=False)
+            return
+        is_same_source = name == self.draft.source
+        self.draft.choose(name)
+        self._last_whole = self._last_whole if is_same_source else Sheet()
+        self._read_again("source", is_reshaped=True)
+        if is_changed and self.draft.ticked("omit"):
+            raise InputError(
+                f"{name} has changed, and rows are unticked by their number. Check that they are the same."
+            )
+
+    @contextlib.contextmanager
+    def _as_upload_fault(self) -> Iterator[None]:
+        self.of_upload = self.of_run = None
+        try:
+            yield
+        except CalibError as error:
+            self.of_upload = Fault(str(error), "source")
+
+    def _open_study(self, files: dict[str, bytes], zip_name: str) -> None:
+        """It is tried in a folder of its own, so that it sees no other file, and a refusal changes nothing."""
+        study, trial = recipe.parsed(files.pop(STUDY_FILE)), Workspace()
+        draft = recipe.draft_of(study)
+        try:
+            trial.add(files)
+            place = trial.place_of(draft.source)
+            if draft.source and not (place and place.parent in (trial.uploads, shipped("datasets"))):
+                raise InputError(f"The study names '{draft.source[:80]}', which is not in {zip_name}. Put it there.")
+            with trial.confined():
+                sheet = read(draft, trial)
+                recipe.settle(draft, sheet, trial)
+                recipe.require_same(study, recipe.study_of(draft, sheet, trial))
+        finally:
+            trial.delete()
+        self.workspace.add(files)
+        self.draft.choose("")
+        draft.shelved, self.draft, self._last_whole = self.draft.shelved, draft, Sheet()
+        self._read_again("source", is_reshaped=True)
+
+    def study(self) -> recipe.Table:
+        return recipe.study_of(self.draft, self.sheet, self.workspace)
+
+    def run(self) -> None:
+        self.cancel()
+        self.was_cancelled, self.of_run = False, None
+        try:
+            study = self.study()
+        except CalibError as error:
+            self.of_run = (
+                self.of_data if self.of_data and self.of_data.message == str(error) else Fault.of(error, "run")
+            )
+            return
+        folder = self.workspace.new_run(recipe.as_text(study), recipe.files_of(study))
+        self.job = Job(folder, study, self.workspace.version)
+
+    def cancel(self) -> None:
+        if self.job:
+            self.job.discard()
+            self.job, self.was_cancelled = None, True
+
+    def collect(self) -> None:
+        """Takes over what the running job has come to. The earlier answer stays until there is a new one."""
+        if self.job and self.job.has_answer:
+            if self.answered:
+                self.answered.discard()
+            self.job, self.answered = None, self.job
+        elif self.job and not self.job.is_running and not self.job.has_answer:
+            self.of_run = self._fault_of_run(self.job.error or "")
+            if "Traceback" in self.job.log:
+                print(self.job.log, file=sys.stderr)
+            self.job.discard()
+            self.job = None
+
+    def _fault_of_run(self, message: str) -> Fault:
+        fault = Fault.of(message, "run")
+        if self.draft.has_members and "the given member" in message:
+            return Fault(message, "member")
+        is_hidden = fault.control == "start" and not self.draft.text("typed").strip()
+        return Fault(message, "run") if is_hidden else fault
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether the controls or the files have changed since the answer was made."""
+        try:
+            return bool(
+                self.answered and (self.answered.study, self.answered.version) != (self.study(), self.workspace.version)
+            )
+        except CalibError:
+            return True
+
+    def show(self, rows: list[str], first: int = 0) -> None:
+        self.singled_out, self.first_row = rows, max(first, 0)
