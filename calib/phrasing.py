@@ -23,6 +23,11 @@ def number(value: float | None, uncertainty: float | None = None) -> str:
     return f"{round(value, decimals) + 0.0:.{max(min(decimals, 12), 0)}f}"
 
 
+def significant(value: float, digits: int) -> str:
+    """28700 and not 2.87e+04."""
+    return f"{float(f'{value:.{digits}g}'):g}"
+
+
 def interval(lower: float | None, upper: float | None, uncertainty: float | None = None) -> str:
     if lower is None or upper is None or math.isnan(lower) or math.isnan(upper):
         return MISSING

@@ -19,6 +19,7 @@ from calib.report.blocks import Block, Bullets
 from calib.report.canvas import Drawing, styled
 from calib.report.document import exhibits_of, with_glyphs
 from calib.report.formats.html import fragment
+from calib.report.notices import Said
 from calib.report.output import WRITERS
 from calib.report.reader_words import in_readers_words, names_in, plain, translator
 from calib.report.view import Paragraph, Section, sections_of
@@ -36,7 +37,7 @@ def _html(blocks: list[Block], names: dict[str, str]) -> str:
 
 def _shown(section: Section) -> dict[str, Any]:
     result = section.result
-    findings, (front, back) = Bullets(result.findings()), exhibits_of(section)
+    findings, (front, back) = Bullets(result.findings()), exhibits_of(section, Said(), 1)
     names = names_in([Paragraph(section.title), findings, *front, *back])
     return {
         "name": section.name,

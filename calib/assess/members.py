@@ -71,11 +71,11 @@ def inherited(result: Result) -> list[Notice]:
 def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
     """A warning where a limit without a unit is so far from every value that another unit may be meant."""
     sizes = values[np.isfinite(values) & (values > 0)]
-    if limit is None or limit.unit_stated or not limit.measurand.unit or not len(sizes):
+    if limit is None or limit.unit_stated or not len(sizes):
         return []
     if sizes.min() / 5 < limit.value < 5 * sizes.max():
         return []
-    return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=limit.measurand.unit)]
+    return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=limit.measurand.unit or "")]
 
 
 def far_tail(probabilities: Sequence[float] | Array) -> list[Notice]:

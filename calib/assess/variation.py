@@ -9,6 +9,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.reading.tables import read_frame
+from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, require_between
@@ -21,6 +22,7 @@ from calib.phrasing import labelled, listing, number, with_unit
 from calib.units import amount, convert, is_unit, same_unit, split_amount
 
 VARIANTS = 1024
+THICKEST_BAR = 58
 _HEIGHTS = ("c_b", "c_1", "y_s")
 _FIXED_BY_THE_BARS = ("phi", "A_s", "n_bars", "n_layers", "e", "e_0", "layer_ratio", "perimeter")
 
@@ -93,10 +95,14 @@ def scattered_members(member: Dataset, values: Mapping[str, Array], formula: For
 def _following(member: Dataset, values: Mapping[str, Array], formula: Formula) -> dict[str, Array]:
     """The columns that must change with these, for the section to stay one that can be built."""
     resolver = Resolver(member)
+    if not values.keys() & {"h", *_HEIGHTS, "d"}:
+        return {}
+    # In a user's formula, a d that small is the bar's diameter.
+    is_diameter = not is_catalogued(formula) and resolver.given("d") and resolver.numbers("d", "mm")[0] <= THICKEST_BAR
     changes = {
         name: convert(values[name] - nominal(member, name, formula), unit_for(name, formula, member) or "mm", "mm")
         for name in ("h", *_HEIGHTS, "d")
-        if name in values and resolver.has(name)
+        if name in values and resolver.has(name) and not (name == "d" and is_diameter)
     }
     if not changes:
         return {}
@@ -109,7 +115,7 @@ def _following(member: Dataset, values: Mapping[str, Array], formula: Formula) -
     columns = {
         labelled(name, "mm"): resolver.numbers(name, "mm")[0] + change
         for name, change in {**dict.fromkeys(_HEIGHTS, lifts), "d": deeper - lifts}.items()
-        if resolver.given(name) and name not in values
+        if resolver.given(name) and name not in values and not (name == "d" and is_diameter)
     }
     if resolver.given("bars"):
         text, middle = resolver.members.bar_texts[0], float(known_or(resolver.optional("h")[0] / 2, np.inf))

@@ -21,6 +21,7 @@ from calib.fitting.bayesian.predictive_checks import predictive_checks
 from calib.fitting.bayesian.sampling import QUICK, sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
+from calib.fitting.classical.centring import off_centre
 from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
     least_squares_estimates,
@@ -145,7 +146,9 @@ def fit(
             if group_columns(group) == (NO_GROUP,)
             else groups_that_matter(dataset, model.sample, model.residuals(result.theta))
         )
-        notices += [] if record or not found.converged else unmodelled_scatter(_for_checks(solution, seed), dataset)
+        if found.converged and not record:
+            completed = _for_checks(solution, seed)
+            notices += unmodelled_scatter(completed, dataset) + off_centre(completed)
     probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 

@@ -50,7 +50,7 @@ AT_ITS_START = warning(
 )
 FITTED_TO_THIS_DATA = warning(
     "fitted-to-this-data",
-    "{formulas:list} was fitted to this very data, which flatters it 'as published'. Only the refitted "
+    "{formulas:list}: fitted to this very data, which flatters it 'as published'. Only the refitted "
     "ranking hides tests from it.",
     leads=True,
 )
@@ -115,6 +115,13 @@ STRUCTURE_NOT_CARRIED = warning(
     "structure-not-carried",
     "The fit {formula} was made with {option}, which this comparison lacks in whole or in part. Only its coefficients are "
     "taken over.",
+)
+VALUES_NOT_CARRIED = warning(
+    "values-not-carried",
+    "The fit {formula} was made with {values:list}, which this comparison does not give. Its coefficients may not suit what "
+    "is assumed here.",
+    Wording.on_screen("To give the same, pass {option}."),
+    leads=True,
 )
 MEASURED_TAKEN_AS = warning(
     "measured-taken-as",

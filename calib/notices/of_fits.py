@@ -27,7 +27,7 @@ CENSORED = note(
 # What the data does not determine.
 NO_ROW_DEPENDS = warning(
     "no-row-depends",
-    "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row)}.",
+    "{name} is undetermined: no row depends on it{zero_inputs:if , perhaps because of {zero_inputs:list}: 0 on every row}.",
     Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix={{NAME: VALUE}}."),
 )
 RUNS_AWAY = warning(
@@ -118,6 +118,22 @@ RESIDUAL_TREND = warning(
     "residual-trend",
     "The residuals follow a trend in the calculated value: the formula's shape is off.",
     Wording("Free more coefficients, with --free.", "Free more coefficients, with free=."),
+)
+OFF_CENTRE = warning(
+    "off-centre",
+    "On average the tests lie {size} the fitted curve, and no free coefficient can take that up. It is counted as scatter, so "
+    "the estimates, bands and probabilities are all off.",
+    Wording.on_screen(
+        "{can_free:if Pass {option}.}{can_free:unless Free a coefficient that moves the whole curve, or add one.}"
+    ),
+    leads=True,
+)
+LABEL_OFF_CENTRE = warning(
+    "label-off-centre",
+    "The tests whose {column} is '{label}' lie {size} the fitted curve on average. That is counted as their scatter, so "
+    "predictions for them are off.",
+    "Fit them on their own, or give them a coefficient.",
+    leads=True,
 )
 OUTLIER = warning(
     "outlier",

@@ -29,7 +29,7 @@ NO_PREDICTION = warning(
 # Probabilities.
 DISTANT_LIMIT = warning(
     "distant-limit",
-    "The limit is taken as {value:g} {unit}, far from the predicted values.",
+    "The limit is taken as {value:g}{unit:if  {unit}}, far from the predicted values.",
     "If that is wrong, give its unit.",
 )
 FEW_TAIL_DRAWS = warning(

@@ -133,6 +133,12 @@ ASSUMED_COLUMN = assumed("assumed-column", "{name}: {reason}")
 DEFAULT_VALUE = assumed("default-value", "{name} = {value}, as the data does not give it.")
 SET_VALUE = assumed("set-value", "{name} = {value}, set for every row{replaces_column:if , in place of the column}.")
 HELD_BY_VARIANT = assumed("held-by-variant", "{name} = {value} in {formula}, whatever the data says.")
+INPUT_ALSO_FORCE = warning(
+    "input-also-force",
+    "N is an input of {formula}, and is also taken as an axial force in kN, which changes the stresses that are derived.",
+    "If it is a force, give its unit. If it is a count, give it another name.",
+    leads=True,
+)
 DERIVED_UNASKED = warning(
     "derived-unasked",
     "In {formula}, {name} is derived from the member as the {meaning}{has_default:if , and its declared default is not used}."
@@ -199,7 +205,7 @@ DEGREES_AS_RADIANS = warning(
 )
 UNIT_OF_FIT = warning(
     "unit-of-fit",
-    "{name} has no unit here, and is taken in {unit} like the fitted data, not in {usual}.",
+    "{name} has no unit here, and is given the fitted data's ({unit}), not {usual}.",
     "To be sure, give its unit.",
     leads=True,
 )

@@ -8,13 +8,12 @@ from importlib import metadata
 import pandas as pd
 
 from calib.formulas.catalogue import catalogue
-from calib.notices import Notice, of_specimens
 from calib.notices.notice import Level
-from calib.phrasing import counted, listing
 from calib.progress import announce
 from calib.report.blocks import Block, Bullets, Contents, Heading, Listing, marked
 from calib.report.canvas import Drawing, stamp, styled
 from calib.report.fonts import SUGGESTED, give_glyphs
+from calib.report.notices import Said
 from calib.report.opening import opening
 from calib.report.reader_words import in_readers_words, names_in, plain, translator
 from calib.report.table import Table
@@ -104,41 +103,6 @@ def _texts(result: Result, level: Level) -> list[str]:
     return [notice.worded("report") for notice in result.notices_of(level)]
 
 
-def _assumptions(notices: Sequence[Notice]) -> list[str]:
-    """The values that the data does not give stand in one sentence."""
-    defaults = [x for x in notices if x.is_a(of_specimens.DEFAULT_VALUE)]
-    values = listing(dict.fromkeys(f"{x.facts['name']} = {x.facts['value']}" for x in defaults), len(defaults))
-    others = [x.worded("report") for x in notices if x not in defaults]
-    return [*([f"Not in the data, so assumed: {values}."] if defaults else []), *others]
-
-
-def _among_notices(result: Result, findings: Bullets, section: int, said: dict[str, int]) -> list[Block]:
-    """`said` has the section that first gave each notice. Later ones refer to it."""
-
-    def place(notice: Notice) -> int:
-        return said.setdefault(replace(notice, from_fit=False).worded("report"), section)
-
-    def new(level: Level) -> list[Notice]:
-        return [notice for notice in result.notices_of(level) if place(notice) == section]
-
-    def as_before(level: Level, noun: str) -> list[str]:
-        earlier = [place(notice) for notice in result.notices_of(level) if place(notice) != section]
-        where = f"section{'s' if len(set(earlier)) > 1 else ''} {listing(sorted(set(earlier)))}"
-        return (
-            [f"From {where}, {counted(len(earlier), noun)} hold{'s' * (len(earlier) == 1)} here too."]
-            if earlier
-            else []
-        )
-
-    leading, others = ([x.worded("report") for x in new("warning") if x.leads is leads] for leads in (True, False))
-    return [
-        Bullets(leading, "Read this first", "warning"),
-        findings,
-        Bullets(others + as_before("warning", "warning"), "What to distrust", "warning"),
-        Bullets(_assumptions(new("assumed")) + as_before("assumed", "assumption"), "Assumed values", "small"),
-    ]
-
-
 def compose(result: Result) -> Document:
     sections = sections_of(result)
     alone, stamps = sections[0].result is result, _stamps(sections)
@@ -171,16 +135,16 @@ def _body_and_appendix(
     """Both come section by section."""
     body: list[list[Block]] = []
     appendix: list[list[Block]] = []
-    said: dict[str, int] = {}
+    said = Said()
     if isinstance(result, StudyResult) and result.text:
         body.append([Heading("About this study", anchor="about"), *_paragraphs(result.text)])
     for index, section in enumerate(sections, 1):
         title = Heading("Method and results" if alone else f"{index}. {section.title}", anchor=f"section-{index}")
-        findings = _among_notices(section.result, Bullets([*section.result.findings(), *section.remarks]), index, said)
+        findings = said.around(section.result, Bullets([*section.result.findings(), *section.remarks]), index)
         is_marked = section.result.synthetic and not all(x.result.synthetic for x in sections)
         stamp = [Paragraph(SYNTHETIC_STAMP, "stamp")] if is_marked else []
         start = [*findings, title] if alone else [title, *stamp, *_paragraphs(section.text), *findings]
-        front, back = exhibits_of(section)
+        front, back = exhibits_of(section, said, index)
         body.append([*start, *front])
         if back:
             appendix.append(back if alone else [Heading(f"For {title.text}", level=3), *back])
@@ -191,7 +155,7 @@ def _paragraphs(text: str) -> list[Block]:
     return [Paragraph(" ".join(part.split())) for part in text.split("\n\n") if part.strip()]
 
 
-def exhibits_of(section: Section) -> tuple[list[Block], list[Block]]:
+def exhibits_of(section: Section, said: Said, index: int) -> tuple[list[Block], list[Block]]:
     """Those for the section itself, and those that a reader needs only to check the work."""
     result, view = section.result, view_of(section.result)
     exhibits: list[Table | Drawing] = [*section.tables, *view.tables(result)]
@@ -201,14 +165,17 @@ def exhibits_of(section: Section) -> tuple[list[Block], list[Block]]:
         equations += view.equations(result)
     front = [x for x in exhibits if not (x.appendix or (isinstance(x, Table) and x.detail))]
     back = [] if section.brief else [x for x in exhibits if all(x is not other for other in front)]
-    notes = [x.worded("report") for x in result.notices_of("note") if not view.is_told_otherwise(result, x)]
-    small = [Bullets(notes, "Notes", "small")] if notes else []
-    return [*equations, *marked(front, result.synthetic)], [*marked(back, result.synthetic), *small]
+    notes = said.notes([x for x in result.notices_of("note") if not view.is_told_otherwise(result, x)], index)
+    return [*equations, *marked(front, result.synthetic)], [
+        *marked(back, result.synthetic),
+        *([notes] if notes.items else []),
+    ]
 
 
 def _terms(blocks: Sequence[Block]) -> list[Block]:
     """The statistical terms that this report uses, in plain words."""
     captions = " ".join(block.caption.casefold() for block in blocks if isinstance(block, Table | Drawing))
+    captions += " ".join(column.casefold() for block in blocks if isinstance(block, Table) for column in block.columns)
     used = {term: meaning for term, (sign, meaning) in TERMS.items() if sign in captions}
     return (
         [

@@ -1,13 +1,16 @@
 """The page that opens a study's report: what to adopt, the formulas side by side, and what to distrust."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from calib.assess.comparison.entrants import is_unpublished
-from calib.assess.comparison.result import Comparison, Entrant
+from calib.assess.comparison.result import Comparison
+from calib.assess.comparison.summaries import PublishedComparison
 from calib.assess.members import Subject
 from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.assess.reliability.factor_result import Factor
+from calib.fitting.estimate import Estimate
 from calib.fitting.result import Fit
 from calib.notices import Notice, of_specimens
 from calib.phrasing import MISSING, counted, listing, number, percent, row_list
@@ -27,8 +30,12 @@ FEW_SECTIONS = 2
 @dataclass(frozen=True)
 class Row:
     section: int
-    entrant: Entrant
+    id: str
+    bias: Estimate
+    cov: Estimate
+    unsafe_share: float
     verdict: str
+    is_fitted_here: bool = False
 
 
 def _verdicts(comparison: Comparison) -> dict[str, str]:
@@ -115,39 +122,47 @@ def _weight(section: Section) -> tuple[bool, bool, bool, bool]:
     return not result.converged, decides, not view_of(result).illustrates, bool(section.remarks) or not result.synthetic
 
 
-def _rows(comparisons: dict[int, Comparison], adopted: set[str]) -> list[Row]:
-    each = max(MOST_ROWS // len(comparisons), 1)
-    return [
-        Row(index, comparison.formulas[id], verdict)
-        for index, comparison in comparisons.items()
-        for place, (id, verdict) in enumerate(_verdicts(comparison).items())
-        if place < each or id in adopted
+def _rows(sections: Sequence[Section], comparisons: dict[int, Comparison], subjects: list[Subject]) -> list[Row]:
+    """The leading formulas of each comparison, and any that a factor is for. Summaries count where there is nothing else."""
+    rows = []
+    for index, comparison in comparisons.items():
+        adopted = {x.formula.id for x in subjects if _on_its_rows(x, comparisons) in (index, None)}
+        for place, (id, verdict) in enumerate(_verdicts(comparison).items()):
+            entrant, ratios = comparison.formulas[id], comparison.formulas[id].published
+            if place < max(MOST_ROWS // len(comparisons), 1) or id in adopted:
+                share = ratios.unsafe_share.estimate
+                rows.append(Row(index, id, ratios.mean, ratios.cov, share, verdict, is_unpublished(entrant.formula)))
+    summaries = [
+        Row(index, id, found.bias, found.cov, math.nan, "not ranked")
+        for index, section in enumerate(sections, 1)
+        if isinstance(section.result, PublishedComparison)
+        for id, found in section.result.formulas.items()
     ]
+    return rows or summaries[:MOST_ROWS]
 
 
-def _table(rows: list[Row], comparisons: dict[int, Comparison]) -> Table:
+def _table(rows: list[Row], sections: Sequence[Section]) -> Table:
     def cells(row: Row) -> list[str]:
-        found, share = row.entrant.published, row.entrant.published.unsafe_share.estimate
         return [
             str(row.section),
-            row.entrant.formula.id + (" (fitted here)" if is_unpublished(row.entrant.formula) else ""),
-            number(found.mean.estimate, 0.1),
-            number(found.cov.estimate, 0.1),
-            f"{100 * share:.0f}\N{NO-BREAK SPACE}%" if share >= 0 else MISSING,
+            row.id + (" (fitted here)" if row.is_fitted_here else ""),
+            number(row.bias.estimate, 0.1),
+            number(row.cov.estimate, 0.1),
+            f"{100 * row.unsafe_share:.0f}\N{NO-BREAK SPACE}%" if row.unsafe_share >= 0 else MISSING,
             row.verdict,
         ]
 
-    whole = len(rows) == sum(len(x.formulas) for x in comparisons.values())
-    caption = f"The {'' if whole else 'leading '}formulas. Bias is measured/calculated, as published; "
-    caption += "verdicts are as refitted."
+    compared = [x.result for x in sections if isinstance(x.result, Comparison | PublishedComparison)]
+    caption = f"The {'' if len(rows) == sum(len(x.formulas) for x in compared) else 'leading '}formulas. "
+    caption += "Bias is measured/calculated, as published; verdicts are as refitted."
     return Table(caption, ["section", "formula", "bias", "CoV", "unsafe", "verdict"], [cells(row) for row in rows])
 
 
 def _figure(rows: list[Row], names: dict[str, str], synthetic: bool) -> Drawing:
     with styled():
         figure, (axes,) = panels(height=0.7 * forest_height(len(rows)))
-        labels = [f"{row.section}. {shortened(plain(translator(names)(row.entrant.formula.id)), 30)}" for row in rows]
-        forest(axes, labels, [row.entrant.published.mean for row in rows])
+        labels = [f"{row.section}. {shortened(plain(translator(names)(row.id)), 30)}" for row in rows]
+        forest(axes, labels, [row.bias for row in rows])
         axes.axvline(1, color=INK, linewidth=0.6)
         axes.set_xlabel("measured/calculated")
         if synthetic:
@@ -203,15 +218,18 @@ def _word_count(blocks: Sequence[Block]) -> int:
 def opening(sections: Sequence[Section], warnings: Sequence[Notice], above: Sequence[Block]) -> list[Block]:
     """`above` is what already stands on the page."""
     comparisons = {index: x.result for index, x in enumerate(sections, 1) if isinstance(x.result, Comparison)}
-    adopted = {x.result.subject.formula.id for x in sections if isinstance(x.result, Factor | CodeCalibration)}
-    findings, cautions = _findings(sections, comparisons, adopted), _cautions(sections, warnings)
-    rows = _rows(comparisons, adopted) if comparisons else []
+    subjects = [x.result.subject for x in sections if isinstance(x.result, Factor | CodeCalibration)]
+    findings, cautions = (
+        _findings(sections, comparisons, {x.formula.id for x in subjects}),
+        _cautions(sections, warnings),
+    )
+    rows = _rows(sections, comparisons, subjects)
     # A finding or a row says which quantity it is of, so the source's name is enough unless one comparison has two of it.
-    names = names_in([Bullets([*findings.values(), *cautions[:MOST_CAUTIONS]])])
+    names = names_in([Bullets([*findings.values(), *cautions[:MOST_CAUTIONS], *(row.id for row in rows)])])
     for comparison in comparisons.values():
         names |= names_in([Bullets(list(comparison.formulas))])
-    synthetic = any(x.synthetic for x in comparisons.values())
-    shown: list[Table | Drawing] = [_table(rows, comparisons), _figure(rows, names, synthetic)] if len(rows) > 1 else []
+    synthetic = any(sections[row.section - 1].result.synthetic for row in rows)
+    shown: list[Table | Drawing] = [_table(rows, sections), _figure(rows, names, synthetic)] if len(rows) > 1 else []
     exhibits = in_readers_words(marked(shown, synthetic), names)
     for dropped, count in _economies(sections, list(findings)):
         page = in_readers_words([_said(sections, findings, dropped), _distrusted(cautions, count)], names)

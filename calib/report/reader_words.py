@@ -21,7 +21,7 @@ from calib.report.view import Equations, Paragraph
 _DOWN, _UP = "\ue000", "\ue001"
 _SUBSCRIPT = re.compile(f"{_DOWN}([^{_DOWN}{_UP}]*){_UP}")
 _GREEK = {"alpha": "α", "beta": "β", "eps": "ε", "eta": "η", "gamma": "γ", "phi": "φ", "psi": "ψ", "rho": "ρ"}
-_GREEK |= {"sigma": "σ", "tau": "τ"}
+_GREEK |= {"kappa": "κ", "sigma": "σ", "tau": "τ", "theta": "θ"}
 _IN_LATEX = _GREEK | {"varepsilon": "ε", "varphi": "φ", "lambda": "λ", "nu": "ν", "Delta": "Δ", "Sigma": "Σ"}
 _SIGNS = {" != ": " ≠ ", " == ": " = ", " >= ": " ≥ ", " <= ": " ≤ "}
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -63,9 +63,9 @@ def _symbols() -> dict[str, str]:
         *GLOSSARY,
         *Wall.model_fields,
         *_GREEK,
-        *(symbol_of(name) for name in GLOSSARY),
+        *(part for name in GLOSSARY for part in symbol_of(name).split("/")),
         *("alpha_e", "k_n", "u_v", "c_v", "u_1"),
-        *(name for formula in catalogue().values() for name in formula.coefficients),
+        *(name for formula in catalogue().values() for name in (*formula.coefficients, *formula.outcomes)),
     }
     symbols = {}
     for name in names:
@@ -74,7 +74,7 @@ def _symbols() -> dict[str, str]:
             symbols[name] = _GREEK.get(base, base) + (f"{_DOWN}{index.replace('_', ',')}{_UP}" if index else "")
         else:
             symbols[name] = name.replace("_", " ")
-    # Alone, psi is the unit.
+    # Unless it is given a value, psi is the unit.
     return symbols | _WORDS | {"psi": "psi"}
 
 
@@ -120,6 +120,7 @@ def translator(names: dict[str, str]) -> Callable[[str], str]:
         text = text.replace(_DOWN, "").replace(_UP, "")
         text = _VARIANT.sub(lambda found: f" ({re.sub(' ?= ?', ' = ', found[1])})", text)
         text = _POWER_OF_TEN.sub(lambda found: f"{found[1]}×10{str(int(found[2])).translate(_RAISED)}", text)
+        text = re.sub(r"(?<![\w.])psi(?= = )", _GREEK["psi"], text)
         for typed, sign in _SIGNS.items():
             text = text.replace(typed, sign)
         return _TOKEN.sub(lambda found: words.get(found[0], found[0]), text)

@@ -320,3 +320,63 @@ def test_a_coefficient_that_runs_away_is_not_said_to_have_no_rows():
     )
     assert "no-row-depends" not in [notice.code for notice in fit.notices]
     assert not fit.converged or fit.warnings
+
+
+def codes(result):
+    return [notice.code for notice in result.notices_of("warning")]
+
+
+@pytest.mark.parametrize("group", ["laboratory", "none"])
+def test_a_bias_that_no_free_coefficient_takes_up_is_warned_of(group):
+    beams = calib.simulate("zhao-maruyama.spacing", 40, true={"a": 1.0}, sigma=0.1, group_sigma=0.05, seed=2)
+    held = calib.fit("zhao-maruyama.spacing", beams, group=group, free="k_layer")
+    (warning,) = [x for x in held.notices if x.code == "off-centre"]
+    assert "above" in warning.text and "'a'" in warning.text
+    assert "off-centre" in codes(calib.predict(data=beams, fit=held))
+    assert "off-centre" not in codes(calib.fit("zhao-maruyama.spacing", beams, group=group))
+
+
+def test_a_label_with_its_own_sd_cannot_hide_its_bias_in_that():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"x": rng.uniform(1, 3, 60), "kind": ["beam"] * 45 + ["tie"] * 15})
+    rows["y"] = rows["x"] * rng.lognormal(0, 0.1, 60)
+    assert "label-off-centre" not in codes(calib.fit("y = k*x", rows, start={"k": 1}, scatter_by="kind"))
+    rows.loc[45:, "y"] *= 1.2
+    assert "label-off-centre" in codes(calib.fit("y = k*x", rows, start={"k": 1}, scatter_by="kind"))
+
+
+def test_a_saved_fit_has_no_trend_along_its_own_measurement():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"u": rng.uniform(1, 1.2, 40), "x": rng.uniform(1, 1.2, 40)})
+    rows["V"] = rows["u"] * rows["x"] * rng.lognormal(0, 0.2, 40)
+    fit = calib.fit("V/u = k*x", rows, start={"k": 1}, unsafe="low")
+    (entrant,) = calib.compare(rows, [fit]).formulas.values()
+    assert [trend.input for trend in entrant.trends] == ["x"]
+
+
+def test_a_diameter_called_d_does_not_move_with_the_cover():
+    member = calib.load(set={"c_b": "40 mm", "d": "18 mm"})
+    found = calib.sweep(["y = c_b + 3*d"], member, along={"c_b": (30, 50)})
+    assert next(iter(found.curves.values()))[[0, -1]] == pytest.approx([30 + 54, 50 + 54])
+
+
+def test_a_count_called_n_is_not_silently_a_force_too():
+    member = {"b": 300, "h": 500, "bars": "3-20@45", "f_c": 38, "M": 110}
+    text = "y = sigma_s * (1 + 0.08*log10(N))"
+    assert "input-also-force" in codes(calib.predict(text, calib.load(set=member | {"N": 100})))
+    assert "input-also-force" not in codes(calib.predict(text, calib.load(set=member | {"N": "100 kN"})))
+
+
+def test_a_comparison_says_what_a_saved_fit_was_given_and_it_is_not():
+    beams = calib.simulate("zhao-maruyama.width", 20, seed=1).frame()
+    fit = calib.fit("zhao-maruyama.width", calib.load(beams, set={"shrinkage": 4e-4}), group="none")
+    assert "values-not-carried" in codes(calib.compare(beams, [fit], refit=False))
+    assert "values-not-carried" not in codes(
+        calib.compare(calib.load(beams, set={"shrinkage": 4e-4}), [fit], refit=False)
+    )
+
+
+def test_a_scaled_unit_over_every_stage_is_the_readings(write):
+    write("t.csv", "specimen,w (0.1 mm),w (0.1 mm)\n,200 MPa,300 MPa\nA,1.5,2.5\nB,2,3\n")
+    found = calib.predict("y = width", calib.load("t.csv", long="width={sigma_s} MPa"))
+    assert found.subject.members.units["width"] == "0.1 mm"

@@ -27,9 +27,10 @@ from calib.errors import InputError, require_choice, require_mappings
 from calib.fitting.result import Fit
 from calib.fitting.specification import Structure, Values
 from calib.formulas.error_models import ERROR_MODELS
+from calib.formulas.expression.parsing import names
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
-from calib.notices import Notice, of_comparisons, of_options, of_sections, option
+from calib.notices import Notice, of_comparisons, of_options, of_sections, of_specimens, option
 from calib.notices.wording import worded_option
 
 
@@ -99,7 +100,7 @@ def compare(
         of_options.option_unused(name, "nothing is refitted") for name, x in for_refits.items() if x and not refit
     ]
     notices += [*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *field.notices]
-    notices += _not_carried(field, found, structure) if refit else []
+    notices += _values_not_carried(field, dataset) + (_not_carried(field, found, structure) if refit else [])
     sources = (*found.sources, *(source for fit in field.saved.values() for source in fit.sources))
     return replace(found, sources=tuple(dict.fromkeys(sources))).noting(*notices, *_seen_before(field, dataset, refit))
 
@@ -146,7 +147,7 @@ def _compared(
 ) -> Comparison:
     samples, splitter = common_samples(formulas, dataset, structure), Resolver(dataset)
     labels = subsets(splitter, by, samples[0].rows) if by else None
-    inputs = {name: s.inputs[name] for s in samples for name in s.varying if not name.startswith("rival_")}
+    inputs = {name: s.inputs[name] for x, s in zip(formulas, samples, strict=True) for name in _predictors(x, s)}
     notices = [*_of_the_samples(formulas, samples), *splitter.notices]
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
     if structure.weight is not None and refit:
@@ -180,13 +181,30 @@ def _compared(
     )
 
 
+def _predictors(formula: Formula, sample: Sample) -> list[str]:
+    """A saved fit also lists the names of its measured side as inputs, and a ratio must not be held against itself."""
+    used = {name for tree in formula.trees.values() for name in names(tree)} if formula.trees else sample.inputs
+    return [name for name in sample.varying if name in used and not name.startswith("rival_")]
+
+
+def _values_not_carried(field: Field, dataset: Dataset) -> list[Notice]:
+    resolver, notices = Resolver(dataset), []
+    for id, fit in field.saved.items():
+        given = {x.facts["name"]: x.facts["value"] for x in fit.notices if x.is_a(of_specimens.SET_VALUE)}
+        if lost := {name: value for name, value in given.items() if not resolver.given(name)}:
+            first, values = next(iter(lost)), [f"{name} = {value}" for name, value in lost.items()]
+            remedy = worded_option("set", lost[first], of=first)
+            notices.append(of_comparisons.VALUES_NOT_CARRIED(formula=id, values=values, option=remedy))
+    return notices
+
+
 def _of_the_samples(formulas: Sequence[Formula], samples: Sequence[Sample]) -> list[Notice]:
     """What holds of only some of the formulas is said once, with their names."""
     notices: list[Notice] = []
     concerned: dict[Notice, list[str]] = {}
     for formula, sample in zip(formulas, samples, strict=True):
         for notice in sample.account:
-            if notice.is_a(of_sections.CRACKS_FORMING, of_sections.NO_RULE_FOR_TENSION):
+            if notice.is_a(of_sections.CRACKS_FORMING, of_sections.NO_RULE_FOR_TENSION, of_specimens.REQUIREMENT_UNMET):
                 concerned.setdefault(notice, []).append(formula.id)
             else:
                 notices.append(notice)
@@ -207,8 +225,8 @@ def _about_rivals(found: Comparison, first_rival: int) -> list[Notice]:
     quantities = {x.sample.measurand.quantity for x in entrants}
     if not rivals or (len(quantities) == 1 and not any(x.sample.conversion for x in entrants)):
         return []
-    names, measured = [x.formula.id for x in rivals], rivals[0].sample.refers_to.quantity
-    return [of_comparisons.RIVAL_TAKEN_AS(rivals=names, measured=measured, option=worded_option("measured"))]
+    ids, measured = [x.formula.id for x in rivals], rivals[0].sample.refers_to.quantity
+    return [of_comparisons.RIVAL_TAKEN_AS(rivals=ids, measured=measured, option=worded_option("measured"))]
 
 
 def _missed_cracks(entrant: Entrant) -> Notice:

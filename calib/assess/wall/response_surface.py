@@ -12,8 +12,9 @@ from calib.assess.wall.analyses import described, run_cases
 from calib.assess.wall.case import Case
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
-from calib.mechanics.wall.description import Wall
+from calib.mechanics.wall.description import Wall, unit_of
 from calib.notices import Notice, of_predictions
+from calib.phrasing import with_unit
 from calib.units import amount
 
 SAMPLES = 100_000
@@ -109,7 +110,8 @@ def spread(
         variance = np.log1p((sd / (mean or 1)) ** 2)
         values[name] = mean + sd * column if any_sign else mean * np.exp(np.sqrt(variance) * column - variance / 2)
         family = "normal" if any_sign else "lognormal"
-        assumed.append(of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=f"{mean:g}", sd=f"{sd:.3g}"))
+        spread = with_unit(f"{sd:.3g}", unit_of(name))
+        assumed.append(of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=f"{mean:g}", sd=spread))
     # The heat parameters go together, as whole draws.
     ranked = np.argsort(next(iter(heat.values()), np.zeros(1)))
     values |= {name: draws[ranked[(shares[:, 0] * len(ranked)).astype(int)]] for name, draws in heat.items()}

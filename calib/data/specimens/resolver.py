@@ -53,6 +53,9 @@ class Resolver(Readings):
     def has(self, name: str) -> bool:
         return self.given(name) or (name in GLOSSARY and self.can_derive(name))
 
+    def has_derived(self, name: str) -> bool:
+        return name in self._values
+
     def can_derive(self, name: str) -> bool:
         return any(self._is_open(route) for route in routes_to(name))
 

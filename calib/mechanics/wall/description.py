@@ -129,3 +129,9 @@ class Wall(Declaration):
     def crack_count(self) -> int:
         """As given, or the nearest to one every 0.75 heights."""
         return self.n_wall_cracks or max(int(self.length / (USUAL_SPACING * self.height) - 0.5), 1)
+
+
+def unit_of(name: str) -> str:
+    """Of one of a wall's inputs."""
+    declared: Any = Wall.model_fields[name].json_schema_extra if name in Wall.model_fields else None
+    return declared["unit"] if declared else ""

@@ -52,9 +52,10 @@ def _beside(benchmarks: Sequence[Benchmark]) -> list[Table]:
     for benchmark in benchmarks:
         ours = _ours(benchmark)
         shown = f"{ours.estimate:.4g}" if math.isnan(ours.lower) else ours.brief()
-        # Adding zero turns -0 into 0.
-        difference = round(100 * _difference(benchmark), 0) + 0
-        rows.append([benchmark.label, f"{benchmark.published:g}", shown, f"{difference:+.0f} %"])
+        difference = round(100 * _difference(benchmark), 0)
+        rows.append(
+            [benchmark.label, f"{benchmark.published:g}", shown, f"{difference:+.0f} %" if difference else "0 %"]
+        )
     caption = "Published values beside ours, with 95 % intervals where we have them"
     return [Table(caption, ["", "published", "ours", "difference"], rows)] if rows else []
 
@@ -67,7 +68,7 @@ def _departures(benchmarks: Sequence[Benchmark]) -> list[str]:
     ]
     if not apart:
         return []
-    return [f"Ours differs from the published value by over {100 * NOTABLE:.0f} % in: {'; '.join(apart)}."]
+    return [f"Ours is over {100 * NOTABLE:.0f} % from the published. {'. '.join(apart)}."]
 
 
 VIEW = View(title, findings, tables, sections=sections, printed=printed)

@@ -17,7 +17,16 @@ _EVERYDAY = ("e", "beta")
 def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str, str | None]) -> list[Notice]:
     if is_catalogued(formula):
         return []
-    return _derived_unasked(formula, resolver) + _bare_numbers(formula, resolver) + _degrees(formula, units)
+    doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
+    return doubts + _bare_numbers(formula, resolver) + _degrees(formula, units)
+
+
+def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """N is as often a number of load cycles."""
+    if "N" not in formula.inputs or not (resolver.states("N") and resolver.has_derived("N_c")):
+        return []
+    is_force = formula.inputs["N"].unit or resolver.unit_as_given("N")
+    return [] if is_force else [of_specimens.INPUT_ALSO_FORCE(formula=formula.id)]
 
 
 def _derived_unasked(formula: Formula, resolver: Resolver) -> list[Notice]:

@@ -26,6 +26,7 @@ from calib.units import convert, convertible, is_unit
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_STATES = {"After refitting": "refitted", "As published": "published"}
 CANNOT_TELL = "this data cannot tell them apart"
 
 
@@ -38,11 +39,10 @@ def _left_out(result: Comparison, scheme: str) -> str:
 
 
 def findings(result: Comparison) -> list[str]:
-    findings = [
-        f"{label}, {verdict(places)}"
-        for state, label in (("refitted", "After refitting"), ("published", "As published"))
-        if (places := result.deciding(state))
-    ]
+    ranked = [(label, x) for label, state in _STATES.items() if (x := result.deciding(state))]
+    # What a formula misses is said with the first ranking only.
+    findings = [f"{label}, {verdict(places)}" for label, places in ranked[:1]]
+    findings += [f"{label}, {_order([x for x in places if np.isfinite(x.elpd)])}" for label, places in ranked[1:]]
     findings += [
         f"{name} predicts nothing in {int(x.missed.sum())} of {len(x.sample)} rows where something was measured"
         + (
@@ -51,7 +51,7 @@ def findings(result: Comparison) -> list[str]:
             else "."
         )
         for name, x in result.formulas.items()
-        if x.missed.any()
+        if x.missed.any() and not ranked
     ]
     means = {
         name: entrant.published.mean for name, entrant in result.formulas.items() if not is_unpublished(entrant.formula)
@@ -150,7 +150,11 @@ def _refit_tables(result: Comparison) -> list[Table]:
     refits = [
         [
             name,
-            "; ".join(f"{key} = {x.brief()}" for key, x in fit.coefficients.items()) or MISSING,
+            "; ".join(
+                f"{key} = {with_unit(x.brief(), fit.formula.coefficients[key].unit)}"
+                for key, x in fit.coefficients.items()
+            )
+            or MISSING,
             ratios.mean.brief(),
             ratios.cov.brief(),
         ]
@@ -183,6 +187,7 @@ def _refit_tables(result: Comparison) -> list[Table]:
             columns,
             scatter,
             detail=len(result.formulas) > 3,
+            appendix=True,
         ),
     ]
     return [table for table in tables if table.rows]
@@ -356,7 +361,7 @@ def _trends(result: Comparison) -> list[Drawing]:
         panel.set(title=shortened(name, 26), xlabel=labelled(trend.input, unit))
     figure.supylabel("measured/calculated", fontsize=9.6)
     caption = "Each formula against the input along which its bias changes most. A dotted trend could be chance."
-    return [Drawing("trends", caption, figure)]
+    return [Drawing("trends", caption, figure, appendix=len(strongest) > 3)]
 
 
 def _ranking(result: Comparison, state: str) -> Drawing:

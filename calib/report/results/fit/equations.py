@@ -12,6 +12,7 @@ import numpy as np
 from calib.fitting.result import Fit
 from calib.formulas.description import FormulaSheet
 from calib.formulas.formula import Formula
+from calib.notices import of_fits
 from calib.phrasing import labelled, listing
 from calib.report.view import Equations, Paragraph
 
@@ -36,7 +37,9 @@ def equations(fit: Fit) -> list[Equations | Paragraph]:
     if formula.output.computed_in:
         notes.append(f"The equation returns {formula.output.computed_in}; results are in {formula.output.unit}.")
     return [
-        _typeset(formula, "The formula", _held(fit)),
+        _typeset(formula, "The formula", _held(fit))
+        if formula.trees
+        else Paragraph("The formula is solved numerically."),
         *_with_numbers(fit),
         *_of_rounding(fit),
         *(Paragraph(text, "small") for text in notes),
@@ -53,7 +56,8 @@ def _of_rounding(fit: Fit) -> list[Paragraph]:
         return []
     values = listing((f"{name} = {value:.12g}" for name, value in fit.rounded.coefficients.items()), 20)
     size = "" if fit.model.error.relative else " of the largest"
-    curve = " The curve runs amid the tests, with no margin of safety." if fit.scatter else ""
+    is_centred = fit.scatter and not any(notice.is_a(of_fits.OFF_CENTRE) for notice in fit.notices)
+    curve = " The curve runs amid the tests, with no margin of safety." if is_centred else ""
     change = math.ceil(1000 * fit.rounded.largest_change) / 10
     return [
         Paragraph(

@@ -17,7 +17,7 @@ from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.estimation import for_forecasts
 from calib.fitting.result import Fit
 from calib.formulas.declaration import Curve
-from calib.phrasing import labelled, listing
+from calib.phrasing import labelled, listing, significant
 from calib.report.canvas import ACCENT, BAND, INK, WIDE_BAND, WIDTH, Drawing, panels, points
 from calib.report.plots import MOST_GROUPS, agreement_panel, strip
 
@@ -136,7 +136,9 @@ def _bands(fit: Fit, varying: list[str]) -> Drawing:
     axes.set(xlabel=axis_label(fit, name), ylabel=axis_label(fit, fit.formula.output.name))
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
     others = listing(
-        f"{key} = {with_unit(f'{members.inputs[key][0]:.3g}', sample.units.get(key))}" for key in varying if key != name
+        f"{key} = {with_unit(significant(members.inputs[key][0], 3), sample.units.get(key))}"
+        for key in varying
+        if key != name
     )
     held = f" It is drawn at {others}, and each point is moved there with its own residual." if others else ""
     return Drawing("bands", f"The fitted curve against {name}, with its 95 % bands.{held}", figure)

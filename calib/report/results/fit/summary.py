@@ -14,8 +14,9 @@ from calib.fitting.checks import ALARM, Check
 from calib.fitting.estimate import Estimate
 from calib.fitting.estimation import for_forecasts
 from calib.fitting.result import Fit
+from calib.fitting.scatter.variances import GROUP_SIGMA, SIGMA
 from calib.formulas.expression.evaluation import evaluate
-from calib.phrasing import counted, labelled, listing, number, percent, with_unit
+from calib.phrasing import counted, labelled, listing, number, percent, significant, with_unit
 from calib.report.results.fit.scatter import scatter_findings, scatter_legend
 from calib.report.table import Table
 from calib.report.view import grouping, unsafe_side
@@ -34,7 +35,7 @@ _METHODS = {
     "bayes": "Bayesian estimation",
 }
 _IN_BRIEF = {
-    "agrees": "which confirms",
+    "agrees": "which agrees with",
     "inconclusive": "inconclusive on",
     "differs": "which rules out",
     "differs-slightly": "slightly off",
@@ -166,6 +167,8 @@ def tables(fit: Fit) -> list[Table]:
     formula = fit.formula
     published = {name: spec.value for name, spec in formula.coefficients.items() if spec.published}
     units = {name: spec.unit for name, spec in formula.coefficients.items()}
+    if not fit.model.error.relative:
+        units |= {name: fit.measurand.unit for name in fit.scatter if name.startswith((SIGMA, GROUP_SIGMA))}
     if len(published) == len(formula.coefficients):
         published |= {
             name: evaluate(parse(outcome.expression), published) for name, outcome in formula.outcomes.items()
@@ -211,7 +214,7 @@ def _priors(posterior: Posterior) -> Table:
         [
             name,
             f"{prior}, cut at its bounds" if prior.mass < 0.999 else str(prior),
-            " to ".join(f"{end:.2g}" for end in prior.quantile(TAILS)),
+            " to ".join(significant(end, 2) for end in prior.quantile(TAILS)),
             _ORIGINS[posterior.prior_origins[name]],
         ]
         for name, prior in posterior.priors.items()

@@ -76,7 +76,12 @@ def tables(result: CodeCalibration) -> list[Table]:
         cells[f"probability at {number(result.limit.value)}"] = list(map(percent, result.probabilities_at_limit))
     rows = list(zip(*cells.values(), strict=True))
     return [
-        Table("Each member with that factor, the worst first", list(cells), [rows[place] for place in order]),
+        Table(
+            "Each member with that factor, the worst first",
+            list(cells),
+            [rows[place] for place in order],
+            appendix=True,
+        ),
         shares_table(result, "Shares of the variance, averaged over the members"),
     ]
 

@@ -67,8 +67,9 @@ def _swept_limit(result: Factor) -> str:
 def findings(result: Factor) -> list[str]:
     unit = result.subject.measurand.unit
     base = "refitted" if math.isnan(result.published) else "published"
+    factor = f"A factor of {result.factor} on the {base} formula meets the target"
     findings = [
-        f"A factor of {result.factor} on the {base} formula meets the target: {event(result)} "
+        f"{'The factor is undetermined' if math.isnan(result.factor.estimate) else factor}: {event(result)} "
         f"{with_unit(result.value.cells()[0], unit)} with a probability of {percent(result.target)}."
     ]
     if result.low_value:

@@ -96,15 +96,14 @@ def tables(result: Prediction) -> list[Table]:
         cells["95 % band of a new specimen"] = list(map(interval, columns["lower"], columns["upper"]))
     if result.limit:
         key = unsafe_column(result.limit.measurand)
-        cells[f"P({'>' if key == 'exceedance' else '<'} {number(result.limit.value)})"] = list(
-            map(percent, columns[key])
-        )
+        limit = with_unit(number(result.limit.value), result.limit.measurand.unit)
+        cells[f"P({'>' if key == 'exceedance' else '<'} {limit})"] = list(map(percent, columns[key]))
         if result.subject.fit and result.subject.fit.posterior:
             ends = zip(columns[f"{key}_lower"], columns[f"{key}_upper"], strict=True)
             cells["95 % interval"] = [MISSING if np.isnan(a) else f"{percent(a)} to {percent(b)}" for a, b in ends]
             cells["Monte Carlo error"] = list(map(percent, columns["monte_carlo_error"]))
         if result.limit.measurand.unsafe is None:
-            cells[f"P(< {number(result.limit.value)})"] = list(map(percent, columns["shortfall"]))
+            cells[f"P(< {limit})"] = list(map(percent, columns["shortfall"]))
     fit = result.subject.fit
     caption = f"Predictions, for {_group_meant(result)}" if fit and fit.model.grouped else "Predictions"
     return [Table(caption, list(cells), list(zip(*cells.values(), strict=True))), *_of_the_members(result)]

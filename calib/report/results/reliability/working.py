@@ -121,9 +121,7 @@ def equations(one: Working, several: bool, glossary_names: bool) -> Iterator[Equ
             continue
         typeset, comment = _typeset(step, symbols), _comment(step)
         whole = " ".join(" ".join(as_lines(step)).split())
-        yield Equations(
-            f"{step.name}, {comment}" if comment else step.name, typeset, [whole] * len(typeset), is_step=True
-        )
+        yield Equations(comment, typeset, [whole] * len(typeset), is_step=True)
 
 
 def forces(one: Working, several: bool) -> list[Table]:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from calib.assess.wall.cases import WallCases, case_label
-from calib.mechanics.wall.description import Wall
-from calib.phrasing import labelled, listing
+from calib.mechanics.wall.description import unit_of
+from calib.phrasing import labelled, listing, with_unit
 from calib.report.canvas import MARKERS, Drawing, lines, panels
 from calib.report.table import Table
 from calib.report.view import View
@@ -21,8 +21,7 @@ SHOWN = {
 
 
 def _with_unit(name: str) -> str:
-    declared: Any = Wall.model_fields[name].json_schema_extra
-    return labelled(name, declared["unit"] or None)
+    return labelled(name, unit_of(name))
 
 
 def title(result: WallCases) -> str:
@@ -38,7 +37,8 @@ def findings(result: WallCases) -> list[str]:
                 f" ({100 * x.least:.0f} to {100 * x.most:.0f} % over {x.pairs} pairs of walls)" if x.pairs > 1 else ""
             )
             findings.append(
-                f"With {name} {value} in place of {x.over}, the total width at the surface becomes {100 * x.median:.0f} % "
+                f"With {name} {with_unit(str(value), unit_of(name))} in place of {x.over}, the total width at "
+                f"the surface becomes {100 * x.median:.0f} % "
                 f"of what it was{spread}, that in the core {100 * in_core[name][value].median:.0f} %, and the largest "
                 f"crack {100 * largest[name][value].median:.0f} %."
             )

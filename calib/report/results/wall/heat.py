@@ -4,6 +4,8 @@ import numpy as np
 
 from calib.arrays import TAILS
 from calib.assess.wall.heat import WallHeat
+from calib.mechanics.wall.description import unit_of
+from calib.phrasing import labelled
 from calib.report.canvas import BAND, Drawing, lines, panels, points
 from calib.report.table import Table
 from calib.report.view import View
@@ -15,7 +17,9 @@ def title(result: WallHeat) -> str:
 
 def findings(result: WallHeat) -> list[str]:
     fitted = {peak.thickness for peak in result.reported}
-    return ["; ".join(f"{name} = {found}" for name, found in result.coefficients.items()) + "."] + [
+    return [
+        "; ".join(f"{labelled(name, unit_of(name))} = {found}" for name, found in result.coefficients.items()) + "."
+    ] + [
         f"A wall {thickness:g} mm thick is predicted to peak at {temperature} °C, at {age.brief()} days."
         for (thickness, place), (temperature, age) in result.peaks.items()
         if place == "centre" and thickness not in fitted
