@@ -1,5 +1,6 @@
 """The `calib` command. Exit 0 on success, 2 for bad input, 3 for a fit that did not converge."""
 
+import atexit
 import gc
 import io
 import os
@@ -65,6 +66,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     os.environ.setdefault("MPLBACKEND", "agg")
     # Importing SciPy and pandas makes many lasting objects, which the collector would keep scanning.
     gc.set_threshold(50_000)
+    # Its last scan of them, as the process ends, would be a fifth of a short command.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A pipe on Windows defaults to a code page that has no η; JSON is UTF-8 in any case.
         sys.stdout.reconfigure(encoding=sys.stdout.encoding if sys.stdout.isatty() else "utf-8", errors="replace")

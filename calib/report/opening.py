@@ -17,7 +17,7 @@ from calib.phrasing import MISSING, counted, listing, number, percent, row_list
 from calib.report.blocks import Block, Bullets, marked
 from calib.report.canvas import INK, Drawing, panels, shortened, stamp, styled
 from calib.report.plots import forest, forest_height
-from calib.report.reader_words import in_readers_words, names_in, plain, texts_of, translator
+from calib.report.reader_words import in_readers_words, names_in, plain, texts_of, translator, with_full_names
 from calib.report.table import Table
 from calib.report.view import Section, passes, view_of
 
@@ -98,7 +98,9 @@ def _outcome(section: Section, is_one_of_few: bool) -> str:
         if tied == len(verdicts) - 1:
             return f"The data cannot choose among the {len(verdicts)} formulas; {first} leads."
         return f"{first} predicts best of {len(verdicts)}" + (f", tied with {tied}." if tied else ".")
-    return section.headline if is_one_of_few else section.in_brief
+    text = section.headline if is_one_of_few else section.in_brief
+    # A curve's title does not say of which quantity it is.
+    return with_full_names(text) if view_of(result).illustrates else text
 
 
 def _findings(sections: Sequence[Section], comparisons: dict[int, Comparison], adopted: set[str]) -> dict[int, str]:

@@ -113,6 +113,10 @@ def names_in(blocks: Sequence[Block]) -> dict[str, str]:
     return {id: short_name(id, in_full=names.count(short_name(id)) > 1) for id in sorted(ids)}
 
 
+def with_full_names(text: str) -> str:
+    return _TOKEN.sub(lambda found: short_name(found[0], in_full=True) if found[0] in catalogue() else found[0], text)
+
+
 def translator(names: dict[str, str]) -> Callable[[str], str]:
     words = _symbols() | names
 
