@@ -11,6 +11,7 @@ import numpy as np
 
 from calib.arrays import Array, blocks
 from calib.fitting.model import Model
+from calib.fitting.power_law import PowerLaw, power_law
 from calib.fitting.scatter.backend import NUMPY, Backend
 from calib.fitting.scatter.group_effects import Evidence, GroupEffects, Normal
 from calib.fitting.scatter.row_errors import LOG_ROOT_2PI, Intervals, StudentErrors
@@ -27,34 +28,57 @@ class Likelihood:
 
     def __init__(self, model: Model, unknowns: Unknowns, backend: Backend = NUMPY) -> None:
         self.model, self.unknowns, self.backend, self.xp = model, unknowns, backend, backend.xp
-        sample = model.sample
-        self.curve = model.curve_at(unknowns, backend)
-        self.residuals = model.error.residual(sample.response, self.curve, self.xp)
-        self.stretch = model.error.log_stretch(sample.response, self.curve, self.xp)
-        self.variances: Any = np.ones(1)
-        if model.error.has_scatter:
-            self.variances = model.scatter.row_variances(unknowns, sample.precision, self.curve, self.xp)
         self.is_normal = not (model.robust or model.has_intervals)
+
+    @cached_property
+    def curve(self) -> Any:
+        return self.model.curve_at(self.unknowns, self.backend)
+
+    @cached_property
+    def residuals(self) -> Any:
+        return self.model.error.residual(self.model.sample.response, self.curve, self.xp)
+
+    @cached_property
+    def stretch(self) -> Any:
+        return self.model.error.log_stretch(self.model.sample.response, self.curve, self.xp)
+
+    @cached_property
+    def variances(self) -> Any:
+        model = self.model
+        if not model.error.has_scatter:
+            return np.ones(1)
+        curve = self.curve if model.scatter.has_power else None
+        return model.scatter.row_variances(self.unknowns, model.sample.precision, curve, self.xp)
+
+    @property
+    def shortcut(self) -> PowerLaw | None:
+        is_usual = self.is_normal and self.model.scatter.is_even and self.xp is np
+        return power_law(self.model) if is_usual else None
 
     def total(self) -> Any:
         model, xp = self.model, self.xp
         if not (self.is_normal and model.scatter.is_even):
             return self.by_group().sum(axis=-1)
         # The usual case, with the fewest passes over the rows.
-        residuals, variance = self.residuals, self.variances[..., 0]
-        squares = (
-            np.einsum("...n,...n->...", residuals, residuals) if xp is np else (residuals * residuals).sum(axis=-1)
-        )
-        total = (
-            self.stretch.sum(axis=-1)
-            - len(model.sample) * (xp.log(variance) / 2 + LOG_ROOT_2PI)
-            - squares / (2 * variance)
-        )
+        stretch, squares, group_sums = self._sums()
+        variance = self.variances[..., 0]
+        total = stretch - len(model.sample) * (xp.log(variance) / 2 + LOG_ROOT_2PI) - squares / (2 * variance)
         if not model.grouped:
             return total
-        inner = model.nesting.levels[-1]
-        evidence = Evidence(inner.sizes / self.variances, self.backend.sums(inner, residuals) / self.variances)
+        evidence = Evidence(model.nesting.levels[-1].sizes / self.variances, group_sums / self.variances)
         return total + self._effects(evidence).log_integrals().sum(axis=-1)
+
+    def _sums(self) -> tuple[Any, Any, Any]:
+        """Of the stretch, of the squared residuals, and of the residuals in each innermost group."""
+        model = self.model
+        if shortcut := self.shortcut:
+            return shortcut.stretch, *shortcut.sums(self.unknowns)
+        residuals = self.residuals
+        squares = (
+            np.einsum("...n,...n->...", residuals, residuals) if self.xp is np else (residuals * residuals).sum(axis=-1)
+        )
+        group_sums = self.backend.sums(model.nesting.levels[-1], residuals) if model.grouped else None
+        return self.stretch.sum(axis=-1), squares, group_sums
 
     def by_group(self) -> Any:
         """Of each outermost group's rows together, as a new group; of each row where there are no groups."""

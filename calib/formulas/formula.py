@@ -120,7 +120,7 @@ class Formula(Declaration):
         return frozenset(compared | options)
 
     @cached_property
-    def _output_scale(self) -> float:
+    def output_scale(self) -> float:
         unit, computed_in = self.output.unit, self.output.computed_in
         return 1.0 if computed_in is None else convert(1.0, computed_in, unit or "", difference=True)
 
@@ -172,6 +172,10 @@ class Formula(Declaration):
             raise InputError(f"{self.id} also needs {', '.join(missing)}.")
         return np.asarray(self.evaluate(arrays | dict.fromkeys(absent, np.nan)))[()]
 
+    @property
+    def result_tree(self) -> Node:
+        return self.trees[_RESULT]
+
     def evaluate_terms(self, values: Mapping[str, Any], apply: Apply = apply_numpy) -> dict[str, Any]:
         known = dict(values)
         with np.errstate(all="ignore"):
@@ -182,7 +186,7 @@ class Formula(Declaration):
     def evaluate(self, values: Mapping[str, Any], apply: Apply = apply_numpy) -> Any:
         """Inputs are rows; a coefficient is a number, or a column of numbers to get a row of results for each."""
         result = self._call_function(values) if self.function else self.evaluate_terms(values, apply)[_RESULT]
-        return result if self._output_scale == 1 else result * self._output_scale
+        return result if self.output_scale == 1 else result * self.output_scale
 
     def given(self, values: Mapping[str, Any]) -> "Formula":
         """The formula of its remaining coefficients, with these inputs and coefficients built in."""
@@ -228,7 +232,7 @@ class Formula(Declaration):
             for name, tree in self.trees.items():
                 known[name] = differentiate(tree, known)
         value, slopes = known[_RESULT]
-        return value * self._output_scale, {name: slopes.get(name, 0.0) * self._output_scale for name in by}
+        return value * self.output_scale, {name: slopes.get(name, 0.0) * self.output_scale for name in by}
 
     def _difference(self, values: Mapping[str, Any], name: str) -> Array:
         value = values[name]

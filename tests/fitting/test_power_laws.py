@@ -6,6 +6,8 @@ import pytest
 from scipy import stats
 
 import calib
+from calib.fitting.likelihood import Likelihood
+from calib.fitting.power_law import power_law
 
 LAW = "'v = k*fc^n*ad^p*pv^q' power-law.csv --start k=1 --start n=0.5 --start p=-0.5 --start q=0.2"
 SEVEN = "spacing = k*c_b^p*c_s^q*e^r*exp(s*layer_ratio + t*log(c_b/40)^2 + u*log(e/70)^2)"
@@ -105,3 +107,23 @@ def test_a_logarithm_on_the_measured_side_is_not_taken_twice(shear):
 def test_a_measured_side_that_cannot_be_used_is_refused(shear, text, options, words):
     with pytest.raises(calib.InputError, match=words):
         calib.fit(text, shear, start={"k": 1}, **options)
+
+
+@pytest.mark.parametrize("group", ["none", "site", ["site", "beam"]])
+@pytest.mark.parametrize("text", ["k * u^p / (3 * v^(2*q))", "u^p * v / k / v^q", "(k + 1) * sqrt(u) * u^p * v^-q"])
+def test_the_shortcut_for_power_laws_gives_the_general_posterior(text, group):
+    """Adding zero times a coefficient changes no value, but takes the formula the long way round."""
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"u": rng.uniform(20, 60, 48), "v": rng.uniform(1, 4, 48), "site": np.repeat(list("abcd"), 12)})
+    rows["beam"] = np.tile(np.repeat(list("xyz"), 4), 4)
+    rows["y"] = (
+        2 * rows["u"] ** 0.7 / rows["v"] ** 0.4 * rng.lognormal(0, 0.1, 48) * np.repeat(rng.lognormal(0, 0.1, 12), 4)
+    )
+    start, prior = {"k": 1, "p": 0.5, "q": 0.5}, {"k": "lognormal(1, 2)", "p": "normal(0, 3)", "q": "normal(0, 3)"}
+    fits = [
+        calib.fit(f"y = {x}", rows, start=start, prior=prior, group=group, bayes=True) for x in (text, f"{text} + 0*p")
+    ]
+    assert [power_law(fit.model) is None for fit in fits] == [False, True]
+    draws = fits[0].posterior.at(np.arange(50))
+    quick, general = (Likelihood(fit.model, draws).total() for fit in fits)
+    assert quick == pytest.approx(general, abs=1e-8)

@@ -90,7 +90,9 @@ class Density:
     def __call__(self, points: Array) -> Array:
         """The log density of each row of `points`; minus infinity where the formula is undefined."""
         with np.errstate(all="ignore"):
-            parts = track(blocks(len(points), len(self.model.sample)), "Sampling")
+            shortcut = Likelihood(self.model, {}).shortcut
+            width = len(shortcut.weights) + len(shortcut.group_residuals) if shortcut else len(self.model.sample)
+            parts = track(blocks(len(points), width), "Sampling")
             values = np.concatenate([self.log_density(points[part]) for part in parts])
         return np.where(np.isfinite(values), values, -np.inf)
 
