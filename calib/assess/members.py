@@ -25,7 +25,7 @@ from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.measurand import Limit, Measurand
 from calib.notices import Notice, of_options, of_predictions, option
-from calib.phrasing import interval, number
+from calib.phrasing import interval, number, with_unit
 from calib.result import Provenance, Result
 
 FitLike = Fit | PathLike
@@ -177,6 +177,7 @@ def extrapolations(fitted: Sample, members: Sample, ignored: Collection[str] = (
             slack = 1e-9 * np.abs(seen).max()
             beyond = (values < seen.min() - slack) | (values > seen.max() + slack)
             span = f"{seen[0]:g}" if np.ptp(seen) == 0 else interval(seen.min(), seen.max())
+            span = with_unit(span, fitted.units.get(name))
         if beyond.any():
             notices.append(
                 of_predictions.EXTRAPOLATED(members.rows[beyond], name=name, span=span, several=len(members) > 1)

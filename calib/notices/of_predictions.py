@@ -50,6 +50,13 @@ FEW_DRAWS_DECIDE = warning(
 )
 ASSUMED_SCATTER = assumed("assumed-scatter", "The formula is right on average, with lognormal scatter of CoV {cov:g}.")
 ASSUMED_BIAS = assumed("assumed-bias", "Measured/calculated averages {bias:g}, with lognormal scatter of CoV {cov:g}.")
+ASSUMPTION_CONTRADICTED = warning(
+    "assumption-contradicted",
+    "The factor assumes a bias of {bias:g} and a CoV of {cov:g}, but the tests of section {section} give {measured_bias} and "
+    "{measured_cov}.",
+    Wording.on_screen("Take the factor from a fit."),
+    leads=True,
+)
 TEST_SCATTER = assumed(
     "test-scatter",
     "The tests themselves scatter with a CoV of {cov:g}. That is taken out of a row's own scatter, at the same mean.",

@@ -8,13 +8,12 @@ from importlib import metadata
 import pandas as pd
 
 from calib.formulas.catalogue import catalogue
-from calib.notices.notice import Level
 from calib.progress import announce
 from calib.report.blocks import Block, Bullets, Contents, Heading, Listing, marked
 from calib.report.canvas import Drawing, stamp, styled
 from calib.report.fonts import SUGGESTED, give_glyphs
 from calib.report.notices import Said
-from calib.report.opening import opening
+from calib.report.opening.page import opening
 from calib.report.reader_words import in_readers_words, names_in, plain, translator
 from calib.report.table import Table
 from calib.report.view import Paragraph, Section, sections_of, view_of
@@ -98,11 +97,6 @@ def with_glyphs(drawing: Drawing) -> Drawing:
     return replace(drawing, caption=f"{drawing.caption} {problem}")
 
 
-def _texts(result: Result, level: Level) -> list[str]:
-    """A committee is not told which option to pass."""
-    return [notice.worded("report") for notice in result.notices_of(level)]
-
-
 def compose(result: Result) -> Document:
     sections = sections_of(result)
     alone, stamps = sections[0].result is result, _stamps(sections)
@@ -119,7 +113,9 @@ def compose(result: Result) -> Document:
     with styled():
         blocks = [with_glyphs(block) if isinstance(block, Drawing) else block for block in [*blocks, *rest]]
     shown = [block for block in blocks if not isinstance(block, Bullets) or block.items]
-    return Document(title, _numbered(shown), sections, _texts(result, "warning"))
+    return Document(
+        title, _numbered(shown), sections, [translator(names)(x.worded("report")) for x in result.notices_of("warning")]
+    )
 
 
 def _stamps(sections: Sequence[Section]) -> list[Block]:

@@ -11,6 +11,8 @@ from calib.report.blocks import Block, Bullets
 from calib.result import Result
 from calib.units import convert, convertible, is_unit, same_unit, split_amount
 
+GIST_WORDS = 18
+
 
 @dataclass
 class Said:
@@ -37,8 +39,10 @@ class Said:
     def _warning(self, notice: Notice, section: int) -> str:
         if (first := self._first(notice, section)) == section:
             return notice.worded("report")
-        clause = re.split(r"[:;,.](?: |$)| in rows? \d", notice.wording.report)[0]
-        return f"{'From the fit: ' * notice.from_fit}{clause} (see section {first})."
+        words = re.split(r"\. | in rows? \d|, namely ", notice.wording.report)[0].rstrip(".").split(" ")
+        gist = " ".join(words[:GIST_WORDS]).rstrip(",:;") + " …" * (len(words) > GIST_WORDS)
+        whose = "From the fit: " if notice.from_fit else f"{listing(notice.formulas, 4)}: " if notice.formulas else ""
+        return f"{whose}{gist} (see section {first})."
 
     def _once(self, notices: Sequence[Notice], section: int, noun: str) -> list[str]:
         places = [self._first(notice, section) for notice in notices]

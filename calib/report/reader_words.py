@@ -31,7 +31,7 @@ _VARIANT = re.compile(r"(?<=[a-z\d])\[(\w+ ?=[^\[\]]*)\]")
 _WORDS = {"width_max": "largest width", "spacing_max": "largest spacing", "spacing_min": "least spacing"}
 _WORDS |= {"group_sigma": f"σ{_DOWN}group{_UP}", "n_wall_cracks": "number of cracks", "sigma": "σ"}
 # Quoted text is a header of the user's, and stays as it is. So does a file's name.
-_TOKEN = re.compile(r"(?<!\w)'[^']*'(?!\w)|[\w-]+(?:\.[\w-]+)*")
+_TOKEN = re.compile(r"(?<!\w)'[^']*'(?!\w)|`[^`]*`|[\w-]+(?:\.[\w-]+)*")
 _OF_THE_USER = ("specimen", "series", "subset", "name")
 
 

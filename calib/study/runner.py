@@ -16,6 +16,7 @@ from calib.notices import Notice, of_options
 from calib.progress import announce
 from calib.result import Result
 from calib.schema import read_text, read_toml
+from calib.study.consistency import with_contradictions
 from calib.study.declaration import STEPS, Step, Study
 from calib.study.references import References, SavedFit, earlier_fit, located
 from calib.study.result import FinishedStep, StudyResult, beside_ours
@@ -40,7 +41,7 @@ def run(
     seed = plan.seed if seed is None else seed
     references = References.of(plan, path)
     finished = _run_steps(_checked_calls(plan, references, path.name, seed))
-    finished = _sharing_values(finished)
+    finished = with_contradictions(_sharing_values(finished))
     results = [step.result for step in finished]
     outcome = StudyResult(
         name=Path(file_name(path)).stem,

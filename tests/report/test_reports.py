@@ -256,3 +256,45 @@ def test_the_printed_constants_of_a_bayesian_power_law_give_its_curve():
         fit = calib.fit("y = k*u^a*v^b*w^c", frame, start={"k": 2e-4, "a": 0.5, "b": 1, "c": 1}, bayes=True, seed=seed)
         k, *powers = fit.rounded.coefficients.values()
         assert k * (inputs**powers).prod(axis=1) == pytest.approx(expected, rel=0.02)
+
+
+TYPED = """version = 1
+[[steps]]
+kind = "compare"
+data = "synthetic-flexural-beams"
+formulas = ["zhao-maruyama.spacing", "plain: spacing = k*f_t"]
+start = { k = 2 }
+"""
+FACTOR_ON = """[[steps]]
+kind = "fit"
+name = "fitted"
+data = "synthetic-flexural-beams"
+{fit}
+[[steps]]
+kind = "factor"
+title = "Ours"
+fit = "fitted"
+limit = "100 mm"
+"""
+
+
+@pytest.mark.parametrize(
+    ("fit", "words"),
+    [
+        ('formula = "spacing = k*f_t"\nstart = { k = 50 }', "But Zhao–Maruyama predicts clearly better"),
+        ('formula = "zhao-maruyama.spacing"\nfix = { k_layer = 0 }', "other coefficients held"),
+        ('formula = "zhao-maruyama.spacing"', "It ranks first of 2"),
+    ],
+)
+def test_a_factor_has_the_rank_of_the_very_form_that_was_fitted(write, fit, words):
+    study = calib.run(write("s.toml", TYPED + FACTOR_ON.format(fit=fit)))
+    (bullet,) = re.findall("<li><strong>Ours.*?</li>", study.save("out").read_text(encoding="utf-8"))
+    assert words in bullet and "For the limit of 100 mm it is" in bullet
+
+
+def test_an_assumed_scatter_that_the_studys_own_tests_contradict_is_the_first_caution(write):
+    study = calib.run(write("s.toml", COMMITTEE + "model_bias = 0.7\n"))
+    page = study.save("out").read_text(encoding="utf-8")
+    assert page.partition("What to distrust")[2].partition("<li>")[2].startswith("The factor assumes a bias of 0.7")
+    assert "if its bias is 0.7 and its CoV 0.2" in page
+    assert "assumption-contradicted" in [notice.code for notice in study.steps["factor-2"].notices]

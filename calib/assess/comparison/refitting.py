@@ -20,6 +20,7 @@ from calib.errors import InputError
 from calib.fitting.estimation import posterior_fit
 from calib.fitting.model import Model
 from calib.formulas.error_models import ERROR_MODELS
+from calib.formulas.expression.parsing import Constant, walk
 from calib.formulas.formula import Formula
 from calib.notices import Notice, of_comparisons
 from calib.progress import track
@@ -133,9 +134,10 @@ def _unequal_terms(formulas: list[Formula]) -> list[Notice]:
 
 
 def _refits_its_shape(formula: Formula) -> bool:
-    """All its coefficients are refitted, and they do more than scale it."""
-    specs = formula.coefficients
-    return all(spec.free for spec in specs.values()) and not all(map(formula.scale_power, specs))
+    """All its coefficients are refitted, and they do more than scale it, or else it has no constants of its own."""
+    specs, nodes = formula.coefficients, [node for tree in formula.trees.values() for node in walk(tree)]
+    is_bare = is_unpublished(formula) and bool(nodes) and not any(isinstance(node, Constant) for node in nodes)
+    return all(spec.free for spec in specs.values()) and (is_bare or not all(map(formula.scale_power, specs)))
 
 
 def _to_common_scale(sample: Sample, reference: Sample) -> Array:

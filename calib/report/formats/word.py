@@ -13,6 +13,7 @@ from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
 
 _MATH = "http://schemas.openxmlformats.org/officeDocument/2006/math"
+TEXT_POINTS, LETTER_POINTS, UNBROKEN_ROWS = 432, 5.6, 25
 # MathML's layouts, each with Word's and the names of its parts in the same order.
 _LAYOUTS = {
     "mfrac": ("f", "num", "den"),
@@ -65,10 +66,20 @@ def _add_table(file: Any, table: Table) -> None:
     from docx.shared import Pt
 
     _written(file.add_paragraph(style="Caption"), table.shown_caption).paragraph_format.keep_with_next = True
-    grid = file.add_table(0, len(table.columns), "Table Grid")
-    for index, row in enumerate([table.columns, *table.shown]):
+    grid, rows = file.add_table(0, len(table.columns), "Table Grid"), [table.columns, *table.shown]
+    # Each column as wide as its text, but a header may take two lines.
+    wanted = [
+        max(len(header) / 2, *(min(len(plain(x)), 45) for x in cells), 4) + 2
+        for header, *cells in zip(*rows, strict=True)
+    ]
+    widths = [Pt(min(LETTER_POINTS, TEXT_POINTS / sum(wanted)) * letters) for letters in wanted]
+    grid.autofit = False
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = width
+    for index, row in enumerate(rows):
         for cell, text in zip(grid.add_row().cells, row, strict=True):
-            _written(cell.paragraphs[0], text, index == 0, Pt(8))
+            paragraph = _written(cell.paragraphs[0], text, index == 0, Pt(8))
+            paragraph.paragraph_format.keep_with_next = index < len(rows) - 1 < UNBROKEN_ROWS
     file.add_paragraph()
 
 
@@ -76,7 +87,7 @@ def _add_equations(file: Any, block: Equations) -> None:
     from docx.oxml import parse_xml
     from latex2mathml.converter import convert
 
-    _written(file.add_paragraph(), f"{block.label}:").paragraph_format.keep_with_next = True
+    _written(file.add_paragraph(), f"{block.label}:" if block.label else "").paragraph_format.keep_with_next = True
     for latex in block.latex:
         markup = _office_math(ElementTree.fromstring(convert(latex)))
         file.add_paragraph()._p.append(
@@ -113,7 +124,7 @@ def _add_contents(file: Any, contents: Contents) -> None:
             file.add_paragraph(),
             parse_xml(f'<w:hyperlink {nsdecls("w")} w:anchor="{_bookmark(heading)}"/>'),
         )
-        link.append(paragraph.add_run(printable(plain(heading.text)))._r)
+        link.extend(run._r for run in _written(paragraph, heading.text).runs)
         paragraph._p.append(link)
 
 

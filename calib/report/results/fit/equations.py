@@ -33,7 +33,8 @@ def equations(fit: Fit) -> list[Equations | Paragraph]:
         for name, spec in {formula.output.name: formula.output, **formula.inputs}.items()
     )
     about = [f"{text.rstrip('.')}." for text in formula_sheet.findings(FormulaSheet(formula=formula))[1:]]
-    notes = [" ".join([f"{legend}.", *about])]
+    named = [f"{formula.title.rstrip('.')}."] if formula.title else []
+    notes = [" ".join([*named, f"{legend}.", *about])]
     if formula.output.computed_in:
         notes.append(f"The equation returns {formula.output.computed_in}; results are in {formula.output.unit}.")
     return [
@@ -74,7 +75,7 @@ def _with_numbers(fit: Fit) -> Iterator[Equations]:
     cases = {"As published": formula.published} if formula.is_published else {}
     if fit.rounded:
         cases["As refitted, and rounded"] = fit.fixed | fit.rounded.coefficients
-    elif fit.converged and np.isfinite(fit.theta).all():
+    elif fit.converged and np.isfinite([x.estimate for x in fit.coefficients.values()]).all():
         cases["As refitted"] = fit.refitted.published
     zeroed = formula.latex(dict.fromkeys([*fit.model.free, *fit.agreement.moved], 0.0))
     changed = [general != other for general, other in zip(formula.latex(), zeroed, strict=True)]

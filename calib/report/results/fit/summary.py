@@ -66,7 +66,7 @@ def in_brief(fit: Fit) -> str:
         spec, standing = fit.formula.coefficients[name], fit.agreement.standings.get(name)
         sentence = f"{name} = {with_unit(found.brief(), spec.unit)}"
         if standing and standing.for_mean and _shows(standing, found, spec.value):
-            sentence = f"{name} = {with_unit(standing.tested.brief(), spec.unit)} for the mean"
+            sentence += f" for the median curve, and {standing.tested.brief()} for the mean"
         if standing:
             sentence += f", {_IN_BRIEF[standing.verdict]} the published {spec.value:.4g}"
         sentences.append(f"{name} is undetermined" if math.isnan(found.estimate) else sentence)
