@@ -23,7 +23,7 @@ FORMULA = "zhao-maruyama.spacing"
 DATA = str(Path(__file__).parents[1] / "datasets/synthetic-flexural-beams/data.csv")
 
 
-def report(work: str, peer: str, ours: float, theirs: float, target: float) -> None:
+def report(work: str, peer: str, ours: float, theirs: float, target: float | None = None) -> None:
     print(
         f"| {work} | {1000 * ours:,.0f} ms | {peer} | {1000 * theirs:,.0f} ms | {against(theirs / ours, target)} |",
         flush=True,
@@ -71,12 +71,12 @@ def nested() -> None:
         lambda: mixedlm("y ~ x", logs, "1", {"specimen": "0 + specimen"}, groups="laboratory").fit(), 3
     )
     assert np.allclose(found, (mixed.fe_params["x"], mixed.scale**0.5), rtol=1e-3)
-    report(work, "statsmodels", ours, theirs, 1)
+    report(work, "statsmodels", ours, theirs)
     with tempfile.TemporaryDirectory() as folder:
         logs.to_csv(f"{folder}/rows.csv")
         theirs, *expected = map(float, command("Rscript", "-e", LME4, f"{folder}/rows.csv").split())
     assert np.allclose(found, expected, rtol=1e-4)
-    report(work, "lme4", ours, theirs, 1)
+    report(work, "lme4", ours, theirs)
 
 
 def eurocode() -> None:

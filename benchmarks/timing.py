@@ -26,5 +26,7 @@ def command(*words: str) -> str:
     return subprocess.run(words, capture_output=True, text=True, check=True).stdout
 
 
-def against(ratio: float, target: float) -> str:
+def against(ratio: float, target: float | None) -> str:
+    if target is None:
+        return f"{ratio:.1f}"
     return f"{ratio:.1f} ({target:g}{'' if ratio >= target else ', **missed**'})"

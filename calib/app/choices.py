@@ -1,5 +1,6 @@
 """The formulas that are ticked or typed, and what each name in a typed one stands for."""
 
+import contextlib
 from dataclasses import dataclass
 
 from calib.app.controls import COMPARE, FIT, ControlError, lines
@@ -15,7 +16,8 @@ from calib.formulas.catalogue import catalogue
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import formula, is_inline
-from calib.glossary import quantity_named
+from calib.glossary import GLOSSARY, quantity_named
+from calib.units import is_unit
 
 COEFFICIENT, QUANTITY = "coefficient", "quantity"
 """What a typed name can be, other than one of the columns."""
@@ -110,3 +112,16 @@ def member_fields(formulas: list[Formula]) -> tuple[list[str], list[str]]:
         main = [*_SECTION, *(root for name in needed for root in lacking_for(name, resolver))]
     others = [name for x in formulas for name in x.inputs if name not in main]
     return list(dict.fromkeys(main)), list(dict.fromkeys(others))
+
+
+def member_units(formulas: list[Formula], fitted: Dataset | None) -> dict[str, str]:
+    """Of each field: the glossary's, or for what only typed formulas use, that of the column which they are fitted to."""
+    units = {}
+    for name in (name for x in formulas if x.output.unit is None for name in x.inputs):
+        with contextlib.suppress(CalibError):
+            column = fitted.find(name) if fitted and name not in fitted.set_values else None
+            units[name] = column.unit if column and column.unit and is_unit(column.unit) else ""
+    declared = [x for x in formulas if x.output.unit is not None]
+    typed_only = set(units) - {name for names in member_fields(declared) for name in names}
+    shown = {name for names in member_fields(formulas) for name in names} - typed_only
+    return units | {name: GLOSSARY[name].unit for name in shown if name in GLOSSARY}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from calib.app.controls import CONTROLS, ETA, FACTOR, FIT, OF_THE_DATA, PREDICT, of_steps
+from calib.app.controls import CONTROLS, ETA, FACTOR, FIT, OF_THE_DATA, PREDICT, Control, lines, of_steps
 from calib.errors import InputError
 
 LEVELS = ("0", "1", "2")
@@ -86,12 +86,22 @@ class Draft:
     def groups(self) -> list[str]:
         return [self.table("group")[level] for level in LEVELS if level in self.table("group")]
 
+    def fields(self, kind: str) -> list[Control]:
+        """A refit brings its own scatter, so none is asked for beside it."""
+        has_scatter = kind == FACTOR and self.basis == REFITTED
+        return [x for x in of_steps(kind) if not (has_scatter and x.name in ("model_cov", "model_bias"))]
+
     def arguments(self, kind: str) -> dict[str, Any]:
         """Those of a step's general fields that are filled in. The rest keep the library's defaults."""
-        return {x.key: x.value(self.text(x.name)) for x in of_steps(kind) if self.text(x.name).strip()}
+        return {x.key: x.value(self.text(x.name)) for x in self.fields(kind) if self.text(x.name).strip()}
 
     def take(self, kind: str, arguments: dict[str, Any]) -> None:
-        self.texts |= {x.name: x.text(arguments[x.key]) for x in of_steps(kind) if x.key in arguments}
+        for control in (x for x in of_steps(kind) if x.key in arguments):
+            # Each of several formulas has its own share of a list.
+            earlier = lines(self.text(control.name)) if control.kind in ("lines", "pairs", "spans") else []
+            self.texts[control.name] = "\n".join(
+                dict.fromkeys([*earlier, *lines(control.text(arguments[control.key]))])
+            )
 
 
 def require_control(name: str) -> None:

@@ -9,8 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 from calib.app import choices, controls
-from calib.app.controls import COMPARE, CONTROLS, DATA, FACTOR, FIT, LABELS, Control, ControlError
-from calib.app.draft import LEVELS, ONE, REFITTED
+from calib.app.controls import COMPARE, CONTROLS, DATA, FIT, LABELS, Control, ControlError
+from calib.app.draft import LEVELS, ONE
 from calib.app.job import DOWNLOADS
 from calib.app.recipe import TESTS
 from calib.app.session import Fault, Session
@@ -95,7 +95,7 @@ def _column(session: Session, sheet: Sheet, column: Column) -> dict[str, Any]:
     summary = (
         next((x for x in sheet.inspection.columns if x.letter == column.letter), None) if sheet.inspection else None
     )
-    mapped = [quantity for quantity, other in session.draft.table("map").items() if other in (name, *column.names)]
+    mapped = [quantity for quantity, other in session.draft.table("map").items() if other == name]
     # A header's own meaning no longer holds once another column has been given it.
     found = summary.quantity if summary and summary.quantity not in session.draft.table("map") else None
     return {
@@ -197,12 +197,11 @@ def _default(control: Control) -> str:
 
 def _question(session: Session, chosen: list[Formula]) -> dict[str, Any]:
     draft = session.draft
-    fields = controls.of_steps(*draft.kinds)
+    fields = list(dict.fromkeys(control for kind in reversed(draft.kinds) for control in draft.fields(kind)))
     of_one = draft.has_members and draft.members == ONE
     fields += [CONTROLS[name] for name in (*(["further"] if of_one else []), "seed", "title")]
-    # A refit brings its own scatter. One that was entered before stays in sight, since it will be refused.
-    if draft.question == FACTOR and draft.basis == REFITTED:
-        fields = [x for x in fields if x.name not in ("model_cov", "model_bias") or draft.text(x.name)]
+    units = choices.member_units(chosen, session.sheet.dataset if FIT in draft.kinds else None) if of_one else {}
+    idle = [x.label for x in controls.of_steps(*controls.QUESTIONS) if x not in fields and draft.text(x.name).strip()]
     main, others = choices.member_fields(chosen) if of_one else ([], [])
     specs = {name: spec for formula in chosen for name, spec in formula.inputs.items()}
     declared = {name for formula in chosen if formula.output.unit is not None for name in formula.inputs}
@@ -213,7 +212,7 @@ def _question(session: Session, chosen: list[Formula]) -> dict[str, Any]:
         is_usual = known and name in specs and specs[name].unit in (None, known.unit)
         return {
             "name": name,
-            "unit": known.unit if known else "",
+            "unit": units.get(name, ""),
             "meaning": known.meaning if known else "",
             "choices": list(known.choices) if known else [],
             "default": default if default is not None and is_usual else "",
@@ -221,6 +220,7 @@ def _question(session: Session, chosen: list[Formula]) -> dict[str, Any]:
 
     return {
         "fields": fields,
+        "idle": idle,
         "defaults": {x.name: _default(x) for x in fields},
         "chosen": [short_name(x.id, in_full=True) if x.id in catalogue() else x.id for x in chosen],
         "main": list(map(entry, main)),

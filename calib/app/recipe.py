@@ -6,14 +6,18 @@ from typing import Any
 import tomli_w
 
 from calib.app import choices
-from calib.app.controls import COMPARE, CONTROLS, DATA, ETA, FIT, PREDICT, QUESTIONS, ControlError
+from calib.app.controls import COMPARE, CONTROLS, DATA, ETA, FIT, PREDICT, QUESTIONS, ControlError, lines
 from calib.app.draft import ALL, LEVELS, ONE, PUBLISHED, REFITTED, Draft
 from calib.app.sheet import Sheet, data_table
 from calib.app.workspace import STUDY_FILE, Workspace
+from calib.data.specimens.sample import NO_GROUP
 from calib.errors import InputError
+from calib.formulas.formula import Formula
 from calib.formulas.lookup import is_inline
+from calib.phrasing import with_unit
 from calib.schema import FORMAT_VERSION, check_version
 from calib.study.declaration import Study
+from calib.units import split_amount
 
 TESTS, MEMBER = "tests", "member"
 Table = dict[str, Any]
@@ -24,7 +28,7 @@ def study_of(draft: Draft, sheet: Sheet, workspace: Workspace) -> Table:
     if draft.needs_data:
         if sheet.error or not sheet.dataset:
             raise sheet.error or ControlError("This question needs data. Choose a file or a dataset.", "source")
-        data[TESTS] = data_table(draft)
+        data[TESTS] = data_table(draft, sheet)
     if draft.has_members and draft.members == ONE:
         data[MEMBER] = {"set": _member(draft, sheet, workspace)}
     about = {name: CONTROLS[name].value(draft.text(name)) for name in ("title", "seed") if draft.text(name).strip()}
@@ -65,6 +69,10 @@ def _member(draft: Draft, sheet: Sheet, workspace: Workspace) -> Table:
     formulas = [*choices.ticked(draft, workspace).values(), *(x.formula for x in choices.typed(draft, sheet.dataset))]
     shown = [name for names in choices.member_fields(formulas) for name in names]
     values = {name: draft.table("member")[name] for name in shown if name in draft.table("member")}
+    if any(x.output.unit is None for x in formulas):
+        # A typed formula would take a bare number in its data's unit, whatever the field's label says.
+        units = choices.member_units(formulas, sheet.dataset if FIT in draft.kinds else None)
+        values = {name: with_unit(x, units.get(name)) if _is_bare(x) else x for name, x in values.items()}
     further = CONTROLS["further"].value(draft.text("further"))
     if twice := [name for name in further if name in values]:
         raise ControlError(f"The member is given {twice[0]} twice. Keep one.", "further")
@@ -74,21 +82,31 @@ def _member(draft: Draft, sheet: Sheet, workspace: Workspace) -> Table:
 def _steps(draft: Draft, sheet: Sheet, workspace: Workspace) -> list[Table]:
     if draft.question == ETA:
         return [{"kind": ETA, "name": ETA} | ({"data": TESTS} if draft.needs_data else {}) | draft.arguments(ETA)]
-    starts: dict[str, dict[str, str]] = {name: {} for name in choices.ticked(draft, workspace)}
     typed = choices.typed(draft, sheet.dataset)
-    starts |= {x.text: x.starts for x in typed}
+    formulas = choices.ticked(draft, workspace) | {x.text: x.formula for x in typed}
+    starts: dict[str, dict[str, str]] = {name: {} for name in formulas} | {x.text: x.starts for x in typed}
+    if (
+        draft.has_members
+        and len(formulas) > 1
+        and len({x.output.unit for x in formulas.values()}) > 1
+        and _is_bare(draft.text("limit"))
+    ):
+        raise ControlError("These formulas may not work in one unit. Give the limit with its own.", "limit")
     if sheet.dataset and {FIT, COMPARE} & set(draft.kinds) and not draft.text("measured").strip():
         choices.require_columns(typed, sheet.dataset)
     if draft.question == COMPARE and (starts or draft.text("rival").strip()):
         every = {name: x for own in starts.values() for name, x in own.items()}
-        return [{"kind": COMPARE, "name": COMPARE, "formulas": list(starts)} | _on_the_tests(draft, COMPARE, every)]
+        return [
+            {"kind": COMPARE, "name": COMPARE, "formulas": list(starts)} | _on_the_tests(draft, sheet, COMPARE, every)
+        ]
     if not starts:
         raise ControlError("No formula is chosen. Tick one, or type your own.", "formulas")
     steps = []
     for place, (formula, own) in enumerate(starts.items(), 1):
         suffix = f"-{place}" if len(starts) > 1 else ""
         if FIT in draft.kinds:
-            steps.append({"kind": FIT, "name": FIT + suffix, "formula": formula} | _on_the_tests(draft, FIT, own))
+            options = _for_one(_on_the_tests(draft, sheet, FIT, own), formulas[formula], list(formulas.values()))
+            steps.append({"kind": FIT, "name": FIT + suffix, "formula": formula} | options)
         if draft.has_members:
             step: Table = {"kind": draft.question, "name": draft.question + suffix}
             step |= {"fit": FIT + suffix} if FIT in draft.kinds else {"formula": formula}
@@ -97,9 +115,26 @@ def _steps(draft: Draft, sheet: Sheet, workspace: Workspace) -> list[Table]:
     return steps
 
 
-def _on_the_tests(draft: Draft, kind: str, starts: dict[str, str]) -> Table:
-    own = {"data": TESTS, "group": draft.groups, "start": starts}
+def _on_the_tests(draft: Draft, sheet: Sheet, kind: str, starts: dict[str, str]) -> Table:
+    own = {"data": TESTS, "group": [sheet.pointer(name, draft) for name in draft.groups], "start": starts}
     return {key: value for key, value in own.items() if value} | draft.arguments(kind)
+
+
+def _for_one(options: Table, formula: Formula, every: list[Formula]) -> Table:
+    """Without what is said of coefficients that only the other formulas have."""
+    foreign = {name for other in every for name in other.coefficients} - set(formula.coefficients)
+    own = {
+        key: {name: x for name, x in options.get(key, {}).items() if name not in foreign}
+        for key in ("fix", "bounds", "prior")
+    }
+    varying = options.get("varying") not in foreign and options.get("varying")
+    shared = options | own | {"free": [x for x in options.get("free", ()) if x not in foreign], "varying": varying}
+    return {key: value for key, value in shared.items() if value or key not in (*own, "free", "varying")}
+
+
+def _is_bare(text: str) -> bool:
+    parts = split_amount(text)
+    return bool(parts and parts[1] is None)
 
 
 def parsed(content: bytes) -> Table:
@@ -169,6 +204,30 @@ def settle(draft: Draft, sheet: Sheet, workspace: Workspace) -> None:
     shown = [name for names in choices.member_fields(formulas) for name in names]
     further = {name: draft.table("member").pop(name) for name in list(draft.table("member")) if name not in shown}
     draft.texts["further"] = CONTROLS["further"].text(further)
+
+
+def put_under_columns(draft: Draft, sheet: Sheet) -> None:
+    """A study may name a column by its header, its letter or its quantity. The sheet's fields know one name."""
+    if not (whole := sheet.whole):
+        return
+
+    def named(text: str, by_quantity: bool = True) -> str:
+        try:
+            return sheet.name_of((by_quantity and whole.find(text)) or whole.column(text))
+        except InputError:
+            return text
+
+    marks = [mark.partition("=") for mark in lines(draft.text("na"))]
+    own = [(named(name.strip()), mark.strip()) for name, _, mark in marks]
+    if len({name for name, _ in own}) == len(own):
+        draft.tables["marks"] = {name: mark for name, mark in own if mark and name in sheet.names.values()}
+        draft.texts["na"] = "\n".join(
+            "".join(x) for x, (name, _) in zip(marks, own, strict=True) if name not in draft.table("marks")
+        )
+    draft.tables["unit"] = {named(name): unit for name, unit in draft.table("unit").items()}
+    draft.tables["group"] = {level: x if x == NO_GROUP else named(x) for level, x in draft.table("group").items()}
+    draft.tables["map"] = {quantity: named(x, by_quantity=False) for quantity, x in draft.table("map").items()}
+    draft.ticks["ignore"] = [named(x, by_quantity=False) for x in draft.ticked("ignore")]
 
 
 def require_same(given: Table, ours: Table) -> None:

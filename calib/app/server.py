@@ -35,7 +35,7 @@ MAX_ACTION_BYTES = 20 * 2**20
 
 
 class Action(BaseModel):
-    do: Literal["enter", "run", "cancel", "show", "refresh"]
+    do: Literal["enter", "run", "cancel", "show", "acknowledge", "refresh"]
     name: str = ""
     value: str = ""
     key: str | None = None
@@ -53,6 +53,8 @@ class Action(BaseModel):
                 session.cancel()
             case "show":
                 session.show(self.rows, self.first)
+            case "acknowledge":
+                session.remarks = []
 
 
 async def _body(request: Request, most: int) -> bytes | None:
@@ -99,6 +101,8 @@ class Pages:
         def take(session: Session) -> None:
             if content is None:
                 session.of_upload = Fault(str(too_large(name)), "source")
+            elif "pasted" in request.query_params:
+                session.paste(content)
             else:
                 session.upload(name, content, to_join)
 

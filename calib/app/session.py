@@ -1,22 +1,24 @@
 """Everything that the page remembers, and what each of the user's actions does to it."""
 
 import contextlib
+import itertools
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from calib.app import choices, recipe
+from calib.app.carrying import Carrier
 from calib.app.controls import LABELS, ControlError
 from calib.app.draft import Draft, require_control
 from calib.app.job import Job
-from calib.app.sheet import Sheet, forget_the_absent, read
+from calib.app.sheet import Sheet, joinable, read
 from calib.app.workspace import STUDY_FILE, Workspace, plain_name, unzipped
 from calib.errors import CalibError, InputError
 from calib.files import checksum, shipped
 from calib.formulas.lookup import is_file_name
 from calib.notices.wording import for_browser
 
-_RESHAPING = ("sheet", "join", "on", "long", "header_row", "visible", "encoding")
+MOST_REMARKS = 3
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,9 @@ class Session:
         self.first_row = 0
         self.singled_out: list[str] = []
         """The rows that a caution points to, while only those are shown."""
-        self._last_whole = Sheet()
+        self.remarks: list[str] = []
+        """On entries that were kept or set aside as the table changed. They stay until they are acknowledged."""
+        self._carrier = Carrier()
 
     def close(self) -> None:
         for job in filter(None, (self.job, self.answered)):
@@ -62,7 +66,6 @@ class Session:
         draft = self.draft
         if name == "source":
             draft.choose(value)
-            self._last_whole = Sheet()
         elif on is not None:
             draft.tick(name, value, on)
         elif key is None:
@@ -76,14 +79,16 @@ class Session:
         else:
             draft.put(name, key, value)
         self.of_upload = self.of_run = None
-        self._read_again(name, is_reshaped=name in (*_RESHAPING, "source"))
+        self._read_again(name)
 
-    def _read_again(self, changed: str, is_reshaped: bool) -> None:
-        if is_reshaped:
-            forget_the_absent(self.draft, self.sheet, self._last_whole)
+    def _remark(self, text: str) -> None:
+        self.remarks = [*self.remarks[-MOST_REMARKS + 1 :], text] if text and text not in self.remarks else self.remarks
+
+    def _read_again(self, changed: str) -> None:
+        if self.sheet.shape != self._carrier.last.shape:
             self.first_row, self.singled_out = 0, []
+        self._remark(self._carrier.follow(self.draft, self.sheet))
         sheet = self.sheet
-        self._last_whole = sheet if sheet.is_shaped else self._last_whole
         if sheet.error is None:
             self.of_data = None
         elif self.of_data is None or self.of_data.message != str(sheet.error):
@@ -104,20 +109,26 @@ class Session:
                 self._add_table(name, content, to_join)
 
     def _add_table(self, name: str, content: bytes, to_join: bool) -> None:
-        path = self.workspace.uploads / name
+        path, source = self.workspace.uploads / name, self.draft.source
         is_changed = path.is_file() and checksum(path.read_bytes()) != checksum(content)
-        self.workspace.add({name: content})
-        if to_join and self.draft.source:
-            self._read_again("join", is_reshaped=False)
+        if to_join and source and source != name:
+            self.workspace.add({name: content})
+            if name in joinable(source, self.workspace):
+                self.draft.tick("join", name, True)
+            self._read_again("on")
             return
-        is_same_source = name == self.draft.source
+        if is_changed:
+            self.enter("source", name)
+        self.workspace.add({name: content})
         self.draft.choose(name)
-        self._last_whole = self._last_whole if is_same_source else Sheet()
-        self._read_again("source", is_reshaped=True)
-        if is_changed and self.draft.ticked("omit"):
-            raise InputError(
-                f"{name} has changed, and rows are unticked by their number. Check that they are the same."
-            )
+        if is_changed:
+            self._remark(self._carrier.after_upload(self.draft, self.sheet, name))
+        self._read_again("source")
+
+    def paste(self, content: bytes) -> None:
+        """Each is a table of its own."""
+        names = (f"pasted{f'-{count}' if count > 1 else ''}.txt" for count in itertools.count(1))
+        self.upload(next(name for name in names if name not in self.workspace.tables), content)
 
     @contextlib.contextmanager
     def _as_upload_fault(self) -> Iterator[None]:
@@ -140,12 +151,16 @@ class Session:
                 sheet = read(draft, trial)
                 recipe.settle(draft, sheet, trial)
                 recipe.require_same(study, recipe.study_of(draft, sheet, trial))
+                recipe.put_under_columns(draft, sheet)
         finally:
             trial.delete()
         self.workspace.add(files)
         self.draft.choose("")
-        draft.shelved, self.draft, self._last_whole = self.draft.shelved, draft, Sheet()
-        self._read_again("source", is_reshaped=True)
+        draft.shelved, self.draft, self._carrier = self.draft.shelved, draft, Carrier()
+        # What was said of other files under these names is not known to hold for the zip's.
+        for name in files:
+            draft.shelved.pop(name, None)
+        self._read_again("source")
 
     def study(self) -> recipe.Table:
         return recipe.study_of(self.draft, self.sheet, self.workspace)

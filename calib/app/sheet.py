@@ -1,8 +1,9 @@
 """The chosen data as the library reads it, for the page to show and to correct."""
 
+import contextlib
 import json
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
@@ -18,24 +19,29 @@ from calib.data.inspection import Inspection, inspect
 from calib.data.reading.table_file import FileOptions, TableFile
 from calib.data.registry import read_metadata
 from calib.errors import CalibError, InputError
+from calib.glossary import quantity_named
 from calib.study.declaration import Data
 from calib.study.references import References
 
 _OF_THE_FILE = ("source", "sheet", "header_row", "decimal", "encoding", "visible")
 _OF_THE_SHAPE = (*_OF_THE_FILE, "join", "on", "long")
-_OF_THE_CELLS = (*_OF_THE_SHAPE, "na")
 
 
-def data_table(draft: Draft) -> dict[str, Any]:
+def data_table(draft: Draft, sheet: "Sheet") -> dict[str, Any]:
     """As it stands in a study."""
-    table = _own_arguments(draft) | draft.arguments(DATA)
-    table["na"] = [*table.get("na", []), *(f"{column}={mark}" for column, mark in draft.table("marks").items())]
+    pointers = {name: sheet.pointer(name, draft) for part in ("unit", "marks") for name in draft.table(part)}
+    table = _shape_and_cells(draft) | {name: list(draft.ticked(name)) for name in ("ignore", "omit")}
+    table |= {"map": dict(draft.table("map")), "unit": {pointers[name]: x for name, x in draft.table("unit").items()}}
+    table["na"] = [*table.get("na", []), *(f"{pointers[name]}={x}" for name, x in draft.table("marks").items())]
+    return _filled(table)
+
+
+def _shape_and_cells(draft: Draft) -> dict[str, Any]:
+    return {"source": draft.source} | {x: list(draft.ticked(x)) for x in ("sheet", "join")} | draft.arguments(DATA)
+
+
+def _filled(table: dict[str, Any]) -> dict[str, Any]:
     return {key: value for key, value in table.items() if value or value == 0}
-
-
-def _own_arguments(draft: Draft) -> dict[str, Any]:
-    ticks = {name: list(draft.ticked(name)) for name in ("sheet", "join", "ignore", "omit")}
-    return {"source": draft.source} | ticks | {name: dict(draft.table(name)) for name in ("map", "unit")}
 
 
 @dataclass
@@ -46,10 +52,10 @@ class Sheet:
     """With no row or column taken out, and as much of the rest as works, so that its controls stay on the page."""
     inspection: Inspection | None = None
     error: CalibError | None = None
-    is_shaped: bool = False
-    """Whether `whole` has the shape that was asked for."""
+    shape: str = ""
+    """The options that give the table its rows and columns, as text. Empty if `whole` does not have that shape."""
     names: dict[str, str] = field(default_factory=dict)
-    """By its letter, the name by which an option can point to each column."""
+    """By its letter, each column's name. It does not change with the quantities that columns are given."""
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -71,38 +77,53 @@ class Sheet:
     def name_of(self, column: Column) -> str:
         return self.names[column.letter]
 
+    def pointer(self, name: str, draft: Draft) -> str:
+        """How an option must name this column. Once its header is a quantity that another column has, it would mean that one."""
+        taken = {x for given in draft.table("map") for x in (given, getattr(quantity_named(given), "name", given))}
+        letter = next((letter for letter, own in self.names.items() if own == name), None)
+        return f"column {letter}" if letter and name in taken else name
+
 
 def read(draft: Draft, workspace: Workspace) -> Sheet:
     if not draft.source:
         return Sheet()
     try:
-        return _sheet(json.dumps(data_table(draft)), workspace, workspace.version)
+        shape = {key: x for key, x in _filled(_shape_and_cells(draft)).items() if key in _OF_THE_SHAPE}
     except ControlError as error:
         # A field that cannot be read at all is left aside for now.
-        others = Draft({**draft.texts, error.control: ""}, draft.ticks, draft.tables)
-        return Sheet(error=error, whole=(found := read(others, workspace)).whole, names=found.names)
+        others = read(Draft({**draft.texts, error.control: ""}, draft.ticks, draft.tables), workspace)
+        return Sheet(error=error, whole=others.whole, names=others.names)
+    bare = _bare(json.dumps(shape), workspace, workspace.version)
+    return _sheet(json.dumps(data_table(draft, bare)), json.dumps(shape), workspace, workspace.version)
 
 
 @lru_cache(maxsize=2)
-def _sheet(text: str, workspace: Workspace, version: int) -> Sheet:
-    table, sheet = json.loads(text), Sheet()
+def _bare(shape: str, workspace: Workspace, version: int) -> Sheet:
+    """The table before anything is said of its columns; failing that, before it is joined or lengthened."""
+    table = json.loads(shape)
+    for keys in (_OF_THE_SHAPE, _OF_THE_FILE):
+        with contextlib.suppress(CalibError):
+            whole = _with_only(table, keys, workspace, version)
+            names = {column.letter: _name_of(column, whole) for column in whole.columns}
+            return Sheet(whole=whole, shape=shape if keys is _OF_THE_SHAPE else "", names=names)
+    return Sheet()
 
-    def loaded(keys: Collection[str]) -> Dataset:
-        return _loaded(json.dumps({key: table[key] for key in table if key in keys}), workspace, version)
 
+@lru_cache(maxsize=2)
+def _sheet(text: str, shape: str, workspace: Workspace, version: int) -> Sheet:
+    table, sheet = json.loads(text), replace(_bare(shape, workspace, version))
     try:
-        sheet.dataset = loaded(table)
+        sheet.dataset = _with_only(table, table, workspace, version)
         sheet.inspection = inspect(sheet.dataset)
     except CalibError as error:
         sheet.error = error
-    for keys in (set(table) - {"omit", "where", "ignore"}, _OF_THE_CELLS, _OF_THE_SHAPE, _OF_THE_FILE):
-        try:
-            sheet.whole, sheet.is_shaped = loaded(keys), keys is not _OF_THE_FILE
-        except CalibError:
-            continue
-        sheet.names = {column.letter: _name_of(column, sheet.whole) for column in sheet.whole.columns}
-        break
+    with contextlib.suppress(CalibError):
+        sheet.whole = _with_only(table, set(table) - {"omit", "where", "ignore"}, workspace, version)
     return sheet
+
+
+def _with_only(table: dict[str, Any], keys: Collection[str], workspace: Workspace, version: int) -> Dataset:
+    return _loaded(json.dumps({key: table[key] for key in sorted(table) if key in keys}), workspace, version)
 
 
 @lru_cache(maxsize=4)
@@ -116,7 +137,7 @@ def _name_of(column: Column, dataset: Dataset) -> str:
     """Its header reads best in a study, unless another column shares that."""
     for name in (column.name, column.header):
         try:
-            is_own = dataset.column(name) is column and name not in dataset.mapped
+            is_own = dataset.column(name) is column
         except InputError:
             continue
         if is_own and name == name.strip() and "=" not in name:
@@ -160,18 +181,3 @@ def require_at_hand(table: dict[str, Any], workspace: Workspace) -> None:
     known = joinable(table["source"], workspace) if table.get("join") else []
     if absent := [name for name in table.get("join", ()) if name not in known]:
         raise ControlError(f"'{absent[0][:80]}' is no sheet and no upload. Add the file itself, or untick it.", "join")
-
-
-def forget_the_absent(draft: Draft, sheet: Sheet, before: Sheet) -> None:
-    """Once the table has another shape, what was said of a column or a row holds only if that is still the same one."""
-    if not (sheet.whole and sheet.is_shaped and before.whole):
-        return
-    old, new = ({x.names[c.letter]: c.header for c in x.whole.columns} if x.whole else {} for x in (before, sheet))
-    gone = {name for name, header in old.items() if new.get(name) != header}
-    for name in ("map", "group"):
-        draft.tables[name] = {key: column for key, column in draft.table(name).items() if column not in gone}
-    for name in ("unit", "marks"):
-        draft.tables[name] = {column: text for column, text in draft.table(name).items() if column not in gone}
-    draft.ticks["ignore"] = [column for column in draft.ticked("ignore") if column not in gone]
-    is_same_table = sheet.whole.name == before.whole.name
-    draft.ticks["omit"] = [row for row in draft.ticked("omit") if is_same_table and row in sheet.places]

@@ -217,21 +217,21 @@ class Dataset:
         if name in self.mapped:
             return self.column(self.mapped[name])
         taken = [self.column(header) for header in self.mapping.values()]
-        return self._headed(name, self.columns) or self._alike(name, [c for c in self.columns if c not in taken])
+        free = [column for column in self.columns if column not in taken]
+        return self._headed(name, self.columns) or self._lettered(name) or self._alike(name, free)
 
     def column(self, header: str) -> Column:
         """The column that a user names by its header, or as `column F`."""
-        by_letter = re.fullmatch(r"column ([A-Za-z]{1,3})", header.strip())
-        found = (
-            self._headed(header, self.columns)
-            or next((c for c in self.columns if by_letter and c.letter == by_letter.group(1).upper()), None)
-            or self._alike(header, self.columns)
-        )
+        found = self._headed(header, self.columns) or self._lettered(header) or self._alike(header, self.columns)
         if found is None:
             headers = [column.name for column in self.columns]
             problem = unknown("column", header, headers, f"The columns are {listing(headers, 15)}.")
             raise InputError(f"{self.name}: {problem}")
         return found
+
+    def _lettered(self, text: str) -> Column | None:
+        found = re.fullmatch(r"column ([A-Za-z]{1,3})", text.strip())
+        return next((column for column in self.columns if found and column.letter == found[1].upper()), None)
 
     def _headed(self, name: str, columns: Sequence[Column]) -> Column | None:
         whole = [column for column in columns if name == column.header != column.name]

@@ -1,6 +1,6 @@
 """What was given and not used."""
 
-from calib.notices.notice import Notice, note, warning
+from calib.notices.notice import Notice, assumed, note, warning
 from calib.notices.wording import Wording, worded_option
 
 OPTION_UNUSED = warning("option-unused", "Not used: {option}, as {reason}.")
@@ -42,7 +42,7 @@ COLUMN_NAMED_AS_TERM = warning(
     "The column '{column}' is not used: {formula} has its own {name}, which follows from its inputs and coefficients.",
     leads=True,
 )
-HEADER_UNIT_REPLACED = note(
+HEADER_UNIT_REPLACED = assumed(
     "header-unit-replaced", "The column '{column}' is taken in {unit}, as given, and not in {stated}."
 )
 MARK_IN_SEVERAL_COLUMNS = warning(

@@ -15,6 +15,7 @@ _reader: ContextVar[Reader] = ContextVar("reader", default="python")
 _VALUE = r"(?:'[^']*'|[^\s,']+)"
 # As in --group laboratory --group specimen.
 _REPEATED = re.compile(rf"(--[a-z-]+ ){_VALUE}(?: \1{_VALUE})+")
+_PAIRED = re.compile(r"--(map|unit|set|fix|start) (?:'([^'=]+)=([^']*)'|([^\s'=]+)=([^\s,;]*[^\s,;.]))")
 # Where Python's argument is not the flag's name.
 _ARGUMENTS = {"range": "ranges", "rival": "rivals", "no_refit": "refit=False"}
 # These are options of every command, but in Python of one function.
@@ -102,10 +103,20 @@ def worded_option(name: str, value: object = None, of: str | None = None) -> Wor
     return Wording(texts[0], texts[1], f"the option '{name.replace('_', ' ')}'{given}")
 
 
+def _as_typed_in_the_page(found: re.Match[str]) -> str:
+    """A quantity or a unit is typed under its column."""
+    flag, (name, value) = found[1], [part for part in found.groups()[1:] if part is not None]
+    column = "its column" if value == "COLUMN" else value
+    return f"--{flag} " + {"map": f"{name} under {column}", "unit": f"{value} under {name}"}.get(
+        flag, f"{name} = {value}"
+    )
+
+
 def for_browser(text: str, labels: Mapping[str, str]) -> list[tuple[str, str | None]]:
     """The terminal's text in stretches, with each flag as the label of its control and that option's name."""
     text = _REPEATED.sub(lambda found: found[1] + found[0].removeprefix(found[1]).replace(f" {found[1]}", ", "), text)
     text = re.sub(r"\b([Pp])ass (?=--)", lambda found: "Use " if found[1] == "P" else "use ", text)
+    text = _PAIRED.sub(_as_typed_in_the_page, text)
     stretches: list[tuple[str, str | None]] = []
     for index, piece in enumerate(re.split(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", text)):
         name = piece.replace("-", "_")

@@ -171,7 +171,7 @@ document.addEventListener("click", (event) => {
     scrollTo(0, 0);
     if (!button.closest("nav")) document.getElementById(button.dataset.open).focus({ preventScroll: true });
   }
-  if ("paste" in button.dataset) upload(new File([document.getElementById("c-pasted").value], "pasted.txt"));
+  if ("paste" in button.dataset) upload(new File([document.getElementById("c-pasted").value], "pasted"), "pasted");
 });
 
 document.addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
@@ -181,6 +181,9 @@ document.addEventListener("drop", (event) => {
   show("data");
   for (const file of event.dataTransfer.files) upload(file);
 });
+
+// Another tab may have changed things meanwhile.
+document.addEventListener("visibilitychange", () => document.hidden || act({ do: "refresh" }));
 
 show("data");
 watch();

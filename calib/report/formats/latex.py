@@ -6,7 +6,8 @@ import unicodedata
 import numpy as np
 
 from calib.report.document import Document
-from calib.report.reader_words import marked_up, plain
+from calib.report.formats.widths import LONG_WORD, column_widths
+from calib.report.reader_words import marked_up
 from calib.report.table import Table, printable
 
 PDFLATEX = "% Compile with pdflatex. Needs \\usepackage[T1]{fontenc} and \\usepackage{array,booktabs,longtable}.\n"
@@ -16,7 +17,6 @@ LUALATEX = (
 )
 # Characters that a line of a plain article holds in \footnotesize.
 LINE = 72
-LONG_WORD = 12
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
@@ -64,17 +64,7 @@ def _text(text: str) -> str:
 
 
 def _table(table: Table) -> str:
-    rows = table.shown
-    by_column = [list(map(plain, cells)) for cells in zip(table.columns, *rows, strict=True)]
-    # No column is narrower than its longest word. What is left of the line goes to those with much text.
-    least = (
-        np.array([max(len(word) for word in [*" ".join(cells).split(), "000"]) for cells in by_column]).clip(
-            max=LONG_WORD
-        )
-        + 2
-    )
-    wanted = np.maximum([min(max(map(len, cells[1:]), default=0), 40) + 2 for cells in by_column], least)
-    widths = least + (wanted - least) * np.clip((LINE - least.sum()) / max((wanted - least).sum(), 1), 0, 1)
+    rows, widths = table.shown, column_widths(table, LINE, padding=2)
     shares = np.floor(1000 * widths / max(widths.sum(), LINE)) / 1000
     columns = "".join(rf">{{\raggedright\arraybackslash}}p{{\dimexpr {x:.3f}\linewidth - 2\tabcolsep}}" for x in shares)
     size = r"\footnotesize" if widths.sum() <= LINE + 1 else r"\scriptsize" if widths.sum() <= 1.15 * LINE else r"\tiny"

@@ -7,13 +7,14 @@ from xml.sax.saxutils import escape, quoteattr
 
 from calib.report.blocks import Block, Bullets, Contents, Heading, Listing
 from calib.report.document import Document
+from calib.report.formats.widths import column_widths
 from calib.report.pictures import figure_bytes
-from calib.report.reader_words import pieces, plain
+from calib.report.reader_words import pieces
 from calib.report.table import Table, printable
 from calib.report.view import Equations, Paragraph
 
 _MATH = "http://schemas.openxmlformats.org/officeDocument/2006/math"
-TEXT_POINTS, LETTER_POINTS, UNBROKEN_ROWS = 432, 5.6, 25
+TEXT_POINTS, LETTER_POINTS, UNBROKEN_ROWS = 432, 5.3, 25
 # MathML's layouts, each with Word's and the names of its parts in the same order.
 _LAYOUTS = {
     "mfrac": ("f", "num", "den"),
@@ -67,12 +68,8 @@ def _add_table(file: Any, table: Table) -> None:
 
     _written(file.add_paragraph(style="Caption"), table.shown_caption).paragraph_format.keep_with_next = True
     grid, rows = file.add_table(0, len(table.columns), "Table Grid"), [table.columns, *table.shown]
-    # Each column as wide as its text, but a header may take two lines.
-    wanted = [
-        max(len(header) / 2, *(min(len(plain(x)), 45) for x in cells), 4) + 2
-        for header, *cells in zip(*rows, strict=True)
-    ]
-    widths = [Pt(min(LETTER_POINTS, TEXT_POINTS / sum(wanted)) * letters) for letters in wanted]
+    letters = column_widths(table, int(TEXT_POINTS / LETTER_POINTS), padding=3)
+    widths = [Pt(x * min(LETTER_POINTS, TEXT_POINTS / letters.sum())) for x in letters]
     grid.autofit = False
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = width

@@ -64,6 +64,8 @@ def _add(book: Any, name: str, caption: str, columns: list[str], rows: Rows) -> 
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     for line, row in enumerate(rows, 3):
+        if (longest := max((len(x) for x in row if isinstance(x, str)), default=0)) > WIDEST / 1.2:
+            sheet.set_row(line, LINE_POINTS * math.ceil(1.2 * longest / WIDEST))
         for column, cell in enumerate(row):
             # Always by type, never by `write`, which would run a name such as =1+1 as a formula.
             if isinstance(cell, str):
