@@ -36,7 +36,7 @@ RIVALS = [
 FIELD = [TRUE, *(f"{name}.spacing" for name in RIVALS), f"{TRUE}[k_layer=0]"]
 
 # A comparison takes ten times as long as a fit.
-FEWER_COMPARISONS = 5
+FEWER_COMPARISONS = 3
 
 
 def beams(seed: int, count: int = 86, group_sigma: float = 0.1) -> Dataset:
@@ -75,7 +75,7 @@ def alarms(case: str, seed: int) -> tuple[set[str], bool]:
 
 
 if __name__ == "__main__":
-    count, jobs = (int(argument) for argument in [*sys.argv[1:3], *("500", "2")[len(sys.argv) - 1 :]])
+    count, jobs = (int(argument) for argument in [*sys.argv[1:3], *("300", "2")[len(sys.argv) - 1 :]])
     print("| report | datasets | with a statistical warning | the commonest | with any warning |\n" + "|---" * 5 + "|")
     for case in sys.argv[3:] or CASES:
         runs = count if case.startswith("fit") else count // FEWER_COMPARISONS

@@ -27,7 +27,7 @@ CENSORED = note(
 # What the data does not determine.
 NO_ROW_DEPENDS = warning(
     "no-row-depends",
-    "{name} is undetermined: no row depends on it{zero_inputs:if , perhaps because of {zero_inputs:list}: 0 on every row}.",
+    "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row, which may be why)}.",
     Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix={{NAME: VALUE}}."),
 )
 RUNS_AWAY = warning(

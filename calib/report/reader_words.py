@@ -32,7 +32,7 @@ _WORDS = {"width_max": "largest width", "spacing_max": "largest spacing", "spaci
 _WORDS |= {"group_sigma": f"σ{_DOWN}group{_UP}", "n_wall_cracks": "number of cracks", "sigma": "σ"}
 # Quoted text is a header of the user's, and stays as it is. So does a file's name.
 _TOKEN = re.compile(r"(?<!\w)'[^']*'(?!\w)|`[^`]*`|[\w-]+(?:\.[\w-]+)*")
-_OF_THE_USER = ("specimen", "series", "subset", "name")
+_OF_THE_USER = ("specimen", "series", "subset", "name", "key")
 
 
 def pieces(text: str) -> Iterator[tuple[str, bool]]:

@@ -376,7 +376,7 @@ def test_a_comparison_says_what_a_saved_fit_was_given_and_it_is_not():
     )
 
 
-def test_a_scaled_unit_over_every_stage_is_the_readings(write):
+def test_a_scaled_unit_above_the_stages_is_warned_of(write):
     write("t.csv", "specimen,w (0.1 mm),w (0.1 mm)\n,200 MPa,300 MPa\nA,1.5,2.5\nB,2,3\n")
     found = calib.predict("y = width", calib.load("t.csv", long="width={sigma_s} MPa"))
-    assert found.subject.members.units["width"] == "0.1 mm"
+    assert any("(0.1 mm)" in text for text in found.warnings)

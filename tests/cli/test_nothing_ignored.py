@@ -86,6 +86,7 @@ VALUES = {
     "--long": "y=c_{side}", "--digitised": "", "--beta": "2", "--model-bias": "1.1", "--test-cov": "0.05",
     "--omit": "3", "--ignore": "laboratory",
 }  # fmt: skip
+OWN_CODES = {"--omit": "rows-left-out", "--ignore": "columns-ignored"}
 # These say where the result goes; test_output_folders has them.
 OF_OUTPUT = ("--json", "--out", "--format", "--force")
 
@@ -115,7 +116,9 @@ def test_every_option_of_every_command(run, write, command):
         said = " ".join(x["text"] for x in ran.json["notices"] if x not in before["notices"])
         codes = [x["code"] for x in ran.json["notices"] if x not in before["notices"]]
         named = (
-            flag in said or flag[2:] in codes or ("=" in value and re.search(rf"\b{value.partition('=')[0]}\b", said))
+            flag in said
+            or OWN_CODES.get(flag, flag[2:]) in codes
+            or ("=" in value and re.search(rf"\b{value.partition('=')[0]}\b", said))
         )
         if numbers(ran.json) == numbers(before) and not named:
             ignored.append(flag)

@@ -182,14 +182,12 @@ def _readings(
 ) -> tuple[Column, list[Notice]]:
     """`wide` has the column of each stage. Each new row is of the source row in `picks`, at the stage in `stage_of`."""
     pieces, places = {}, []
-    units = [column.unit for column in wide if column is not None]
-    is_shared = len(units) > 1 and len(set(units)) == 1
     for index, column in enumerate(wide):
         if column is not None:
             places.append(own := np.flatnonzero(stage_of == index))
-            # In `w (100 kN)` the brackets hold the stage. In `w (0.1 mm)` over every stage, they hold the unit.
+            # In `w (100 kN)` the brackets hold the stage.
             has_unit = not _is_of_stage(column, pattern) and not (
-                column.unit and column.unit[0].isdigit() and pattern.values_in(column.name) is None and not is_shared
+                column.unit and column.unit[0].isdigit() and pattern.values_in(column.name) is None
             )
             unit = (column.unit if has_unit else None) or pattern.reading.unit
             pieces[f"the column '{column.header}' ({column.letter})"] = replace(

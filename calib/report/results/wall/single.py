@@ -174,7 +174,7 @@ def tables(result: WallResult) -> list[Table]:
     ]
     return [
         *tables,
-        Table("Every input, and where it comes from", ["input", "value", "unit", "from", "meaning"], rows, detail=True),
+        Table("Every input, and where it comes from", ["key", "value", "unit", "from", "meaning"], rows, detail=True),
     ]
 
 
