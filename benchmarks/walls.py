@@ -17,7 +17,7 @@ WALLS |= {"18 m, with that search": {"length": 18_000}}
 def analysed(wall: dict) -> None:
     """With an empty cache, or the second run would only read the first."""
     with tempfile.TemporaryDirectory() as os.environ["CALIB_CACHE"]:
-        calib.wall(wall, meshes=["medium"], jobs=1)
+        calib.wall(wall, jobs=1)
 
 
 if __name__ == "__main__":

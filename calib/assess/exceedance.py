@@ -105,6 +105,11 @@ class Exceedance:
             step *= 3
         return np.nan if step else middle
 
+    def unsteadiness(self, probability: float, value: float) -> float:
+        """The Monte Carlo error of the value that has this probability, as a share of it."""
+        error = self.beyond(value).se if np.isfinite(value) and value else 0.0
+        return abs(self.value_at(min(probability + error, 0.5)) / value - 1) if error > 0 else 0.0
+
     def value(self, probability: float) -> Estimate:
         ends = sorted(self.value_at(probability, end) for end in ("lower", "upper"))
         return Estimate(self.value_at(probability), np.nan, *ends)

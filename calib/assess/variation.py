@@ -23,6 +23,7 @@ from calib.units import amount, convert, is_unit, same_unit, split_amount
 
 VARIANTS = 1024
 THICKEST_BAR = 58
+TINY_COV = 0.01
 _HEIGHTS = ("c_b", "c_1", "y_s")
 _FIXED_BY_THE_BARS = ("phi", "A_s", "n_bars", "n_layers", "e", "e_0", "layer_ratio", "perimeter")
 
@@ -147,6 +148,8 @@ def scattered(
         is_bare = not relative and (split_amount(str(spread)) or (0, None))[1] is None
         if is_bare and unit and own and is_unit(own) and not same_unit(own, unit):
             assumed.append(of_predictions.SPREAD_WITHOUT_UNIT(name=name, spread=spread, unit=unit, own=own))
+        if is_bare and sd < min(1, TINY_COV * abs(mean)):
+            assumed.append(of_predictions.TINY_SPREAD(name=name, spread=spread, share=sd / abs(mean)))
         positive = mean > 0 and (name not in GLOSSARY or GLOSSARY[name].sign != "any")
         variance = np.log1p((sd / mean) ** 2) if positive else 0
         values[name] = mean * np.exp(np.sqrt(variance) * score - variance / 2) if positive else mean + sd * score

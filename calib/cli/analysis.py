@@ -24,6 +24,7 @@ from calib.cli.options import (
     option,
     pairs,
     spans,
+    stretches,
 )
 from calib.notices import of_options
 
@@ -262,7 +263,7 @@ def factor(
         beta=beta,
         weight=weight,
         limit=limit,
-        along=spans(along, "--along"),
+        along=stretches(along, "--along"),
         vary=pairs(vary, "--vary"),
         crack_sigma=crack_sigma,
         cracks=cracks,

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import calib
-from calib.cli.options import DataArgument, Many, Reading, Reporting, argument, option, spans
+from calib.cli.options import DataArgument, Many, Reading, Reporting, argument, option, stretches
 
 
 def sweep(
@@ -18,7 +18,7 @@ def sweep(
     reporting: Reporting,
 ) -> None:
     """Follow formulas along one input."""
-    reporting.deliver(calib.sweep(formulas, reading.load(data), along=spans(along, "--along"), relative=relative))
+    reporting.deliver(calib.sweep(formulas, reading.load(data), along=stretches(along, "--along"), relative=relative))
 
 
 def pullout(

@@ -209,6 +209,20 @@ def spans(texts: Many, flag: str) -> dict[str, tuple[float, float]]:
     return found
 
 
+def stretches(texts: Many, flag: str) -> dict[str, Any]:
+    """As `spans`, but each end may carry a unit."""
+    found: dict[str, Any] = {}
+    for name, text in pairs(texts, flag).items():
+        ends = tuple(end.strip() for end in text.split(":"))
+        has_unit = (
+            len(ends) == 2
+            and all(end[:1] in "-.0123456789" and end for end in ends)
+            and any(x[-1].isalpha() for x in ends)
+        )
+        found |= {name: ends} if has_unit else spans([f"{name}={text}"], flag)
+    return found
+
+
 def names(texts: Many) -> list[str]:
     return [name.strip() for text in texts or () for name in text.split(",")]
 

@@ -21,7 +21,7 @@ from calib.fitting.bayesian.predictive_checks import predictive_checks
 from calib.fitting.bayesian.sampling import QUICK, sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
-from calib.fitting.classical.centring import off_centre
+from calib.fitting.classical.centring import off_at_zero_load, off_centre
 from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
     least_squares_estimates,
@@ -146,9 +146,10 @@ def fit(
             if group_columns(group) == (NO_GROUP,)
             else groups_that_matter(dataset, model.sample, model.residuals(result.theta))
         )
-        if found.converged and not record:
+        if found.converged:
             completed = _for_checks(solution, seed)
-            notices += unmodelled_scatter(completed, dataset) + off_centre(completed)
+            notices += off_centre(completed) + ([] if record else unmodelled_scatter(completed, dataset))
+            notices += off_at_zero_load(completed) if "load_ratio" in model.sample.inputs else []
     probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 

@@ -128,6 +128,12 @@ OFF_CENTRE = warning(
     ),
     leads=True,
 )
+OFF_AT_ZERO_LOAD = warning(
+    "off-at-zero-load",
+    "Near zero load the readings lie {size} the fitted curve, so its shape does not suit them and the residual ratio is off.",
+    "Take that ratio from the readings themselves, or fit a curve of your own.",
+    leads=True,
+)
 LABEL_OFF_CENTRE = warning(
     "label-off-centre",
     "The tests whose {column} is '{label}' lie {size} the fitted curve on average. That is counted as their scatter, so "

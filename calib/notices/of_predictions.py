@@ -41,6 +41,19 @@ FAR_TAIL = warning(
     "far-tail",
     "A probability under {probability:percent} comes from the assumed shape of the scatter; tests cannot confirm it.",
 )
+UNSTEADY_FACTOR = warning(
+    "unsteady-factor",
+    "So small a probability rests on few of the simulated cases. With another seed {what} would change by about "
+    "{share:percent} or more, and it may be unsafe.",
+    "It needs a larger target, more groups, or fewer members at a time.",
+    leads=True,
+)
+TINY_SPREAD = warning(
+    "tiny-spread",
+    "The spread {spread} of {name} is taken as an sd, which is only {share:percent} of its value.",
+    "For a CoV, write a percentage.",
+    leads=True,
+)
 FEW_DRAWS_DECIDE = warning(
     "few-draws-decide",
     "The value lies outside its own interval: so small a probability rests on a few extreme draws of the scatter, and "

@@ -380,3 +380,37 @@ def test_a_scaled_unit_above_the_stages_is_warned_of(write):
     write("t.csv", "specimen,w (0.1 mm),w (0.1 mm)\n,200 MPa,300 MPa\nA,1.5,2.5\nB,2,3\n")
     found = calib.predict("y = width", calib.load("t.csv", long="width={sigma_s} MPa"))
     assert any("(0.1 mm)" in text for text in found.warnings)
+
+
+def test_an_average_after_its_series_is_no_specimen(write):
+    rows = "".join(f"{x},{x}1,30,3\n{x},{x}2,40,3.4\n{x},{x}3,50,3.5\n{x},Average,40,3.3\n" for x in "AB")
+    assert len(calib.load(write("t.csv", f"series,specimen,f_c [MPa],f_t [MPa]\n{rows}"))) == 6
+
+
+def test_a_design_factor_with_uncertain_inputs_is_right_or_warned_of():
+    member, vary = calib.load(set={"u": 1, "v": 1}), {"u": "20%", "v": "15%"}
+    options = {"model_cov": 0.05, "vary": vary, "unsafe": "high"}
+    # A product of lognormals, each with the mean 1.
+    variance = np.log1p(np.array([0.05, 0.2, 0.15]) ** 2).sum()
+    for beta in (3.04, 4.7):
+        found = calib.factor("y = u*v", member, beta=beta, **options)
+        is_right = found.factor.estimate == pytest.approx(np.exp(beta * variance**0.5 - variance / 2), rel=0.015)
+        assert is_right if beta < 4 else "unsteady-factor" in codes(found)
+
+
+def test_a_fraction_given_as_a_spread_is_in_doubt():
+    found = calib.factor("f_t = 0.5*sqrt(f_c)", calib.load(set={"f_c": 30}), model_cov=0.2, vary={"f_c": 0.15})
+    assert "tiny-spread" in codes(found)
+
+
+def test_an_unloading_curve_of_another_shape_is_warned_of():
+    rng, loads = np.random.default_rng(0), np.tile(np.linspace(0, 1, 11), 6)
+    ends = np.repeat(rng.normal(0.3, 0.01, 6), 11)
+    rows = pd.DataFrame({"specimen": np.repeat(list("ABCDEF"), 11), "load_ratio": loads})
+    rows["width_ratio"] = ends + (1 - ends) * loads**0.7 + rng.normal(0, 0.005, 66)
+    assert "off-at-zero-load" in codes(calib.fit("shear-crack.closing", rows, group="specimen"))
+
+
+def test_the_ends_of_a_stretch_may_have_units(cli):
+    words = ("sweep", "zhao-maruyama.spacing", "--set", "c_s=40", "--set", "e=60", "--set", "layer_ratio=0", "--json")
+    assert cli(*words, "--along", "c_b=2cm:6cm").json["curves"] == cli(*words, "--along", "c_b=20:60").json["curves"]

@@ -283,7 +283,7 @@ limit = "100 mm"
     [
         ('formula = "spacing = k*f_t"\nstart = { k = 50 }', "But Zhao–Maruyama predicts clearly better"),
         ('formula = "zhao-maruyama.spacing"\nfix = { k_layer = 0 }', "other coefficients held"),
-        ('formula = "zhao-maruyama.spacing"', "It ranks first of 2"),
+        ('formula = "zhao-maruyama.spacing"', "it ranks first of 2"),
     ],
 )
 def test_a_factor_has_the_rank_of_the_very_form_that_was_fitted(write, fit, words):

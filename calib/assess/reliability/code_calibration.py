@@ -21,6 +21,8 @@ from calib.assess.reliability.factor_case import (
     case_of,
     new_warnings,
     shares_of,
+    unsteady,
+    variants_for,
 )
 from calib.data.dataset import Dataset, with_places
 from calib.data.specimens.precision import row_weights
@@ -125,7 +127,7 @@ def calibrate(
         raise InputError(
             f"{table.name} has {len(weights)} members, and a factor{varied} takes up to {most}. Give fewer, with weights."
         )
-    case, notices = case_of(about, given, VARIANTS)
+    case, notices = case_of(about, given, variants_for(about, target))
     about, bound = case.about, about.limit(limit)
     samples, doubts = _each_member(case, table)
     tail = _joined([case.exceedance(x) for x in samples] if given.vary else [case.exceedance(about.members)], weights)
@@ -133,6 +135,10 @@ def calibrate(
     relative = tail.over(bases)
     found = relative.value(target)
     probabilities = relative.by_member(found.estimate)
+    for_all, worst = _for_all(relative, target, found.estimate), int(probabilities.argmax())
+    notices += unsteady(relative, target, found.estimate) or unsteady(
+        replace(relative, weights=np.eye(1, len(weights), worst)[0]), target, for_all, "the factor for every member"
+    )
     each = [shares_of(case.variances(sample)) for sample in samples]
     notices += (
         doubts
@@ -146,7 +152,7 @@ def calibrate(
         cracks=case.cracks,
         factor=found,
         low_factor=None if about.measurand.unsafe or case.cracks else replace(relative, above=False).value(target),
-        factor_for_all=_for_all(relative, target, found.estimate),
+        factor_for_all=for_all,
         weight_column=weight,
         weights=weights,
         bases=bases,
@@ -193,7 +199,7 @@ def _each_member(case: FactorCase, table: Dataset) -> tuple[list[Sample], list[N
     notices = [
         x
         for x in about_inputs(case, singles[0])
-        if x.is_a(of_predictions.VARIED_ALONE, of_predictions.SPREAD_WITHOUT_UNIT)
+        if x.is_a(of_predictions.VARIED_ALONE, of_predictions.SPREAD_WITHOUT_UNIT, of_predictions.TINY_SPREAD)
     ]
     notices += [x for sample in samples for x in new_warnings(sample, members, "some of the varied members")]
     notices = list({(x.code, x.facts.get("name")): x for x in notices}.values())

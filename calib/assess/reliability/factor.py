@@ -21,9 +21,11 @@ from calib.assess.reliability.factor_case import (
     in_fitted_units,
     new_warnings,
     shares_of,
+    unsteady,
+    variants_for,
 )
 from calib.assess.reliability.factor_result import Factor, Sweep
-from calib.assess.variation import ends, unit_for, varied
+from calib.assess.variation import VARIANTS, ends, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.opening import DataLike
 from calib.data.specimens.sample import calculated
@@ -123,7 +125,7 @@ def _for_one(
     limit: float | str | None,
     along: Mapping[str, tuple[float, float]],
 ) -> Factor:
-    case, notices = case_of(about, given)
+    case, notices = case_of(about, given, variants_for(about, exceedance))
     about, variants = case.about, case.members(member)
     tail = case.exceedance(variants)
     if tail.error.relative and not (tail.curves > 0).any():
@@ -132,11 +134,19 @@ def _for_one(
         )
     value, bound = tail.value(exceedance), about.limit(limit)
     notices += about_inputs(case, member) + about_value(value) + distant_limit(bound, np.array([value.estimate]))
+    notices += unsteady(tail, exceedance, value.estimate)
     along = {name: ends(name, span, about.formula, member) for name, span in along.items()}
     notices += _along_the_curves(about, member, along)
     sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]
     sweeps += [
-        _along(case, member, name, span, bound.value if bound else value.estimate) for name, span in along.items()
+        _along(
+            replace(case, variants=min(case.variants, 4 * VARIANTS)),
+            member,
+            name,
+            span,
+            bound.value if bound else value.estimate,
+        )
+        for name, span in along.items()
     ]
     probabilities = [exceedance, *([tail.beyond(bound.value).estimate] if bound else [])]
     notices += far_tail(probabilities + [x.estimate for sweep in sweeps[1:] for x in sweep.probabilities])
@@ -156,13 +166,18 @@ def _for_one(
         sweeps=tuple(sweeps),
         shares=shares_of(case.variances(variants)),
         annex_d=annex,
-        fractiles={name: plain.value_at(float(special.ndtr(-k))) for name, (_, k) in FRACTILES.items()}
-        if annex
-        else {},
+        fractiles={name: _fractile(plain, k) for name, (_, k) in FRACTILES.items()} if annex else {},
         notices=notices,
         sources=about.sources,
         seed=given.seed,
     )
+
+
+def _fractile(tail: Exceedance, index: float) -> float:
+    """Nobody asked for it, so one that hangs on the seed is left out."""
+    probability = float(special.ndtr(-index))
+    value = tail.value_at(probability)
+    return np.nan if unsteady(tail, probability, value) else value
 
 
 def _along_the_curves(about: Subject, member: Dataset, along: Mapping[str, tuple[float, float]]) -> list[Notice]:

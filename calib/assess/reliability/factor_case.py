@@ -30,6 +30,9 @@ LEAST_DRAWS, MOST_DRAWS = 200, 10_000
 SELDOM = 0.05
 # These reach about 2.5 sds to either side.
 CHECKED_VARIANTS = 64
+# Under this probability few variants lie beyond the value, so more are taken and its error is looked at.
+SMALL_TARGET, MOST_VARIANTS, MOST_VARIED_ROWS = 0.025, 2**15, 2**18
+UNSTEADY = 0.02
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,22 @@ def level_source(column: str) -> str:
 
 def shares_of(variances: Mapping[str, float]) -> dict[str, float]:
     return {name: float(variance / sum(variances.values())) for name, variance in variances.items()}
+
+
+def variants_for(about: Subject, target: float) -> int:
+    """With a fit, each variant costs all the draws."""
+    if about.fit or target >= SMALL_TARGET:
+        return VARIANTS
+    return int(np.clip(2 ** int(np.log2(MOST_VARIED_ROWS / len(about.members))), VARIANTS, MOST_VARIANTS))
+
+
+def unsteady(tail: Exceedance, target: float, value: float, what: str = "the factor") -> list[Notice]:
+    if target >= SMALL_TARGET or not np.isfinite(value):
+        return []
+    # Where one or two cases decide, they cannot show their own error either.
+    share, hangs_on_few = tail.unsteadiness(target, value), tail.beyond(value).se > target / 2
+    is_unsteady = share > UNSTEADY or hangs_on_few
+    return [of_predictions.UNSTEADY_FACTOR(what=what, share=max(share, UNSTEADY))] if is_unsteady else []
 
 
 def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tuple[FactorCase, list[Notice]]:

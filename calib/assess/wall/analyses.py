@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from calib.assess.wall.case import Case
 from calib.errors import InputError
@@ -67,7 +68,9 @@ def _kept(wall: Wall) -> Analysis | None:
 
 
 def _solved(wall: Wall) -> tuple[Wall, str]:
-    return wall, json.dumps(asdict(analyse(wall, laws())), default=np.ndarray.tolist)
+    # The matrices are so small that threads only wait for each other: with them a wall takes four times as long.
+    with threadpool_limits(1):
+        return wall, json.dumps(asdict(analyse(wall, laws())), default=np.ndarray.tolist)
 
 
 def run_cases(walls: Sequence[Wall], jobs: int | None = None) -> list[Case]:

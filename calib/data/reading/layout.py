@@ -31,6 +31,10 @@ _SUMMARY = re.compile(
     r"|.*(?:fractile|percentile|均[値值]) ?:?"
     r"|.*(?:平均値?|合計|小計|総計|標準偏差|変動係数|最[大小][値值]|中央値)(?: ?\(.*\))?|計|最大|最小|まとめ"
 )
+_INNER_SUMMARY = re.compile(
+    r"(?:\S+[-_ ])?(?:mean|average|avg|ave|mittel(?:wert)?|moyenne|promedio|平均値?|평균)\.?(?: (?:of )?\S+)?:?"
+    r"|s\.?d\.?|st(?:d\.? ?|\.? ?)dev\.?|standard deviation|c\.?o\.?v\.?|(?:sub)?total|標準偏差|変動係数"
+)
 _PLAIN_SUMMARIES = (
     "mean",
     "average",
@@ -176,7 +180,13 @@ def _own_columns(headers: list[Header], body: list[list[Any]]) -> tuple[list[int
 
 
 def _summary_label(row: list[Any]) -> bool:
-    first = next((cell for cell in row if not is_blank(cell)), "")
+    """In the first cell. After a series or a laboratory, only a word for a mean or an sd is beyond doubt."""
+    first, *others = [cell for cell in row if not is_blank(cell)] or [""]
+    labels = [
+        normalised(x).casefold() for x in itertools.takewhile(lambda x: not is_number(x), others) if isinstance(x, str)
+    ]
+    if any(map(_INNER_SUMMARY.fullmatch, labels)):
+        return True
     return isinstance(first, str) and len(first) < 60 and bool(_SUMMARY.fullmatch(normalised(first).casefold()))
 
 

@@ -15,6 +15,7 @@ from calib.phrasing import with_unit
 OFF_CENTRE_ALARM = 0.025
 # In sds of the rows about their own mean. Less hardly moves a probability.
 NOTABLE_SHIFT = 0.25
+UNLOADED, NOTABLE_RATIO = 0.05, 0.01
 
 
 def off_centre(solution: Solution) -> list[Notice]:
@@ -37,6 +38,15 @@ def off_centre(solution: Solution) -> list[Notice]:
         for label, shift in shifts.items()
         if shift is not None and not is_a_group
     ]
+
+
+def off_at_zero_load(solution: Solution) -> list[Notice]:
+    """An unloading curve is fitted for its end, the residual width. A misfit there hides among the rest of the branch."""
+    model = solution.model
+    rows, residuals = model.sample.inputs["load_ratio"] < UNLOADED, model.residuals(solution.theta)
+    shift = _clear_shift(model, residuals, rows, OFF_CENTRE_ALARM) if rows.any() else None
+    is_notable = shift is not None and abs(shift) > NOTABLE_RATIO
+    return [of_fits.OFF_AT_ZERO_LOAD(size=_size(model, shift))] if shift and is_notable else []
 
 
 def _clear_shift(model: Model, residuals: Array, rows: Array, alarm: float) -> float | None:

@@ -15,6 +15,8 @@ _DECISIVE = (
     of_predictions.ASSUMPTION_CONTRADICTED,
     of_predictions.EXTRAPOLATED,
     of_predictions.FAR_TAIL,
+    of_predictions.UNSTEADY_FACTOR,
+    of_predictions.FEW_DRAWS_DECIDE,
     of_predictions.DISTANT_LIMIT,
     of_fits.OFF_CENTRE,
     of_fits.LABEL_OFF_CENTRE,

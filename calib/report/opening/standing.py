@@ -44,6 +44,14 @@ def tied_with(verdicts: dict[str, str]) -> str:
     return f", tied with {tied[0] if len(tied) == 1 else f'{len(tied)} others'}" if tied else ""
 
 
+def _better_as_published(subject: Subject, comparison: Comparison) -> str | None:
+    """A factor mends a published formula's level. If its shape is wrong too, the refit's rank is not its own."""
+    formula, fit, places = subject.formula, subject.fit, comparison.deciding("published")
+    is_reshaped = fit and fit.agreement.rejected and not all(map(formula.scale_power, fit.model.free))
+    is_behind = any(place.formula == formula.id and not place.tied for place in places)
+    return places[0].formula if is_reshaped and is_behind else None
+
+
 def standing(subject: Subject, comparisons: dict[int, Comparison]) -> str:
     """Only a comparison on its own rows speaks for a formula. Without one, any may speak against it."""
     own, otherwise = on_its_rows(subject, comparisons), ""
@@ -54,7 +62,12 @@ def standing(subject: Subject, comparisons: dict[int, Comparison]) -> str:
         best = next(iter(verdicts))
         said = {"worse": f"But {best} predicts clearly better", "misses cracks": "But it misses measured cracks"}
         if own:
-            said |= {"first": f"It ranks first of {len(verdicts)}{tied_with(verdicts)}", "tied": f"It ties with {best}"}
+            said["first"] = f"Refitted, it ranks first of {len(verdicts)}{tied_with(verdicts)}"
+            said["tied"] = f"Refitted, it ties with {best}"
+            if better := _better_as_published(subject, comparisons[index]):
+                said["first"] = said["tied"] = (
+                    f"But it ranks well only with its shape refitted: as published, {better} is clearly better"
+                )
         if verdicts[entrant.formula.id] in said:
             return f" {said[verdicts[entrant.formula.id]]} (section {index})."
         if subject.fit and not _is_as_ranked(subject.fit, entrant):

@@ -124,6 +124,8 @@ def _annex_table(result: Factor, annex: AnnexD) -> Table:
     )
     if result.subject.measurand.unsafe_above:
         caption += " The upper fractile is our adaptation; the Annex treats resistances."
+    if any(map(math.isnan, result.fractiles.values())):
+        caption += " Ours is left out where it would rest on a few extreme draws."
     return Table(caption, ["value", "probability", "k_n", "Annex D", "Bayesian"], rows)
 
 
