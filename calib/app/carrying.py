@@ -12,6 +12,8 @@ from calib.phrasing import listing
 # Where a column's name stands in each control's table.
 _COLUMN_IS_VALUE, _COLUMN_IS_KEY = ("map", "group"), ("unit", "marks")
 _TICKS = ("ignore", "omit")
+# A number without a unit is read in its column's, in these.
+_IN_THE_DATAS_UNITS = ("where", "limit", "resolution", "further", "vary", "along", "fix", "bounds", "prior")
 
 
 @dataclass
@@ -21,6 +23,8 @@ class Carrier:
     last: Sheet = field(default_factory=Sheet)
     waiting: dict[str, Draft] = field(default_factory=dict)
     """By shape."""
+    said: dict[str, str] = field(default_factory=dict)
+    """By shape, the remark that its entries are waiting."""
 
     def follow(self, draft: Draft, sheet: Sheet) -> str:
         if not sheet.shape:
@@ -38,7 +42,20 @@ class Carrier:
         lost = [text for text in _described(entries) if text not in _described(kept)]
         if not lost:
             return ""
-        return f"The table has changed, so these entries are not in use: {listing(lost, 12)}. They return if it changes back."
+        remark = f"The table has changed, so these entries are not in use: {listing(lost, 12)}."
+        self.said[before.shape] = f"{remark} They return if it changes back."
+        return self.said[before.shape]
+
+    def of_units(self, draft: Draft, sheet: Sheet) -> str:
+        """To be asked when the table has become another, before it is followed."""
+        old, new = _units(self.last), _units(sheet)
+        changes = [f"{x} is in {new[x]}, where it was in {old[x]}" for x in new if old.get(x, new[x]) != new[x]]
+        controls = [name for name in _IN_THE_DATAS_UNITS if draft.text(name).strip()]
+        controls += ["member"] * bool(draft.table("member") and draft.text("typed").strip())
+        if not (changes and controls):
+            return ""
+        labels = listing([LABELS[name] for name in controls], len(controls))
+        return f"Now {listing(changes)}. A number without a unit may mean something else, so check: {labels}."
 
     def after_upload(self, draft: Draft, sheet: Sheet, name: str) -> str:
         """Of a file with the same name, and other content."""
@@ -59,10 +76,24 @@ def _entries(draft: Draft) -> Draft:
     return Draft(ticks={name: list(draft.ticked(name)) for name in _TICKS}, tables=tables)
 
 
+def _units(sheet: Sheet) -> dict[str, str]:
+    return {x.name: x.unit for x in sheet.whole.columns if x.unit} if sheet.whole else {}
+
+
+def _identities(sheet: Sheet) -> dict[str, tuple[str, int, int]]:
+    """By name, each column's header and its place among those with that header."""
+    columns = sheet.whole.columns if sheet.whole else ()
+    headers = [x.header for x in columns]
+    return {
+        sheet.names[x.letter]: (x.header, headers[:place].count(x.header), headers.count(x.header))
+        for place, x in enumerate(columns)
+    }
+
+
 def _surviving(entries: Draft, before: Sheet, after: Sheet, is_same_sheet: bool) -> Draft:
     """A header means the same on another sheet. A unit that was typed in, or a row's number, does not."""
-    old, new = ({x.names[c.letter]: c.header for c in x.whole.columns} if x.whole else {} for x in (before, after))
-    gone = {name for name, header in old.items() if new.get(name) != header}
+    old, new = _identities(before), _identities(after)
+    gone = {name for name, identity in old.items() if new.get(name) != identity}
     tables = {x: {key: name for key, name in entries.table(x).items() if name not in gone} for x in _COLUMN_IS_VALUE}
     tables |= {x: {name: text for name, text in entries.table(x).items() if name not in gone} for x in _COLUMN_IS_KEY}
     ticks = {

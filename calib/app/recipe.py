@@ -153,13 +153,15 @@ def draft_of(study: Table) -> Draft:
     last, draft = study["steps"][-1], Draft()
     if last["kind"] not in QUESTIONS:
         raise beyond_the_page(f"a step of the kind {last['kind']}")
-    draft.texts |= {"question": last["kind"], "fit": REFITTED if "fit" in last else PUBLISHED}
+    draft.texts["question"] = last["kind"]
     draft.texts |= {name: str(study[name]) for name in ("title", "seed") if name in study}
     for step in study["steps"]:
         _take_step(draft, step)
         if table := _data_of(step, study):
             _take_data(draft, table)
-    draft.texts["members"] = ALL if "source" in _data_of(last, study) else ONE
+    if draft.has_members:
+        draft.texts["fit"] = REFITTED if "fit" in last else PUBLISHED
+        draft.texts["members"] = ALL if "source" in _data_of(last, study) else ONE
     if draft.text("title").partition(": ")[0] in QUESTIONS.values():
         del draft.texts["title"]
     return draft

@@ -17,6 +17,7 @@ from calib.errors import CalibError, InputError
 from calib.files import checksum, shipped
 from calib.formulas.lookup import is_file_name
 from calib.notices.wording import for_browser
+from calib.phrasing import listing
 
 MOST_REMARKS = 3
 
@@ -31,6 +32,10 @@ class Fault:
         """It belongs to its own control, or else to the first that its remedy names."""
         named = next((name for _, name in for_browser(str(error), LABELS) if name), otherwise)
         return cls(str(error), error.control if isinstance(error, ControlError) else named)
+
+
+def _files_of(source: str, entries: Draft) -> list[str]:
+    return [source, *(name.partition("#")[0] for name in entries.ticked("join"))]
 
 
 class Session:
@@ -49,6 +54,8 @@ class Session:
         self.remarks: list[str] = []
         """On entries that were kept or set aside as the table changed. They stay until they are acknowledged."""
         self._carrier = Carrier()
+        self._unchecked: dict[str, str] = {}
+        """For data that is not the chosen one: a file of its own that has been replaced since."""
 
     def close(self) -> None:
         for job in filter(None, (self.job, self.answered)):
@@ -87,7 +94,12 @@ class Session:
     def _read_again(self, changed: str) -> None:
         if self.sheet.shape != self._carrier.last.shape:
             self.first_row, self.singled_out = 0, []
+            outdated = self._carrier.said.pop(self.sheet.shape, "")
+            self.remarks = [text for text in self.remarks if text != outdated]
+            self._remark(self._carrier.of_units(self.draft, self.sheet))
         self._remark(self._carrier.follow(self.draft, self.sheet))
+        if replaced := self._unchecked.pop(self.draft.source, ""):
+            self._check_entries(replaced)
         sheet = self.sheet
         if sheet.error is None:
             self.of_data = None
@@ -109,21 +121,35 @@ class Session:
                 self._add_table(name, content, to_join)
 
     def _add_table(self, name: str, content: bytes, to_join: bool) -> None:
-        path, source = self.workspace.uploads / name, self.draft.source
-        is_changed = path.is_file() and checksum(path.read_bytes()) != checksum(content)
-        if to_join and source and source != name:
-            self.workspace.add({name: content})
-            if name in joinable(source, self.workspace):
-                self.draft.tick("join", name, True)
-            self._read_again("on")
-            return
-        if is_changed:
+        is_joined = to_join and self.draft.source not in ("", name)
+        if not is_joined and self._differing({name: content}):
+            # What was entered for the old content is held against the new.
             self.enter("source", name)
-        self.workspace.add({name: content})
-        self.draft.choose(name)
-        if is_changed:
-            self._remark(self._carrier.after_upload(self.draft, self.sheet, name))
-        self._read_again("source")
+        replaced = self._add({name: content})
+        if not is_joined:
+            self.draft.choose(name)
+        if replaced and name in _files_of(self.draft.source, self.draft):
+            self._check_entries(name)
+        if is_joined and name in joinable(self.draft.source, self.workspace):
+            self.draft.tick("join", name, True)
+        self._read_again("on" if is_joined else "source")
+
+    def _differing(self, files: dict[str, bytes]) -> list[str]:
+        paths = {name: self.workspace.uploads / name for name in files}
+        return [x for x, path in paths.items() if path.is_file() and checksum(path.read_bytes()) != checksum(files[x])]
+
+    def _add(self, files: dict[str, bytes]) -> list[str]:
+        """Gives the names of the uploads that they replace."""
+        replaced = self._differing(files)
+        self.workspace.add(files)
+        for source, entries in self.draft.shelved.items():
+            if own := [name for name in replaced if name in _files_of(source, entries)]:
+                self._unchecked[source] = own[0]
+        return replaced
+
+    def _check_entries(self, replaced: str) -> None:
+        self._remark(self._carrier.of_units(self.draft, self.sheet))
+        self._remark(self._carrier.after_upload(self.draft, self.sheet, replaced))
 
     def paste(self, content: bytes) -> None:
         """Each is a table of its own."""
@@ -154,12 +180,15 @@ class Session:
                 recipe.put_under_columns(draft, sheet)
         finally:
             trial.delete()
-        self.workspace.add(files)
+        self.workspace.require_room(files)
         self.draft.choose("")
+        replaced = self._add(files)
         draft.shelved, self.draft, self._carrier = self.draft.shelved, draft, Carrier()
+        self.remarks = [f"The files in {zip_name} have replaced your {listing(replaced)}."] * bool(replaced)
         # What was said of other files under these names is not known to hold for the zip's.
         for name in files:
             draft.shelved.pop(name, None)
+            self._unchecked.pop(name, None)
         self._read_again("source")
 
     def study(self) -> recipe.Table:

@@ -50,10 +50,13 @@ class Workspace:
     def delete(self) -> None:
         shutil.rmtree(self.root, ignore_errors=True)
 
-    def add(self, contents: dict[str, bytes]) -> None:
+    def require_room(self, contents: dict[str, bytes]) -> None:
         kept = sum(path.stat().st_size for path in self.uploads.rglob("*") if path.name not in contents)
         if kept + sum(map(len, contents.values())) > MAX_TOTAL_BYTES:
             raise InputError(f"The uploads would be over {MAX_TOTAL_BYTES // 2**20} MB in all. Start calib app afresh.")
+
+    def add(self, contents: dict[str, bytes]) -> None:
+        self.require_room(contents)
         write_files({self.uploads / name: content for name, content in contents.items()})
         self.version += 1
 

@@ -209,6 +209,8 @@ def _filtered(dataset: Dataset, condition: str) -> Dataset:
             known &= ~np.isnan(values[name])
             if unit := resolver.unit_as_given(name):
                 units.append(f"{name} in {unit}")
+                if (column := dataset.find(name)) and column.of_several_units:
+                    notices.append(of_shapes.CONDITION_ON_SEVERAL_UNITS(column=name, condition=condition, unit=unit))
     try:
         with np.errstate(all="ignore"):
             holds = np.broadcast_to(evaluate(tree, values), len(dataset))

@@ -16,6 +16,12 @@ UNIT_FROM_OTHERS = warning(
     "State its unit everywhere.",
     leads=True,
 )
+CONDITION_ON_SEVERAL_UNITS = warning(
+    "condition-on-several-units",
+    "'{column}' comes in several units. The condition {condition} takes all of it in {unit}, the first one stated.",
+    "Check that the condition's numbers are in {unit}.",
+    leads=True,
+)
 KEYS_WITHOUT_MATCH = warning(
     "keys-without-match",
     "{other} has no row for the {key} {keys:list 12}, so {rows} are left out.{alike:if  It has {alike:list}, spelt otherwise.}",

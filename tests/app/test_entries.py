@@ -74,6 +74,7 @@ def test_a_typed_unit_is_named_when_its_file_changes_and_stays_with_its_own_shee
     for sheet, on in (("new", False), ("old", True)):
         session.enter("sheet", sheet, on=on)
     assert (session.sheet.dataset.column("load").unit, len(session.sheet.dataset)) == ("tf", 2)
+    assert session.remarks == []
     session.upload("t.xlsx", workbook(old=[*rows, ["D", 170]], new=rows))
     assert "t.xlsx has changed" in session.remarks[-1] and "unit tf for load" in session.remarks[-1]
 
@@ -107,3 +108,63 @@ def test_a_members_field_is_in_the_unit_of_its_label_and_a_hold_goes_to_the_form
     session.enter("limit", "120")
     session.run()
     assert session.of_run.control == "limit"
+
+
+def table(header, rows):
+    return "\n".join([header, *(",".join(map(str, row)) for row in rows)]).encode()
+
+
+def test_a_quantity_does_not_move_to_another_column_with_the_same_header(session):
+    header, rows = "specimen,f_c [MPa],Strength [MPa],Strength [MPa]", [("A", 40, 3.4, 4.9), ("B", 58, 4.4, 6.5)]
+    session.upload("t.csv", table(header, rows))
+    session.enter("map", "f_t", key="column D")
+    assert session.sheet.dataset.find("f_t").letter == "D"
+    session.upload("t.csv", table(f"Lab,{header}", [("N", *row) for row in rows]))
+    assert session.draft.table("map") == {}
+    assert "no longer apply: column D as f_t" in session.remarks[-1]
+
+
+def test_entries_are_named_when_a_joined_file_is_replaced_by_an_upload_or_by_a_zip(session):
+    def join(source, loads):
+        session.upload(source, table("specimen,f_c [MPa]", [("A", 30), ("B", 40), ("C", 50)]))
+        session.upload("loads.csv", table("specimen,P", zip("ABC", loads, strict=True)), to_join=True)
+        session.enter("on", "specimen")
+
+    join("old.csv", [1, 2, 3])
+    session.enter("unit", "tf", key="P")
+    session.enter("typed", "P = k*f_c")
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w") as archive:
+        archive.writestr(STUDY_FILE, recipe.as_text(session.study()))
+        for name in ("old.csv", "loads.csv"):
+            archive.write(session.workspace.uploads / name, name)
+    join("old.csv", [10, 20, 30])
+    assert "loads.csv has changed" in session.remarks[-1] and "unit tf for P" in session.remarks[-1]
+
+    join("new.csv", [10, 20, 30])
+    session.enter("unit", "kN", key="P")
+    session.upload("study.zip", stream.getvalue())
+    assert session.remarks == ["The files in study.zip have replaced your loads.csv."]
+    assert (session.draft.basis, session.draft.members) == ("refitted", "one")
+    session.enter("source", "new.csv")
+    assert "loads.csv has changed" in session.remarks[-1] and "unit kN for P" in session.remarks[-1]
+
+
+def test_numbers_without_a_unit_are_pointed_out_when_their_columns_unit_changes(session):
+    new, old = (
+        [["specimen", "f_c [MPa]"], ["A", 30], ["B", 40]],
+        [["specimen", "f_c [kgf/cm2]"], ["C", 300], ["D", 400]],
+    )
+    session.upload("t.xlsx", workbook(new=new, old=old))
+    session.enter("sheet", "new", on=True)
+    session.enter("where", "f_c > 35")
+    session.enter("sheet", "old", on=True)
+    assert session.remarks == []
+    session.enter("sheet", "new", on=False)
+    assert "f_c is in kgf/cm2, where it was in MPa" in session.remarks[-1] and "Keep rows" in session.remarks[-1]
+    session.upload("t.xlsx", workbook(new=new, old=new))
+    assert "f_c is in MPa, where it was in kgf/cm2" in session.remarks[-1]
+
+    session.enter("limit", "3")
+    session.upload("other.csv", table("specimen,f_c [psi]", [("A", 4000), ("B", 5000)]))
+    assert "f_c is in psi" in session.remarks[-1] and session.remarks[-1].endswith("check: Limit.")

@@ -414,3 +414,15 @@ def test_an_unloading_curve_of_another_shape_is_warned_of():
 def test_the_ends_of_a_stretch_may_have_units(cli):
     words = ("sweep", "zhao-maruyama.spacing", "--set", "c_s=40", "--set", "e=60", "--set", "layer_ratio=0", "--json")
     assert cli(*words, "--along", "c_b=2cm:6cm").json["curves"] == cli(*words, "--along", "c_b=20:60").json["curves"]
+
+
+def test_a_condition_on_sheets_in_several_units_names_the_one_that_it_takes(tmp_path):
+    with pd.ExcelWriter(path := tmp_path / "t.xlsx") as book:
+        pd.DataFrame({"specimen": ["A", "B"], "f_c [MPa]": [30, 40]}).to_excel(book, sheet_name="new", index=False)
+        pd.DataFrame({"specimen": ["C", "D"], "f_c [kgf/cm2]": [300, 400]}).to_excel(
+            book, sheet_name="old", index=False
+        )
+    for sheets, unit, count in ((["new", "old"], "MPa", 2), (["old", "new"], "kgf/cm2", 4)):
+        data = calib.load(path, sheet=sheets, where="f_c > 35")
+        (warning,) = [x for x in data.notices if x.code == "condition-on-several-units"]
+        assert len(data) == count and f"takes all of it in {unit}" in warning.text
