@@ -51,7 +51,7 @@ TERMS = {
         "the factor for",
         "a probability as a number of standard deviations: 5 % is 1.64, and 0.1 % is 3.09.",
     ),
-    "p": ("checks of", "how often sound data would look this odd. Under 0.01, a check fails."),
+    "p": ("checks of", "how often sound data would look this odd. A check fails under 0.01, or its own stated limit."),
 }
 
 
