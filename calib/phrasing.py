@@ -31,7 +31,8 @@ def significant(value: float, digits: int) -> str:
 def interval(lower: float | None, upper: float | None, uncertainty: float | None = None) -> str:
     if lower is None or upper is None or math.isnan(lower) or math.isnan(upper):
         return MISSING
-    uncertainty = uncertainty or (upper - lower) / 4
+    # A standard error is boundless where the formula is flat, though the interval is not.
+    uncertainty = uncertainty if uncertainty and not 0 < upper - lower < uncertainty else (upper - lower) / 4
     return f"{number(lower, uncertainty)} to {number(upper, uncertainty)}"
 
 

@@ -22,7 +22,7 @@ from calib.fitting.bayesian.sampling import QUICK, sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
 from calib.fitting.classical.centring import off_at_zero_load, off_centre
-from calib.fitting.classical.diagnostics import residual_checks, stray_groups, unlike_groups
+from calib.fitting.classical.diagnostics import input_trends, residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
     least_squares_estimates,
     mean_ratio_estimates,
@@ -56,6 +56,10 @@ from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.notices import Notice, of_fits, of_options, of_scatter
 from calib.notices.wording import worded_option
+from calib.phrasing import number
+
+# Of a curve, when its fit is estimated again.
+NOTABLE_CHANGE = 0.05
 
 
 def fit(
@@ -166,6 +170,19 @@ def posterior_fit(model: Model, seed: int, engine: str = "auto") -> Fit:
     return _assembled(model.formula, solution, _bayesian(solution, {}, engine, None, seed), seed)
 
 
+def _curve_moved(classical: Fit, bayesian: Fit) -> list[Notice]:
+    if not (bayesian.converged and bayesian.scatter):
+        return []
+    model = classical.model
+    with np.errstate(all="ignore"):
+        old, new = (
+            model.curve(np.array([x.estimate for x in fit.coefficients.values()])) for fit in (classical, bayesian)
+        )
+        change = float(np.max(np.abs(new - old) / (np.abs(old) if model.error.relative else np.abs(old).max())))
+    values = [f"{name} = {number(x.estimate)}" for name, x in bayesian.coefficients.items()]
+    return [of_fits.RE_ESTIMATE_DIFFERS(values=values, percent=100 * change)] if change > NOTABLE_CHANGE else []
+
+
 def with_posterior(fit: Fit, engine: str = "auto") -> Fit:
     """The fit itself, or a classical one's model re-estimated with the default priors.
 
@@ -174,6 +191,7 @@ def with_posterior(fit: Fit, engine: str = "auto") -> Fit:
     if fit.converged and not fit.posterior:
         again = posterior_fit(fit.model, fit.seed or 0, engine)
         notices = [*again.notices_of("warning"), *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
+        notices += _curve_moved(fit, again)
         if fit.interval in ("bootstrap", "jackknife") and fit.model.grouped and fit.method != "mean-ratio":
             notices.append(of_fits.INTERVAL_NOT_CARRIED(interval=fit.interval))
         fit = replace(again, formula=fit.formula, notices=notices)
@@ -233,8 +251,11 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     notices += [notice for notice in found.notices if notice.level == "warning"]
     notices += [*sample.account, *found.notices, *stray_groups(solution)]
     notices += [check.failure(model) for check in found.checks if not check.passed]
-    if found.converged and found.interval not in ("bootstrap", "jackknife") and not (model.varying or model.robust):
-        notices += unlike_groups(_for_checks(solution, seed))
+    if found.converged and not (model.varying or model.robust):
+        completed = _for_checks(solution, seed)
+        notices += unlike_groups(completed) if found.interval not in ("bootstrap", "jackknife") else []
+        if found.checks and not any(x.is_a(of_fits.RESIDUAL_TREND) for x in notices):
+            notices += input_trends(completed)
     if formula.history_form and (sample.inputs["width_ratio"] > 1).any():
         notices.append(of_fits.NOISY_WIDTH_RATIOS(formula=formula.history_form))
     theta = np.array([estimate.estimate for estimate in found.coefficients.values()])

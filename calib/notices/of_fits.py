@@ -119,6 +119,11 @@ RESIDUAL_TREND = warning(
     "The residuals follow a trend in the calculated value: the formula's shape is off.",
     Wording("Free more coefficients, with --free.", "Free more coefficients, with free=."),
 )
+INPUT_TREND = warning(
+    "input-trend",
+    "The residuals follow a trend along {names:list}: the formula's shape is off, most of all at the ends of the range.",
+    Wording("Free more coefficients, with --free.", "Free more coefficients, with free=."),
+)
 OFF_CENTRE = warning(
     "off-centre",
     "On average the tests lie {size} the fitted curve, and no free coefficient can take that up. It is counted as scatter, so "
@@ -230,6 +235,16 @@ INTERVAL_NOT_CARRIED = warning(
     "interval-not-carried",
     "The fit's {interval} allowed for groups that differ in more than their level. Its posterior does not, so this may "
     "be too narrow.",
+)
+RE_ESTIMATE_DIFFERS = warning(
+    "re-estimate-differs",
+    "The refitted formula is here the Bayesian one, with {values:list}. It lies up to {percent:.0f} % from the classical fit's, "
+    "so a factor on it does not hold for that fit's coefficients.",
+    Wording(
+        "Fit with --bayes, and print that fit beside the factor.",
+        "Fit with bayes=True, and print that fit beside the factor.",
+    ),
+    leads=True,
 )
 RE_ESTIMATED = note(
     "re-estimated",

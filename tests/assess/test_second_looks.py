@@ -426,3 +426,43 @@ def test_a_condition_on_sheets_in_several_units_names_the_one_that_it_takes(tmp_
         data = calib.load(path, sheet=sheets, where="f_c > 35")
         (warning,) = [x for x in data.notices if x.code == "condition-on-several-units"]
         assert len(data) == count and f"takes all of it in {unit}" in warning.text
+
+
+def load_stages(cover_exponent):
+    """Six laboratories of five beams, each read at four stresses."""
+    rng = np.random.default_rng(0)
+    beams = pd.DataFrame(
+        {"lab": np.repeat(list("ABCDEF"), 5), "beam": list("12345") * 6, "c_b": rng.uniform(20, 75, 30)}
+    )
+    beams["level"] = np.repeat(rng.normal(0, 0.1, 6), 5) + rng.normal(0, 0.08, 30)
+    rows = beams.merge(pd.DataFrame({"sigma_s": [150, 200, 250, 300]}), how="cross")
+    noise = np.exp(rows.pop("level") + rng.normal(0, 0.05, len(rows)))
+    return rows.assign(width=0.2 * rows["sigma_s"] / 200 * (rows["c_b"] / 40) ** cover_exponent * noise)
+
+
+def staged_fit(rows, **options):
+    return calib.fit("width = k*sigma_s/200*c_b/40", rows, start={"k": 0.2}, group=["lab", "beam"], **options)
+
+
+def test_a_trend_between_beams_does_not_pass_for_their_scatter():
+    assert not staged_fit(load_stages(1)).warnings
+    (warning,) = [x for x in staged_fit(load_stages(0.3)).notices if x.code == "input-trend"]
+    assert "along c_b:" in warning.text
+
+
+def test_one_beam_in_other_units_is_named_within_its_laboratory():
+    rows = load_stages(1)
+    rows.loc[(rows["lab"] == "B") & (rows["beam"] == "3"), "width"] *= 10
+    (warning,) = [x for x in staged_fit(rows).notices if x.code == "stray-group"]
+    assert "B/3 (beam)" in warning.text
+
+
+def test_a_factor_says_when_its_refitted_curve_is_not_the_printed_one():
+    # One laboratory of six has two thirds of the rows, and reads 1.5 times the rest: 1.33 by rows, 1.08 by laboratories.
+    rng = np.random.default_rng(0)
+    tests = pd.DataFrame({"lab": np.repeat(list("ABCDEF"), [40, 4, 4, 4, 4, 4]), "f_c": rng.uniform(20, 60, 60)})
+    tests["f_t"] = 0.5 * np.sqrt(tests["f_c"]) * np.where(tests["lab"] == "A", 1.5, 1) * rng.normal(1, 0.05, 60)
+    for method, is_warned in (("mean-ratio", True), ("least-squares", False)):
+        fit = calib.fit("f_t = k*sqrt(f_c)", tests, start={"k": 0.5}, method=method, group="lab")
+        factor = calib.factor(data=calib.load(set={"f_c": 40}), fit=fit)
+        assert ("re-estimate-differs" in [x.code for x in factor.notices]) == is_warned

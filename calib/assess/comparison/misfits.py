@@ -15,6 +15,7 @@ MISFITS = (
     of_fits.NOT_NORMAL,
     of_fits.UNEVEN_SCATTER,
     of_fits.RESIDUAL_TREND,
+    of_fits.INPUT_TREND,
     of_fits.OUTLIER,
     of_fits.INFLUENTIAL_ROWS,
     of_fits.GROUPS_DIFFER_IN_SHAPE,

@@ -19,6 +19,10 @@ from calib.phrasing import as_row
 
 # Just under inches against centimetres, the smallest usual slip.
 STRAY_FACTOR = 2.2
+# In median deviations, for outermost and for inner groups. Inner ones are many, so one lies far out more often by chance.
+STRAY_SPREADS = (6, 8)
+# For all the inputs together. The other checks already raise nearly as many false alarms as a report may have.
+INPUT_ALARM = 0.001
 
 
 def _regression(objective: Objective, theta: Array) -> Any:
@@ -81,21 +85,50 @@ def residual_checks(solution: Solution) -> tuple[list[Check], list[Notice]]:
     return checks, [of_fits.INFLUENTIAL_ROWS(model.sample.rows[heavy])] if heavy.any() else []
 
 
+def input_trends(solution: Solution) -> list[Notice]:
+    """Trends along two inputs may cancel in the calculated value, and one between specimens passes for their scatter."""
+    model, df = solution.model, solution.linearisation.df - 1
+    if len(model.sample) < LEAST_ROWS or df < 3 or solution.exact or not model.has_residuals:
+        return []
+    inputs = {name: np.asarray(x) for name, x in model.sample.inputs.items() if np.ndim(x)}
+    varied = {name: x for name, x in inputs.items() if x.dtype.kind in "fi" and np.isfinite(x).all() and np.ptp(x)}
+    if not varied:
+        return []
+    linear, whitened = solution.linearisation, solution.objective.whitened
+    # With a level among them, a bias is not taken for a trend.
+    known = whitened(np.vstack([linear.basis, np.ones(len(model.sample))])).T
+    columns = whitened(np.vstack([linear.residuals, *map(size_scores, varied.values())])).T
+    left = columns - known @ np.linalg.lstsq(known, columns, rcond=1e-10)[0]
+    sizes = np.sum(left**2, axis=0)
+    with np.errstate(all="ignore"):
+        share = (left[:, 0] @ left[:, 1:]) ** 2 / (sizes[0] * sizes[1:])
+        p_values = len(varied) * special.fdtrc(1, df, df * share / (1 - share))
+    is_clear = (p_values < INPUT_ALARM) & (sizes[1:] > 1e-10 * np.sum(columns[:, 1:] ** 2, axis=0))
+    names = [name for name, clear in zip(varied, is_clear, strict=True) if clear]
+    return [of_fits.INPUT_TREND(names=names)] if names else []
+
+
 def stray_groups(solution: Solution) -> list[Notice]:
-    """A group's level absorbs a slip in its units, so no check of the residuals would find one."""
+    """A group's level absorbs a slip in its units, so no check of the residuals would find one. The outermost is named."""
     model, sample = solution.model, solution.model.sample
-    if sample.groups is None or not model.error.relative:
+    if not model.error.relative:
         return []
     with np.errstate(all="ignore"):
         logs = pd.Series(np.log(sample.response / model.curve(solution.theta)))
-    levels = logs.groupby(sample.groups).median()
-    name = (levels - levels.median()).abs().fillna(0).idxmax()
-    others = levels.drop(name)
-    gap = levels[name] - others.median()
-    if not abs(gap) > max(np.log(STRAY_FACTOR), 6 * (others - others.median()).abs().median()):
-        return []
-    rows = sample.rows[sample.groups == name]
-    return [of_fits.STRAY_GROUP(rows, group=name, column=sample.group_column, factor=float(np.exp(gap)))]
+    for depth, (column, codes) in enumerate(zip(sample.grouping, sample.level_codes, strict=True), 1):
+        levels = logs.groupby(codes).median()
+        # A reading that was rounded to zero says nothing of units.
+        levels = levels[np.isfinite(levels)] if depth > 1 else levels
+        if len(levels) < 2:
+            continue
+        code = (levels - levels.median()).abs().fillna(0).idxmax()
+        others = levels.drop(code)
+        gap = levels[code] - others.median()
+        if abs(gap) > max(np.log(STRAY_FACTOR), STRAY_SPREADS[depth > 1] * (others - others.median()).abs().median()):
+            name = "/".join(str(labels[codes == code][0]) for labels in list(sample.grouping.values())[:depth])
+            rows = sample.rows[codes == code]
+            return [of_fits.STRAY_GROUP(rows, group=name, column=column, factor=float(np.exp(gap)))]
+    return []
 
 
 def _slopes_differ(solution: Solution) -> bool:

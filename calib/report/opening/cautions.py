@@ -21,6 +21,7 @@ _DECISIVE = (
     of_fits.OFF_CENTRE,
     of_fits.LABEL_OFF_CENTRE,
     of_fits.STRAY_GROUP,
+    of_fits.RE_ESTIMATE_DIFFERS,
     of_comparisons.SUBSETS_DIFFER,
     of_specimens.UNDECLARED_GROUPS,
     of_specimens.GROUPS_MATTER,

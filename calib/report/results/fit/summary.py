@@ -97,7 +97,8 @@ def findings(fit: Fit) -> list[str]:
         side, chance = (
             ("above", fit.probability_above) if fit.measurand.unsafe_above else ("below", 1 - fit.probability_above)
         )
-        findings.append(f"The chance that it measures {side} the published formula's value is {percent(chance)}.")
+        which = "one with the weights of those tested" if fit.model.sample.precision.weight_column else "it"
+        findings.append(f"The chance that {which} measures {side} the published formula's value is {percent(chance)}.")
     measured = fit.model.sample.refers_to.as_measured()
     converted = f", converted from {measured} as measured" if measured != fit.measurand else ""
     return [*findings, f"The fit refers to {fit.measurand}{converted}.{unsafe_side(fit.measurand)}"]
