@@ -123,7 +123,7 @@ def subject(
         notices.append(of_predictions.ONLY_STARTS(formula=declared.id, names=starts))
     known_group = str(known_group) if isinstance(known_group, int | float) else known_group
     group = find_group(fitted.model, known_group) if fitted and fitted.scatter else None
-    if fitted and formula is not None and _sets_other_values(named := find_formula(formula), fitted.formula):
+    if fitted and formula is not None and _differs(named := find_formula(formula), fitted.formula):
         notices.append(of_options.OTHER_FORMULA_NAMED(fitted=fitted.formula.id, named=named.id))
     if fitted and not dataset.columns and not dataset.constants and not fitted.model.sample.from_summary:
         notices += [*dataset.notices, of_predictions.LIKE_FITTED_ROWS()]
@@ -139,8 +139,13 @@ def subject(
     return Subject(declared, fitted, members.noting(*notices), group)
 
 
-def _sets_other_values(named: Formula, fitted: Formula) -> bool:
-    """Whether a formula that is named beside a fit holds a value, as a variant does, that the fit's does not."""
+def _differs(named: Formula, fitted: Formula) -> bool:
+    """Whether a formula that is named beside a fit has been edited since, or holds other values, as a variant does."""
+    if named.id == fitted.id and named.trees != fitted.trees:
+        return True
+    own, theirs = ({**x.inputs, x.output.name: x.output} for x in (named, fitted))
+    if any(spec.unit and name in theirs and spec.unit != theirs[name].unit for name, spec in own.items()):
+        return True
     pinned = any(spec.pinned and spec != fitted.inputs.get(name) for name, spec in named.inputs.items())
     return pinned or any(
         x.published and x.value != fitted.published.get(name) for name, x in named.coefficients.items()

@@ -59,6 +59,8 @@ def with_bounds(formula: Formula, bounds: Mapping[str, tuple[float, float]]) -> 
     coefficients = dict(formula.coefficients)
     for name, (lower, upper) in bounds.items():
         require_choice("coefficient", name, coefficients)
+        if lower is None or upper is None:
+            raise InputError(f"A bound of {name} is None. For an open end, give math.inf or -math.inf.")
         if not lower < upper:
             raise InputError(f"The bounds of {name} are {lower:g} and {upper:g}. Give the lower first.")
         coefficients[name] = coefficients[name].model_copy(update={"lower": lower, "upper": upper})

@@ -191,6 +191,12 @@ UNIT_NOT_DECLARED = warning(
     "Declare the unit.",
     leads=True,
 )
+FRACTIONS_AS_PERCENT = warning(
+    "fractions-as-percent",
+    "{name} states no unit, so it is taken in %, as {formula} declares. Its values are small enough to be fractions.",
+    "Give it in percent, with its unit.",
+    leads=True,
+)
 NOT_IN_DECLARED_UNIT = warning(
     "not-in-declared-unit",
     "{name} is given with no unit, and so is taken in {unit}, though {formula} declares it in {declared}.",

@@ -466,3 +466,28 @@ def test_a_factor_says_when_its_refitted_curve_is_not_the_printed_one():
         fit = calib.fit("f_t = k*sqrt(f_c)", tests, start={"k": 0.5}, method=method, group="lab")
         factor = calib.factor(data=calib.load(set={"f_c": 40}), fit=fit)
         assert ("re-estimate-differs" in [x.code for x in factor.notices]) == is_warned
+
+
+OWN_FORMULA = """
+version = 1
+id = "own"
+expression = "k * rho / 2"
+output = { name = "V", unit = "kN" }
+inputs = { rho = { unit = "%" } }
+coefficients = { k = { value = 100 } }
+"""
+
+
+def test_a_fraction_under_a_declared_percent_and_a_formula_edited_since_its_fit_are_warned_of(tmp_path):
+    def codes(rho, **options):
+        return {x.code for x in calib.predict(path, calib.load(set={"rho": rho}), **options).notices_of("warning")}
+
+    (path := tmp_path / "own.toml").write_text(OWN_FORMULA)
+    assert (codes(0.012), codes(1.2), codes("0.012 %")) == ({"fractions-as-percent"}, set(), set())
+    fit = calib.fit(path, pd.DataFrame({"rho [%]": [0.5, 1, 1.5, 2], "V [kN]": [26, 48, 77, 99]}))
+    assert "other-formula-named" not in codes(1.2, fit=fit)
+    for old, new in (("/ 2", "/ 4"), ('"kN"', '"tf"')):
+        path.write_text(OWN_FORMULA.replace(old, new))
+        assert "other-formula-named" in codes(1.2, fit=fit)
+    with pytest.raises(calib.InputError, match="open end"):
+        calib.fit(path, pd.DataFrame({"rho": [1, 2, 3], "V": [50, 99, 152]}), bounds={"k": (None, 200)})

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
@@ -12,13 +14,15 @@ from calib.units import convertible, is_unit, same_unit
 
 # Symbols that mean many things outside the glossary.
 _EVERYDAY = ("e", "beta")
+# Ratios of steel lie above this in percent, and below it as fractions.
+SMALL_PERCENT = 0.1
 
 
 def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str, str | None]) -> list[Notice]:
     if is_catalogued(formula):
         return []
     doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
-    return doubts + _bare_numbers(formula, resolver) + _degrees(formula, units)
+    return doubts + _bare_numbers(formula, resolver) + _fractions(formula, resolver) + _degrees(formula, units)
 
 
 def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
@@ -58,6 +62,16 @@ def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
         and name not in formula.text_inputs
         and resolver.unit_as_given(name) is None
         if convertible(spec.unit, GLOSSARY[name].unit) and not same_unit(spec.unit, GLOSSARY[name].unit)
+    ]
+
+
+def _fractions(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """Outside the glossary, a bare number is in the unit that the formula declares."""
+    return [
+        of_specimens.FRACTIONS_AS_PERCENT(formula=formula.id, name=name)
+        for name, spec in formula.inputs.items()
+        if spec.unit == "%" and name not in GLOSSARY and resolver.given(name) and resolver.unit_as_given(name) is None
+        if 0 < np.nan_to_num(resolver.numbers(name, None)).max(initial=0) < SMALL_PERCENT
     ]
 
 
