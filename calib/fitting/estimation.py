@@ -253,7 +253,7 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     notices += [check.failure(model) for check in found.checks if not check.passed]
     if found.converged and not (model.varying or model.robust):
         completed = _for_checks(solution, seed)
-        notices += unlike_groups(completed) if found.interval not in ("bootstrap", "jackknife") else []
+        notices += unlike_groups(completed, resampled=found.interval in ("bootstrap", "jackknife"))
         if found.checks and not any(x.is_a(of_fits.RESIDUAL_TREND) for x in notices):
             notices += input_trends(completed)
     if formula.history_form and (sample.inputs["width_ratio"] > 1).any():

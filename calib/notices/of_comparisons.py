@@ -54,6 +54,11 @@ FITTED_TO_THIS_DATA = warning(
     "ranking hides tests from it.",
     leads=True,
 )
+RATIOS_ROUNDED = warning(
+    "ratios-rounded",
+    "The ratio statistics take each reading as it stands, so about {share:percent} of their variance is from rounding. The "
+    "trends, refits and rankings allow for it.",
+)
 RATIOS_UNWEIGHTED = note(
     "ratios-unweighted", "The weights act on the refits, trends and rankings. The ratio statistics count each row once."
 )

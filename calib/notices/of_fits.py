@@ -169,9 +169,15 @@ GROUPS_DIFFER_IN_SHAPE = warning(
     "groups-differ-in-shape",
     "The groups ({column}) differ in {names:list} by more than a shift in level explains, so these intervals are too narrow.",
     Wording(
-        "Pass {option}; or fit without --bayes and with --interval jackknife.",
-        "Pass {option}; or fit with bayes=False and interval='jackknife'.",
+        "Pass {option}. For the coefficients alone, --interval jackknife without --bayes will do.",
+        "Pass {option}. For the coefficients alone, interval='jackknife' with bayes=False will do.",
     ),
+)
+SHAPE_NOT_IN_BANDS = warning(
+    "shape-not-in-bands",
+    "The groups ({column}) differ in {names:list} by more than a shift in level explains. The coefficients' intervals allow "
+    "for that, but a new specimen's band and probabilities do not: they are too narrow towards the ends of the range.",
+    Wording.on_screen("For those, pass {option}."),
 )
 
 # The posterior.

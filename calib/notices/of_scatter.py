@@ -1,6 +1,6 @@
 """Nested groups, weights, uneven scatter and rounded readings."""
 
-from calib.notices.notice import note, warning
+from calib.notices.notice import assumed, note, warning
 from calib.notices.wording import Wording
 
 # Levels.
@@ -16,6 +16,23 @@ ONE_OUTER_GROUP = warning(
 ONE_GROUP_IN_EACH = note(
     "one-group-in-each",
     "Each {outer} has one {column}, so the two cannot be told apart; the sd of {outer} includes both.",
+)
+GROUP_SCATTER_DIFFERS = warning(
+    "group-scatter-differs",
+    "The scatter from one {level} to the next {is_label:if differs by}{is_label:unless changes with} {name}, about {ratio:.2g} "
+    "times. The fit has one sd for them all, so its bands and factors are too small for some and too large for others.",
+    Wording.on_screen("Fit each {is_label:if kind}{is_label:unless part of the range} on its own, with {option}."),
+    leads=True,
+)
+GROUPS_SCATTER_IN_PROPORTION = warning(
+    "groups-scatter-in-proportion",
+    "The scatter from one {level} to the next changes with the calculated value, but this error takes it as a fixed amount. "
+    "The bands are too narrow at one end.",
+    Wording.on_screen("Pass {option}."),
+)
+ONE_SD_FOR_GROUPS = assumed(
+    "one-sd-for-groups",
+    "Only the scatter within a group differs by {name}. That between groups ({levels:list}) is taken as the same for all.",
 )
 
 # A row's own scatter.
@@ -56,7 +73,7 @@ SCATTER_FOLLOWS = warning(
 ROUNDED = note(
     "rounded",
     "Each reading stands for any value that rounds to it in steps of {step}"
-    "{zeros:if , and the {zeros} zeros for any under half a step}. The scatter and predictions are of unrounded values.",
+    "{zeros:if , and the {zeros} zeros for any under half a step}. A fit's scatter and predictions are of unrounded values.",
 )
 NOT_ON_STEPS = warning(
     "not-on-steps",
@@ -82,6 +99,7 @@ VARIES_AS_THE_LEVEL = note(
 )
 CLASSICAL_DRAWS = warning(
     "classical-draws",
-    "The data is too weak for a sound posterior, so this rests on the classical fit's linear approximation. Small "
-    "probabilities are only rough.",
+    "No sound posterior was quickly found, so this rests on the classical fit's linear approximation. Small probabilities are "
+    "only rough.",
+    Wording("For a longer search, fit with --bayes.", "For a longer search, fit with bayes=True."),
 )

@@ -11,6 +11,12 @@ TAKEN_AS_TIE = warning(
     "To settle it, give member as tie or beam.",
     leads=True,
 )
+MAY_BE_TIE = warning(
+    "may-be-tie",
+    "The member in {rows} is taken as a beam, though it has an axial force, centred steel and no moment, as a tie has.",
+    "To settle it, give member as tie or beam.",
+    leads=True,
+)
 TIE_WITH_MOMENT = assumed(
     "tie-with-moment", "The tie in {rows} has a moment too, so it is solved as a beam under tension, at its soffit."
 )

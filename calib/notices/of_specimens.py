@@ -132,6 +132,11 @@ ESTIMATED = assumed("estimated", "{name}: {how}")
 ASSUMED_COLUMN = assumed("assumed-column", "{name}: {reason}")
 DEFAULT_VALUE = assumed("default-value", "{name} = {value}, as the data does not give it.")
 SET_VALUE = assumed("set-value", "{name} = {value}, set for every row{replaces_column:if , in place of the column}.")
+COLUMN_OVERRULED = warning(
+    "column-overruled",
+    "The column '{column}' differs from row to row, but is not used: every row has {name} = {value}.",
+    Wording.on_screen("To fill only its gaps, type the value into them."),
+)
 HELD_BY_VARIANT = assumed("held-by-variant", "{name} = {value} in {formula}, whatever the data says.")
 INPUT_ALSO_FORCE = warning(
     "input-also-force",

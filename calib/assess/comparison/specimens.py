@@ -1,6 +1,6 @@
 """`calib.compare`: formulas held against the same measurements."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -20,14 +20,13 @@ from calib.data.loading import load
 from calib.data.opening import DataLike
 from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, Sample, calculated, group_columns
+from calib.data.specimens.sample import NO_GROUP, Sample, calculated, group_columns, predictors
 from calib.data.specimens.summaries import is_summary
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_choice, require_mappings
 from calib.fitting.result import Fit
 from calib.fitting.specification import Structure, Values
 from calib.formulas.error_models import ERROR_MODELS
-from calib.formulas.expression.parsing import names
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.notices import Notice, of_comparisons, of_options, of_sections, of_specimens, option
@@ -147,13 +146,15 @@ def _compared(
 ) -> Comparison:
     samples, splitter = common_samples(formulas, dataset, structure), Resolver(dataset)
     labels = subsets(splitter, by, samples[0].rows) if by else None
-    inputs = {name: s.inputs[name] for x, s in zip(formulas, samples, strict=True) for name in _predictors(x, s)}
+    inputs = {name: s.inputs[name] for x, s in zip(formulas, samples, strict=True) for name in predictors(x, s)}
+    inputs = {name: values for name, values in inputs.items() if not name.startswith("rival_")}
     notices = [*_of_the_samples(formulas, samples), *splitter.notices]
     notices += _unlike_statistics(samples) + _censored_rows(samples[0])
     if structure.weight is not None and refit:
         notices.append(of_comparisons.RATIOS_UNWEIGHTED())
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
+    notices += _rounded_ratios(entrants.values())
     if refit and len(samples[0]) < LEAST_ROWS:
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
         refit = False
@@ -179,12 +180,6 @@ def _compared(
         converged=all(fit.converged for entrant in entrants.values() for fit in entrant.fits.values()),
         seed=seed,
     )
-
-
-def _predictors(formula: Formula, sample: Sample) -> list[str]:
-    """A saved fit also lists the names of its measured side as inputs, and a ratio must not be held against itself."""
-    used = {name for tree in formula.trees.values() for name in names(tree)} if formula.trees else sample.inputs
-    return [name for name in sample.varying if name in used and not name.startswith("rival_")]
 
 
 def _values_not_carried(field: Field, dataset: Dataset) -> list[Notice]:
@@ -248,6 +243,18 @@ def _censored_rows(sample: Sample) -> list[Notice]:
             f"Every measurement of {sample.source.name} is a bound, so no ratio can be formed. Add measured values."
         )
     return [of_comparisons.RATIOS_OMIT_CENSORED(sample.rows[bounded])] if bounded.any() else []
+
+
+def _rounded_ratios(entrants: Iterable[Entrant]) -> list[Notice]:
+    """A rounding error is uniform, with the variance step^2/12. It counts most for the formula that scatters least."""
+    shares = [0.0]
+    for entrant in entrants:
+        rows = (entrant.sample.censoring == 0) & ~entrant.missed
+        if entrant.sample.steps[rows].any() and entrant.published.sd > 0:
+            shares.append(
+                np.mean((entrant.sample.steps[rows] / entrant.calculated[rows]) ** 2) / 12 / entrant.published.sd**2
+            )
+    return [of_comparisons.RATIOS_ROUNDED(share=min(max(shares), 1))] if max(shares) > 0.1 else []
 
 
 def _unlike_subsets(entrants: dict[str, Entrant], by: str | None) -> list[Notice]:

@@ -117,6 +117,8 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
     if len(unit_rows) < len(rows) - 1 and _is_unit_row(rows[0]):
         unit_rows.insert(0, rows[0])
     name_rows = [row for row in rows if not any(row is other for other in unit_rows)]
+    if unit_rows and name_rows:
+        name_rows, unit_rows = _with_sub_headings(name_rows, unit_rows)
     spread = [_spread(row, name_rows[-1]) for row in name_rows[:-1]] + [list(name_rows[-1])]
     headers = []
     for index in range(len(rows[0])):
@@ -145,6 +147,23 @@ def read_headers(rows: Sequence[Sequence[str]]) -> list[Header]:
             )
         )
     return headers
+
+
+def _with_sub_headings(
+    name_rows: list[list[str]], unit_rows: list[list[str]]
+) -> tuple[list[list[str]], list[list[str]]]:
+    """A row of units may hold words, such as `calc` and `test`, under a name that spans columns. Those name the columns."""
+    names, cells = name_rows[-1], unit_rows[0]
+    is_word = [any(map(str.isalpha, cell)) and not is_unit(_bare(cell)) for cell in cells]
+    above, lowest, units = list(names), list(names), list(cells)
+    for index in range(1, len(cells)):
+        if is_word[index - 1] and is_word[index] and above[index - 1] and names[index] in ("", above[index - 1]):
+            above[index] = above[index - 1]
+            for place in (index - 1, index):
+                lowest[place], units[place] = cells[place], ""
+    if lowest == names:
+        return name_rows, unit_rows
+    return [*name_rows[:-1], above, lowest], [units, *unit_rows[1:]]
 
 
 def _without_dittos(row: Sequence[str]) -> list[str]:

@@ -160,8 +160,10 @@ class Readings:
 
     def _assume(self, name: str, value: str) -> None:
         if name not in self.used and self.dataset.columns:
-            replaces = self.dataset.find(name) is not None
-            self.notices.append(of_specimens.SET_VALUE(name=name, value=value, replaces_column=replaces))
+            column = self.dataset.find(name)
+            self.notices.append(of_specimens.SET_VALUE(name=name, value=value, replaces_column=column is not None))
+            if column and len(set(column.texts) - {""}) > 1:
+                self.notices.append(of_specimens.COLUMN_OVERRULED(column=column.header, name=name, value=value))
         self.used.add(name)
 
     def _constant(self, name: str) -> tuple[float, str | None]:

@@ -12,6 +12,7 @@ from calib.arrays import Array, read_only
 from calib.data.dataset import Dataset, LeftOut, left_out_notices
 from calib.data.specimens.derivation.route import Trace
 from calib.errors import InputError
+from calib.formulas.expression.parsing import names
 from calib.formulas.formula import Formula
 from calib.measurand import Conversion, Measurand
 from calib.notices import Notice, option
@@ -231,3 +232,9 @@ class Sample:
 def calculated(formula: Formula, sample: Sample, coefficients: Mapping[str, float] | None = None) -> Array:
     values = {**sample.inputs, **formula.published, **(coefficients or {})}
     return np.broadcast_to(formula.evaluate(values), len(sample)).astype(float)
+
+
+def predictors(formula: Formula, sample: Sample) -> list[str]:
+    """The inputs that vary. A saved fit also lists those of its measured side, and no residual is held against them."""
+    used = {name for tree in formula.trees.values() for name in names(tree)} if formula.trees else sample.inputs
+    return [name for name in sample.varying if name in used]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from calib.fitting.scatter.group_effects import Evidence, Normal
 from calib.fitting.scatter.variances import POWER, Unknowns
 from calib.formulas.priors import Prior
 from calib.progress import track
+
+MOST_SHRINKINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,12 +90,16 @@ class Density:
         values, log_prior = self.log_prior(points, backend.xp)
         return log_prior + Likelihood(self.model, values, backend).total()
 
+    @cached_property
+    def _width(self) -> int:
+        """How many numbers one point takes to evaluate."""
+        shortcut = Likelihood(self.model, {}).shortcut
+        return len(shortcut.weights) + len(shortcut.group_residuals) if shortcut else len(self.model.sample)
+
     def __call__(self, points: Array) -> Array:
         """The log density of each row of `points`; minus infinity where the formula is undefined."""
         with np.errstate(all="ignore"):
-            shortcut = Likelihood(self.model, {}).shortcut
-            width = len(shortcut.weights) + len(shortcut.group_residuals) if shortcut else len(self.model.sample)
-            parts = track(blocks(len(points), width), "Sampling")
+            parts = track(blocks(len(points), self._width), "Sampling")
             values = np.concatenate([self.log_density(points[part]) for part in parts])
         return np.where(np.isfinite(values), values, -np.inf)
 
@@ -141,6 +148,12 @@ class Density:
                 return 1e300, np.zeros(size)
             return -heights[0], (heights[size + 1 :] - heights[1 : size + 1]) / 2e-3
 
+        # Where the curve is flat in a coefficient, as in s^2 at 0, a step of its standard error leaves the formula's domain.
+        for _ in range(MOST_SHRINKINGS):
+            is_outside = ~np.isfinite(self(start + 10 * scale * steps)).reshape(2, size).all(axis=0)
+            if not is_outside.any():
+                break
+            scale = np.where(is_outside, scale / 100, scale)
         with np.errstate(all="ignore"):
             found = optimize.minimize(descent, np.zeros(size), jac=True, method="BFGS", options={"gtol": 1e-2})
         if found.fun >= 1e300:

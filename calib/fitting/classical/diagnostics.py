@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import special
 
 from calib.arrays import Array
+from calib.data.specimens.sample import predictors
 from calib.fitting.checks import ALARM, EVEN_SCATTER, LEAST_ROWS, NO_OUTLIER, NO_TREND, NORMAL, Check, size_scores
 from calib.fitting.classical.intervals import jackknife_covariance
 from calib.fitting.classical.least_squares import Solution
@@ -90,8 +91,8 @@ def input_trends(solution: Solution) -> list[Notice]:
     model, df = solution.model, solution.linearisation.df - 1
     if len(model.sample) < LEAST_ROWS or df < 3 or solution.exact or not model.has_residuals:
         return []
-    inputs = {name: np.asarray(x) for name, x in model.sample.inputs.items() if np.ndim(x)}
-    varied = {name: x for name, x in inputs.items() if x.dtype.kind in "fi" and np.isfinite(x).all() and np.ptp(x)}
+    varied = {name: model.sample.inputs[name] for name in predictors(model.formula, model.sample)}
+    varied = {name: values for name, values in varied.items() if np.isfinite(values).all()}
     if not varied:
         return []
     linear, whitened = solution.linearisation, solution.objective.whitened
@@ -151,7 +152,7 @@ def _slopes_differ(solution: Solution) -> bool:
     return bool(special.fdtrc(spent - shared, df, (apart - together) / (spent - shared) / (left / df)) < ALARM)
 
 
-def unlike_groups(solution: Solution) -> list[Notice]:
+def unlike_groups(solution: Solution, resampled: bool) -> list[Notice]:
     """A warning where the coefficients vary more between groups than a shift in level can explain."""
     model = solution.model
     if not model.grouped or model.has_intervals or solution.exact or not _slopes_differ(solution):
@@ -159,14 +160,8 @@ def unlike_groups(solution: Solution) -> list[Notice]:
     covariance, _ = jackknife_covariance(solution)
     se, _ = solution.uncertainty.spread(np.eye(len(model.free)))
     names = [name for name, ratio in zip(model.free, np.diag(covariance) / se**2, strict=True) if ratio > 2]
-    return (
-        [
-            of_fits.GROUPS_DIFFER_IN_SHAPE(
-                column=model.sample.group_column,
-                names=names,
-                option=worded_option("varying", min(names, key=lambda name: bool(model.formula.scale_power(name)))),
-            )
-        ]
-        if names
-        else []
-    )
+    if not names:
+        return []
+    kind = of_fits.SHAPE_NOT_IN_BANDS if resampled else of_fits.GROUPS_DIFFER_IN_SHAPE
+    remedy = worded_option("varying", min(names, key=lambda name: bool(model.formula.scale_power(name))))
+    return [kind(column=model.sample.group_column, names=names, option=remedy)]

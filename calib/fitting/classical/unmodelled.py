@@ -1,5 +1,7 @@
 """Scatter that the model does not allow for, each with the option that would: by a label, by an input, from rounding."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -8,9 +10,11 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import label_columns
 from calib.data.specimens.precision import on_steps
+from calib.data.specimens.sample import Sample
 from calib.fitting.checks import ALARM, size_scores
 from calib.fitting.classical.least_squares import Solution
-from calib.notices import Notice, of_scatter
+from calib.fitting.classical.uneven_groups import uneven_groups
+from calib.notices import Notice, Wording, of_scatter
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import is_unit
@@ -26,23 +30,37 @@ _STEPS = (5, 2.5, 2, 1)
 def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
     sample = solution.model.sample
     notices = _looks_rounded(solution) if sample.precision.resolution is None else []
-    if sample.precision.by is not None or len(sample) < LEAST_ROWS or solution.model.robust or solution.model.varying:
+    if solution.model.varying:
         return notices
-    # Brown and Forsythe's and Glejser's tests, both of the residuals' sizes.
-    residuals = solution.objective.whitened(solution.model.residuals(solution.theta))
+    labels = _labels(sample, dataset)
+    return notices + _uneven_rows(solution, labels) + uneven_groups(solution, labels)
+
+
+def _labels(sample: Sample, dataset: Dataset) -> dict[str, Array]:
+    """Codes for the rows, by column."""
     labels = {column.name: codes for column, codes in label_columns(dataset, sample) if not column.is_numeric}
-    labels |= {
-        name: pd.factorize(x)[0]
-        for name, x in {**sample.inputs, **dict(list(sample.grouping.items())[:1])}.items()
-        if x.dtype == object
-    }
+    texts = {**sample.inputs, **dict(list(sample.grouping.items())[:1])}
     if "member" in sample.used and (column := dataset.find("member")):
-        labels[column.name] = pd.factorize(column.texts[among(dataset.rows, sample.rows)])[0]
-    tests = [_by_label(name, codes, residuals) for name, codes in labels.items()]
-    tests += [_by_number(name, sample.inputs[name], residuals) for name in sample.varying]
+        texts[column.name] = column.texts[among(dataset.rows, sample.rows)].astype(object)
+    if sample.precision.by and sample.precision.by_values is not None:
+        texts[sample.precision.by] = sample.precision.by_values
+    return labels | {name: pd.factorize(x)[0] for name, x in texts.items() if x.dtype == object}
+
+
+def _uneven_rows(solution: Solution, labels: dict[str, Array]) -> list[Notice]:
+    """Brown and Forsythe's and Glejser's tests, both of the residuals' sizes."""
+    sample = solution.model.sample
+    if len(sample) < LEAST_ROWS:
+        return []
+    residuals, by = solution.objective.whitened(solution.model.residuals(solution.theta)), sample.precision.by
+    tests = [_by_label(name, codes, residuals) for name, codes in labels.items() if name != by]
+    tests += [_by_number(name, sample.inputs[name], residuals) for name in sample.varying if name != by]
     found = [test for test in tests if test]
     p_value, notice = min(found, key=lambda test: test[0], default=(1.0, None))
-    return [*notices, notice] if notice and p_value * len(found) < ALARM else notices
+    if notice is None or not p_value * len(found) < ALARM:
+        return []
+    # The option that would answer it takes one column only.
+    return [replace(notice, wording=Wording.of(notice.wording.report)) if by else notice]
 
 
 def _by_label(name: str, codes: Array, residuals: Array) -> tuple[float, Notice | None] | None:

@@ -109,6 +109,8 @@ class Members:
         if (taken := pulled & open_to_doubt).any():
             taken &= self._is_centred
             self._say(of_sections.TAKEN_AS_TIE, taken)
+        if (unclear := open_to_doubt & ~pulled & np.isnan(moment) & (np.abs(self.readings.optional("N")) > 0)).any():
+            self._say(of_sections.MAY_BE_TIE, unclear & self._is_centred)
         return (declared & ~(moment > 0)) | taken
 
     @property

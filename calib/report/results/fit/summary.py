@@ -118,7 +118,7 @@ def _standing(published: float, found: Estimate, standing: Standing, jointly_rej
         else verdicts[standing.verdict]
     )
     for_mean = (
-        f"That is for the median curve; the formula is for the mean, which takes {standing.tested.brief()}. "
+        f"That is for the median curve; to be right on average, the formula takes {standing.tested.brief()}. "
         if standing.for_mean and _shows(standing, found, published)
         else ""
     )

@@ -6,7 +6,7 @@ from scipy import special
 from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.phrasing import counted, labelled, listing, number, percent, percent_with_interval, with_unit
 from calib.report.canvas import ACCENT, Drawing, panels, points
-from calib.report.results.reliability.factor import event, largest_share, shares_table
+from calib.report.results.reliability.factor import applied_to, event, largest_share, shares_table
 from calib.report.table import Table
 from calib.report.view import View, unsafe_side
 
@@ -29,9 +29,9 @@ def findings(result: CodeCalibration) -> list[str]:
     base = "published" if result.subject.formula.is_published or not result.subject.fit else "refitted"
     weighted = f", weighted by {result.weight_column}" if result.weight_column else ""
     first = (
-        f"factor of {result.factor} on the {base} formula meets the target: averaged over the {counted(len(indices), 'member')}"
-        f"{weighted}, {event(result)} the factored value with a probability of {percent(result.target)}, a reliability "
-        f"index of {number(-special.ndtri(result.target), 0.1)}."
+        f"factor of {result.factor} on {applied_to(result, base)} meets the target: averaged over the "
+        f"{counted(len(indices), 'member')}{weighted}, {event(result)} the factored value with a probability of "
+        f"{percent(result.target)}, a reliability index of {number(-special.ndtri(result.target), 0.1)}."
     )
     findings = [
         f"If high values are unsafe, a {first} If low ones are, the factor is {result.low_factor}."

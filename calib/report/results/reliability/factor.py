@@ -38,6 +38,15 @@ def event(result: Factor | CodeCalibration) -> str:
     return f"a new member's {result.subject.measurand.quantity} {passes(result.subject.measurand)}"
 
 
+def applied_to(result: Factor | CodeCalibration, base: str) -> str:
+    """A factor comes on top of a conversion, and not in its place."""
+    members = result.subject.members
+    if not members.conversion:
+        return f"the {base} formula"
+    times = f" (times {members.factors[0]:.4g})" if np.ptp(members.factors) == 0 else ""
+    return f"the {base} formula, after its conversion to {result.subject.measurand}{times},"
+
+
 def _source(result: Factor | CodeCalibration, name: str) -> str:
     columns = result.subject.fit.model.scatter.columns if result.subject.fit else ()
     levels = {level_source(inner): f"differences by {inner} within a {outer}" for outer, inner in pairwise(columns)}
@@ -67,7 +76,7 @@ def _swept_limit(result: Factor) -> str:
 def findings(result: Factor) -> list[str]:
     unit = result.subject.measurand.unit
     base = "refitted" if math.isnan(result.published) else "published"
-    factor = f"A factor of {result.factor} on the {base} formula meets the target"
+    factor = f"A factor of {result.factor} on {applied_to(result, base)} meets the target"
     findings = [
         f"{'The factor is undetermined' if math.isnan(result.factor.estimate) else factor}: {event(result)} "
         f"{with_unit(result.value.cells()[0], unit)} with a probability of {percent(result.target)}."

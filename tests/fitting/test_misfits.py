@@ -1,0 +1,176 @@
+"""Synthetic data that the model does not describe. Each is made with a known fault, which a warning must name."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import calib
+
+
+def codes(result):
+    return [notice.code for notice in result.notices_of("warning")]
+
+
+def load_stages(cover_exponent):
+    """Six laboratories of five beams, each read at four stresses."""
+    rng = np.random.default_rng(0)
+    beams = pd.DataFrame(
+        {"lab": np.repeat(list("ABCDEF"), 5), "beam": list("12345") * 6, "c_b": rng.uniform(20, 75, 30)}
+    )
+    beams["level"] = np.repeat(rng.normal(0, 0.1, 6), 5) + rng.normal(0, 0.08, 30)
+    rows = beams.merge(pd.DataFrame({"sigma_s": [150, 200, 250, 300]}), how="cross")
+    noise = np.exp(rows.pop("level") + rng.normal(0, 0.05, len(rows)))
+    return rows.assign(width=0.2 * rows["sigma_s"] / 200 * (rows["c_b"] / 40) ** cover_exponent * noise)
+
+
+def staged_fit(rows, **options):
+    return calib.fit("width = k*sigma_s/200*c_b/40", rows, start={"k": 0.2}, group=["lab", "beam"], **options)
+
+
+def test_records_that_are_certain_leave_a_curve_determined():
+    from statsmodels.genmod.api import GLM, families
+
+    index = np.r_[0.55, np.linspace(0.8, 1.6, 60)]
+    cracked = 1 * (np.random.default_rng(1).random(61) < 1 - np.exp(-(index**-8)))
+    shape = calib.fit(
+        "wall.cracking-probability", pd.DataFrame({"crack_index": index, "cracked": cracked})
+    ).coefficients["shape"]
+    with np.errstate(all="ignore"):
+        glm = GLM(
+            cracked, np.column_stack([np.ones(61), -np.log(index)]), families.Binomial(families.links.CLogLog())
+        ).fit()
+    assert (shape.estimate, shape.se) == pytest.approx((glm.params[1], glm.bse[1]), rel=0.01)
+
+
+def test_a_users_function_that_fails_or_has_changed():
+    frame, start = pd.DataFrame({"x": [1, 2, 3.0], "y": [1, 1.5, 1.7]}), {"k": 1}
+    with pytest.raises(calib.InputError, match=r"numpy\.sqrt"):
+        calib.fit(calib.formula(lambda x, k: k * math.sqrt(x), start, output="y"), frame)
+    calib.fit(calib.formula(lambda x, k: k * x**0.5, start, output="y"), frame).save("saved")
+    with pytest.raises(calib.InputError, match="gave other values"):
+        calib.load_fit("saved", calib.formula(lambda x, k: k * x**0.6, start, output="y"))
+
+
+@pytest.mark.parametrize("cut", [{"bounds": {"a": (0, 1.35)}}, {"prior": {"a": "uniform(1, 1.35)"}}])
+def test_a_posterior_that_is_cut_off_confirms_nothing(cut):
+    data = calib.simulate("zhao-maruyama.spacing", 30, true={"a": 1.42}, sigma=0.1)
+    found = calib.fit("zhao-maruyama.spacing", data, free="a", bayes=True, **cut)
+    assert "pressed-on-bound" in {x.code for x in found.notices}
+    assert found.to_dict()["coefficients"]["a"]["verdict"] not in ("agrees", "differs-slightly")
+
+
+@pytest.mark.parametrize("option", ["--scatter-by", "--weight"])
+def test_the_measurement_cannot_set_its_own_precision(run, option):
+    run(f"fit 'width = k*sigma_s' uneven-scatter.csv --start k=0.001 {option} width").refused("biases", "calculated")
+
+
+def test_a_coefficient_that_runs_away_is_not_said_to_have_no_rows():
+    x = np.linspace(1, 5, 20)
+    fit = calib.fit(
+        "y = k*x + exp(-a*x)", pd.DataFrame({"x": x, "y": 2 * x - 0.3 + 0.01 * np.sin(9 * x)}), start={"k": 1, "a": 1}
+    )
+    assert "no-row-depends" not in [notice.code for notice in fit.notices]
+    assert not fit.converged or fit.warnings
+
+
+@pytest.mark.parametrize("group", ["laboratory", "none"])
+def test_a_bias_that_no_free_coefficient_takes_up_is_warned_of(group):
+    beams = calib.simulate("zhao-maruyama.spacing", 40, true={"a": 1.0}, sigma=0.1, group_sigma=0.05, seed=2)
+    held = calib.fit("zhao-maruyama.spacing", beams, group=group, free="k_layer")
+    (warning,) = [x for x in held.notices if x.code == "off-centre"]
+    assert "above" in warning.text and "'a'" in warning.text
+    assert "off-centre" in codes(calib.predict(data=beams, fit=held))
+    assert "off-centre" not in codes(calib.fit("zhao-maruyama.spacing", beams, group=group))
+
+
+def test_a_label_with_its_own_sd_cannot_hide_its_bias_in_that():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"x": rng.uniform(1, 3, 60), "kind": ["beam"] * 45 + ["tie"] * 15})
+    rows["y"] = rows["x"] * rng.lognormal(0, 0.1, 60)
+    assert "label-off-centre" not in codes(calib.fit("y = k*x", rows, start={"k": 1}, scatter_by="kind"))
+    rows.loc[45:, "y"] *= 1.2
+    assert "label-off-centre" in codes(calib.fit("y = k*x", rows, start={"k": 1}, scatter_by="kind"))
+
+
+def test_an_unloading_curve_of_another_shape_is_warned_of():
+    rng, loads = np.random.default_rng(0), np.tile(np.linspace(0, 1, 11), 6)
+    ends = np.repeat(rng.normal(0.3, 0.01, 6), 11)
+    rows = pd.DataFrame({"specimen": np.repeat(list("ABCDEF"), 11), "load_ratio": loads})
+    rows["width_ratio"] = ends + (1 - ends) * loads**0.7 + rng.normal(0, 0.005, 66)
+    assert "off-at-zero-load" in codes(calib.fit("shear-crack.closing", rows, group="specimen"))
+
+
+def test_a_trend_between_beams_does_not_pass_for_their_scatter():
+    assert not staged_fit(load_stages(1)).warnings
+    (warning,) = [x for x in staged_fit(load_stages(0.3)).notices if x.code == "input-trend"]
+    assert "along c_b:" in warning.text
+
+
+def test_one_beam_in_other_units_is_named_within_its_laboratory():
+    rows = load_stages(1)
+    rows.loc[(rows["lab"] == "B") & (rows["beam"] == "3"), "width"] *= 10
+    (warning,) = [x for x in staged_fit(rows).notices if x.code == "stray-group"]
+    assert "B/3 (beam)" in warning.text
+
+
+def test_a_factor_says_when_its_refitted_curve_is_not_the_printed_one():
+    # One laboratory of six has two thirds of the rows, and reads 1.5 times the rest: 1.33 by rows, 1.08 by laboratories.
+    rng = np.random.default_rng(0)
+    tests = pd.DataFrame({"lab": np.repeat(list("ABCDEF"), [40, 4, 4, 4, 4, 4]), "f_c": rng.uniform(20, 60, 60)})
+    tests["f_t"] = 0.5 * np.sqrt(tests["f_c"]) * np.where(tests["lab"] == "A", 1.5, 1) * rng.normal(1, 0.05, 60)
+    for method, is_warned in (("mean-ratio", True), ("least-squares", False)):
+        fit = calib.fit("f_t = k*sqrt(f_c)", tests, start={"k": 0.5}, method=method, group="lab")
+        factor = calib.factor(data=calib.load(set={"f_c": 40}), fit=fit)
+        assert ("re-estimate-differs" in [x.code for x in factor.notices]) == is_warned
+
+
+def beams_and_slabs(slab_sd, seed=0):
+    """Six laboratories of five beams and five slabs, each read at four stresses. Beams scatter by 0.08."""
+    rng = np.random.default_rng(seed)
+    specimens = pd.DataFrame({"lab": np.repeat(list("ABCDEF"), 10), "beam": list("0123456789") * 6, "c_b": 40})
+    specimens["member"] = ["beam", "slab"] * 30
+    specimens["level"] = np.repeat(rng.normal(0, 0.05, 6), 10) + rng.normal(0, [0.08, slab_sd] * 30)
+    rows = specimens.merge(pd.DataFrame({"sigma_s": [150, 200, 250, 300]}), how="cross")
+    return rows.assign(width=rows["sigma_s"] / 1000 * np.exp(rows.pop("level") + rng.normal(0, 0.07, len(rows))))
+
+
+@pytest.mark.parametrize("scatter_by", [None, "member"])
+def test_specimens_that_scatter_more_under_one_label_are_warned_of(scatter_by):
+    fit = staged_fit(beams_and_slabs(0.24), scatter_by=scatter_by)
+    (warning,) = [x for x in fit.notices if x.code == "group-scatter-differs"]
+    assert "one beam to the next differs by member" in warning.text
+    assert "group-scatter-differs" in codes(calib.factor(data=calib.load(set={"sigma_s": 250, "c_b": 40}), fit=fit))
+    even = staged_fit(beams_and_slabs(0.08), scatter_by=scatter_by)
+    assert not even.warnings
+    assert ("one-sd-for-groups" in [x.code for x in even.notices]) == bool(scatter_by)
+
+
+def test_specimens_that_scatter_in_proportion_are_warned_of_under_a_normal_error():
+    rng = np.random.default_rng(0)
+    beams = pd.DataFrame({"beam": range(60), "c_b": rng.uniform(10, 100, 60), "level": rng.normal(1, 0.2, 60)})
+    rows = beams.merge(pd.DataFrame({"stage": range(3)}), how="cross")
+    rows["spacing"] = 3 * rows["c_b"] * rows.pop("level") + rng.normal(0, 5, len(rows))
+    fit = calib.fit("spacing = k*c_b", rows.drop(columns="stage"), start={"k": 3}, group="beam", error="normal")
+    assert "groups-scatter-in-proportion" in codes(fit)
+
+
+def test_a_jackknife_does_not_silence_groups_of_another_shape():
+    rng = np.random.default_rng(0)
+    labs = pd.DataFrame({"lab": range(15), "p": rng.normal(0.5, 0.25, 15)})
+    rows = labs.merge(pd.DataFrame({"c_b": [20, 25, 30, 40, 50, 60, 80]}), how="cross")
+    rows["spacing"] = 150 * (rows["c_b"] / 40) ** rows.pop("p") * np.exp(rng.normal(0, 0.08, len(rows)))
+    fit = calib.fit("spacing = k*(c_b/40)^p", rows, start={"k": 100, "p": 0.5}, group="lab", interval="jackknife")
+    assert "shape-not-in-bands" in codes(calib.predict(data=calib.load(set={"c_b": 80}), fit=fit))
+
+
+def test_a_coefficient_at_which_the_curve_is_flat_still_yields_a_factor():
+    # The widths rise a little slower than the stress, so the best s^2 is 0. The factor is then that of the fit without s.
+    rows = load_stages(1)
+    rows["width"] *= (rows["sigma_s"] / 200) ** -0.02
+    formula, member = "width = k*sigma_s/200*c_b/40*(1 - (s/sigma_s)^2)", calib.load(set={"sigma_s": 250, "c_b": 40})
+    fit = calib.fit(formula, rows, start={"k": 0.2, "s": 40}, group=["lab", "beam"])
+    assert fit.coefficients["s"].estimate == pytest.approx(0, abs=0.1)
+    plain = calib.factor(data=member, fit=staged_fit(rows))
+    assert calib.factor(data=member, fit=fit).value.estimate == pytest.approx(plain.value.estimate, rel=0.02)
