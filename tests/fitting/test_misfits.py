@@ -168,7 +168,7 @@ def test_a_jackknife_does_not_silence_groups_of_another_shape():
 def test_a_coefficient_at_which_the_curve_is_flat_still_yields_a_factor():
     # The widths rise a little slower than the stress, so the best s^2 is 0. The factor is then that of the fit without s.
     rows = load_stages(1)
-    rows["width"] *= (rows["sigma_s"] / 200) ** -0.02
+    rows["width"] *= (rows["sigma_s"] / 200) ** -0.05
     formula, member = "width = k*sigma_s/200*c_b/40*(1 - (s/sigma_s)^2)", calib.load(set={"sigma_s": 250, "c_b": 40})
     fit = calib.fit(formula, rows, start={"k": 0.2, "s": 40}, group=["lab", "beam"])
     assert fit.coefficients["s"].estimate == pytest.approx(0, abs=0.1)
