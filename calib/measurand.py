@@ -1,5 +1,6 @@
 """What a number refers to. Formulas, measurements, rivals, fits and limits each carry one of these."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.glossary import LARGEST
+from calib.phrasing import number, with_unit
 from calib.units import amount, is_unit, split_amount
 
 Statistic = Literal["mean", "characteristic", "maximum"]
@@ -88,10 +90,16 @@ class Limit:
     value: float
     measurand: Measurand
     unit_stated: bool
+    as_given: str = ""
+    """If that was in another unit."""
+
+    def __str__(self) -> str:
+        return with_unit(number(self.value), self.measurand.unit) + (f" ({self.as_given})" if self.as_given else "")
 
     @classmethod
     def on(cls, measurand: Measurand, given: float | str, label: str) -> "Limit":
         """`given` may carry a unit, which is converted to the measurand's."""
         unit = measurand.unit if measurand.unit is not None and is_unit(measurand.unit) else None
-        parts = split_amount(str(given))
-        return cls(amount(given, unit, label, measurand.difference), measurand, bool(parts and parts[1]))
+        value = amount(given, unit, label, measurand.difference)
+        size, own = split_amount(str(given)) or (value, None)
+        return cls(value, measurand, bool(own), "" if math.isclose(size, value) else with_unit(f"{size:g}", own))

@@ -1,6 +1,7 @@
 """Numbers and lists as they read in a sentence or a table."""
 
 import math
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -54,7 +55,10 @@ def percent_with_interval(probability: float, lower: float, upper: float) -> str
 
 
 def with_unit(text: str, unit: str | None) -> str:
-    return f"{text} {unit}" if unit else text
+    if not unit:
+        return text
+    # As in 7.5 × 0.001 in. A unit such as 1/day has no multiplier.
+    return f"{text} × {unit}" if unit[0].isdigit() and not re.match(r"1/[^\d]", unit) else f"{text} {unit}"
 
 
 def labelled(name: str, unit: str | None) -> str:

@@ -34,7 +34,7 @@ from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.classical.unmodelled import coarse_rounding, unmodelled_scatter
 from calib.fitting.estimate import Estimate
 from calib.fitting.forecast.parameter_draws import ParameterDraws, of_classical, of_posterior
-from calib.fitting.imputation import completed_model
+from calib.fitting.imputation import completed_model, plain_model
 from calib.fitting.model import Model
 from calib.fitting.options import (
     RESAMPLES,
@@ -151,10 +151,10 @@ def fit(
             else groups_that_matter(dataset, model.sample, model.residuals(result.theta))
         )
         if found.converged:
-            completed = _for_checks(solution, seed)
+            completed = _plain(solution, found.uncertainty, seed)
             notices += off_centre(completed) + ([] if record else unmodelled_scatter(completed, dataset))
             notices += off_at_zero_load(completed) if "load_ratio" in model.sample.inputs else []
-    probed = [] if model.sample.from_summary else [(result.refitted, model.sample)]
+    probed = [] if model.sample.from_summary else [(declared.at(model.named(result.theta)), model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 
 
@@ -190,9 +190,16 @@ def with_posterior(fit: Fit, engine: str = "auto") -> Fit:
     """
     if fit.converged and not fit.posterior:
         again = posterior_fit(fit.model, fit.seed or 0, engine)
-        notices = [*again.notices_of("warning"), *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
+        is_told = any(x.is_a(of_fits.SHAPE_NOT_IN_BANDS) for x in fit.notices)
+        own = [x for x in again.notices_of("warning") if not (is_told and x.is_a(of_fits.GROUPS_DIFFER_IN_SHAPE))]
+        notices = [*own, *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
         notices += _curve_moved(fit, again)
-        if fit.interval in ("bootstrap", "jackknife") and fit.model.grouped and fit.method != "mean-ratio":
+        if (
+            fit.interval in ("bootstrap", "jackknife")
+            and fit.model.grouped
+            and fit.method != "mean-ratio"
+            and not is_told
+        ):
             notices.append(of_fits.INTERVAL_NOT_CARRIED(interval=fit.interval))
         fit = replace(again, formula=fit.formula, notices=notices)
     if not fit.converged:
@@ -251,8 +258,8 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     notices += [notice for notice in found.notices if notice.level == "warning"]
     notices += [*sample.account, *found.notices, *stray_groups(solution)]
     notices += [check.failure(model) for check in found.checks if not check.passed]
-    if found.converged and not (model.varying or model.robust):
-        completed = _for_checks(solution, seed)
+    if found.converged:
+        completed = _plain(solution, found.uncertainty, seed)
         notices += unlike_groups(completed, resampled=found.interval in ("bootstrap", "jackknife"))
         if found.checks and not any(x.is_a(of_fits.RESIDUAL_TREND) for x in notices):
             notices += input_trends(completed)
@@ -286,6 +293,16 @@ def _for_checks(solution: Solution, seed: int) -> Solution:
     if not solution.model.has_intervals or solution.exact:
         return solution
     return solve(completed_model(solution.model, solution.theta, solution.uncertainty.variances, seed), search=False)
+
+
+@lru_cache(maxsize=1)
+def _plain(solution: Solution, found: Uncertainty | Posterior, seed: int) -> Solution:
+    """Likewise, and with Student-t errors or a varying coefficient that of the data without them."""
+    completed = _for_checks(solution, seed)
+    if not (isinstance(found, Posterior) and (solution.model.robust or solution.model.varying)):
+        return completed
+    medians = {name: np.median(draws, keepdims=True) for name, draws in found.at().items()}
+    return solve(plain_model(completed.model, medians), search=False)
 
 
 def _varying_as_level(found: _Estimates, model: Model, name: str, slope: float) -> _Estimates:

@@ -1,7 +1,7 @@
-"""Randomised quantile residuals (Dunn and Smyth) for censored and rounded rows, so that the usual checks can run.
+"""Data that the usual checks can run on, by quantile residuals (Dunn and Smyth).
 
-Each such reading is replaced by a value drawn from the fitted distribution within its interval. If the model is right, the
-completed residuals are normal like any others.
+A censored or rounded reading is replaced by a value drawn from the fitted distribution within its interval, and a Student-t
+error by the normal one of the same probability. If the model is right, the residuals are then normal like any others.
 """
 
 from dataclasses import replace
@@ -10,10 +10,14 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import Array
+from calib.fitting.likelihood import Likelihood
 from calib.fitting.model import Model
 from calib.fitting.scatter.group_effects import Evidence, GroupEffects
+from calib.fitting.scatter.variances import STUDENT_DF, Unknowns
 
 SWEEPS = 30
+# Stray rows are expected of a robust fit, and must not decide its checks.
+FARTHEST_SCORE = 3.0
 
 
 def completed_model(model: Model, theta: Array, variances: Array, seed: int) -> Model:
@@ -41,6 +45,20 @@ def completed_model(model: Model, theta: Array, variances: Array, seed: int) -> 
         precision=replace(sample.precision, steps=None),
     )
     return replace(model, sample=completed, values=model.named(theta))
+
+
+def plain_model(model: Model, unknowns: Unknowns) -> Model:
+    """For one draw: the rows with normal errors, and without what their group's own coefficient adds."""
+    likelihood, theta = Likelihood(model, unknowns), np.array([unknowns[name][0] for name in model.free])
+    residuals = likelihood.residuals[0]
+    if model.robust:
+        effects = likelihood.effects.known().mean[0][model.nesting.levels[-1].codes] if model.grouped else 0.0
+        scale = np.sqrt(likelihood.variances[0])
+        errors = (residuals - effects) / scale
+        scores = -np.sign(errors) * special.ndtri(special.stdtr(unknowns[STUDENT_DF][0], -np.abs(errors)))
+        residuals = effects + scale * np.clip(scores, -FARTHEST_SCORE, FARTHEST_SCORE)
+    sample = replace(model.sample, response=model.error.response(residuals, model.curve(theta)))
+    return replace(model, sample=sample, values=model.named(theta), robust=False, varying=None)
 
 
 def _between(lower: Array, upper: Array, uniform: Array) -> Array:

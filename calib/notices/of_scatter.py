@@ -17,11 +17,20 @@ ONE_GROUP_IN_EACH = note(
     "one-group-in-each",
     "Each {outer} has one {column}, so the two cannot be told apart; the sd of {outer} includes both.",
 )
+KINDS_DIFFER = warning(
+    "kinds-differ",
+    "The tests follow different curves by {column}: those of '{label}' lie up to {size} the common one. That is counted as "
+    "scatter, so predictions and factors are off for each kind.",
+    Wording.on_screen("Fit the rows of each label apart, with {option}, or give the formula a term for it."),
+    leads=True,
+)
 GROUP_SCATTER_DIFFERS = warning(
     "group-scatter-differs",
     "The scatter from one {level} to the next {is_label:if differs by}{is_label:unless changes with} {name}, about {ratio:.2g} "
     "times. The fit has one sd for them all, so its bands and factors are too small for some and too large for others.",
-    Wording.on_screen("Fit each {is_label:if kind}{is_label:unless part of the range} on its own, with {option}."),
+    Wording.on_screen(
+        "Fit {is_label:if the rows of each label}{is_label:unless each part of the range} apart, with {option}."
+    ),
     leads=True,
 )
 GROUPS_SCATTER_IN_PROPORTION = warning(

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_specimens
-from calib.phrasing import counted, listing, number, with_unit
+from calib.phrasing import counted, listing, number, row_list, with_unit
 from calib.report.blocks import Block, Bullets
 from calib.result import Result
 from calib.units import convert, convertible, is_unit, same_unit, split_amount
@@ -39,7 +39,10 @@ class Said:
     def _warning(self, notice: Notice, section: int) -> str:
         if (first := self._first(notice, section)) == section:
             return notice.worded("report")
-        words = re.split(r"\. | in rows? \d|, namely ", notice.wording.report)[0].rstrip(".").split(" ")
+        text = notice.wording.report
+        if len(notice.rows) > 3:
+            text = text.replace(row_list(notice.rows), counted(len(notice.rows), "row"))
+        words = re.split(r"\. |, namely ", text)[0].rstrip(".").split(" ")
         gist = " ".join(words[:GIST_WORDS]).rstrip(",:;") + " …" * (len(words) > GIST_WORDS)
         whose = "From the fit: " if notice.from_fit else f"{listing(notice.formulas, 4)}: " if notice.formulas else ""
         return f"{whose}{gist} (see section {first})."
@@ -54,7 +57,7 @@ class Said:
 
 
 def _together(notices: Sequence[Notice]) -> list[str]:
-    defaults = [x for x in notices if x.is_a(of_specimens.DEFAULT_VALUE)]
+    defaults = [x for x in notices if x.is_a(of_specimens.DEFAULT_VALUE) and not x.formulas]
     constants = [x for x in notices if x.is_a(of_specimens.SET_VALUE) and not x.facts["replaces_column"]]
     derived = [x for x in notices if x.is_a(of_specimens.DERIVED)]
     texts = [

@@ -174,3 +174,29 @@ def test_a_coefficient_at_which_the_curve_is_flat_still_yields_a_factor():
     assert fit.coefficients["s"].estimate == pytest.approx(0, abs=0.1)
     plain = calib.factor(data=member, fit=staged_fit(rows))
     assert calib.factor(data=member, fit=fit).value.estimate == pytest.approx(plain.value.estimate, rel=0.02)
+
+
+@pytest.mark.parametrize("options", [{"robust": True}, {"varying": "q"}])
+def test_heavy_tails_or_a_varying_coefficient_do_not_silence_the_checks(options):
+    def warned(rows):
+        start = {"k": 0.2, "q": 1}
+        return codes(calib.fit("width = k*(sigma_s/200)^q", rows, start=start, group=["lab", "beam"], **options))
+
+    assert "group-scatter-differs" in warned(beams_and_slabs(0.3))
+    assert "group-scatter-differs" not in warned(beams_and_slabs(0.08))
+
+
+@pytest.mark.parametrize(
+    ("change", "group"),
+    [
+        (lambda stress: 1.35, ["lab", "beam"]),
+        (lambda stress: 1.35, ["lab", "member", "beam"]),
+        (lambda stress: (stress / 220) ** 0.6, ["lab", "beam"]),
+    ],
+)
+def test_slabs_on_another_curve_than_beams_are_named(change, group):
+    rows = beams_and_slabs(0.08)
+    rows["width"] *= np.where(rows["member"] == "slab", change(rows["sigma_s"]), 1)
+    fit = calib.fit("width = k*(sigma_s/200)^q", rows, start={"k": 0.2, "q": 1}, group=group)
+    (warning,) = [x for x in fit.notices if x.code == "kinds-differ"]
+    assert warning.facts["column"] == "member"

@@ -298,3 +298,15 @@ def test_an_assumed_scatter_that_the_studys_own_tests_contradict_is_the_first_ca
     assert page.partition("What to distrust")[2].partition("<li>")[2].startswith("The factor assumes a bias of 0.7")
     assert "if its bias is 0.7 and its CoV 0.2" in page
     assert "assumption-contradicted" in [notice.code for notice in study.steps["factor-2"].notices]
+
+
+def test_a_limit_in_another_unit_is_shown_in_both():
+    member = calib.load(set={"b": 300, "h": 500, "c_s": 40, "bars": "3-20@50", "f_c": 30, "M": 100})
+    found = calib.factor("aci318-83.width", member, model_cov=0.2, limit="0.012 in")
+    assert "exceeds 0.3048 mm (0.012 in) is" in " ".join(found.findings())
+
+
+def test_a_sweep_tells_its_ends_and_its_turning_point():
+    # The parabola is 0 at x = 0, 4 at its top x = 2, and 3 at x = 3.
+    (finding,) = calib.sweep("y = x*(4 - x)", along={"x": (0, 3)}).findings()
+    assert finding.endswith("gives 0.0 at x = 0, 4.0 at 2 and 3.0 at 3.")

@@ -1,5 +1,6 @@
 """`calib.compare`: formulas held against the same measurements."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
@@ -31,6 +32,8 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.notices import Notice, of_comparisons, of_options, of_sections, of_specimens, option
 from calib.notices.wording import worded_option
+
+_OF_ONE_FORMULA = (of_sections.CRACKS_FORMING, of_sections.NO_RULE_FOR_TENSION, of_specimens.REQUIREMENT_UNMET)
 
 
 def compare(
@@ -197,9 +200,11 @@ def _of_the_samples(formulas: Sequence[Formula], samples: Sequence[Sample]) -> l
     """What holds of only some of the formulas is said once, with their names."""
     notices: list[Notice] = []
     concerned: dict[Notice, list[str]] = {}
+    defaults = {x for sample in samples for x in sample.notices if x.is_a(of_specimens.DEFAULT_VALUE)}
+    values = Counter(x.facts["name"] for x in defaults)
     for formula, sample in zip(formulas, samples, strict=True):
         for notice in sample.account:
-            if notice.is_a(of_sections.CRACKS_FORMING, of_sections.NO_RULE_FOR_TENSION, of_specimens.REQUIREMENT_UNMET):
+            if notice.is_a(*_OF_ONE_FORMULA) or (notice in defaults and values[notice.facts["name"]] > 1):
                 concerned.setdefault(notice, []).append(formula.id)
             else:
                 notices.append(notice)

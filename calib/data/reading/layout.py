@@ -181,11 +181,10 @@ def _own_columns(headers: list[Header], body: list[list[Any]]) -> tuple[list[int
 
 def _summary_label(row: list[Any]) -> bool:
     """In the first cell. After a series or a laboratory, only a word for a mean or an sd is beyond doubt."""
-    first, *others = [cell for cell in row if not is_blank(cell)] or [""]
-    labels = [
-        normalised(x).casefold() for x in itertools.takewhile(lambda x: not is_number(x), others) if isinstance(x, str)
-    ]
-    if any(map(_INNER_SUMMARY.fullmatch, labels)):
+    filled = (cell for cell in row if not is_blank(cell))
+    first = next(filled, "")
+    labels = itertools.takewhile(lambda x: not is_number(x), filled)
+    if any(isinstance(x, str) and _INNER_SUMMARY.fullmatch(normalised(x).casefold()) for x in labels):
         return True
     return isinstance(first, str) and len(first) < 60 and bool(_SUMMARY.fullmatch(normalised(first).casefold()))
 

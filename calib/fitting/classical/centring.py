@@ -27,14 +27,14 @@ def off_centre(solution: Solution) -> list[Notice]:
             name for name in model.formula.coefficients if name not in model.free and model.formula.scale_power(name)
         ]
         remedy = worded_option("free", [*model.free, *held[:1]])
-        return [of_fits.OFF_CENTRE(size=_size(model, shift), can_free=bool(held), option=remedy)]
+        return [of_fits.OFF_CENTRE(size=shift_in_words(model, shift), can_free=bool(held), option=remedy)]
     shifts = {
         x: _clear_shift(model, residuals, np.asarray(own.by_values == x), OFF_CENTRE_ALARM / len(own.labels))
         for x in own.labels
     }
     is_a_group = own.by in model.sample.grouping
     return [
-        of_fits.LABEL_OFF_CENTRE(column=own.by, label=label, size=_size(model, shift))
+        of_fits.LABEL_OFF_CENTRE(column=own.by, label=label, size=shift_in_words(model, shift))
         for label, shift in shifts.items()
         if shift is not None and not is_a_group
     ]
@@ -46,7 +46,7 @@ def off_at_zero_load(solution: Solution) -> list[Notice]:
     rows, residuals = model.sample.inputs["load_ratio"] < UNLOADED, model.residuals(solution.theta)
     shift = _clear_shift(model, residuals, rows, OFF_CENTRE_ALARM) if rows.any() else None
     is_notable = shift is not None and abs(shift) > NOTABLE_RATIO
-    return [of_fits.OFF_AT_ZERO_LOAD(size=_size(model, shift))] if shift and is_notable else []
+    return [of_fits.OFF_AT_ZERO_LOAD(size=shift_in_words(model, shift))] if shift and is_notable else []
 
 
 def _clear_shift(model: Model, residuals: Array, rows: Array, alarm: float) -> float | None:
@@ -61,7 +61,7 @@ def _clear_shift(model: Model, residuals: Array, rows: Array, alarm: float) -> f
     return shift if p_value < alarm or is_plain else None
 
 
-def _size(model: Model, shift: float) -> str:
+def shift_in_words(model: Model, shift: float) -> str:
     side = "above" if shift > 0 else "below"
     if not model.error.relative:
         return f"{with_unit(f'{abs(shift):.2g}', model.sample.measurand.unit)} {side}"

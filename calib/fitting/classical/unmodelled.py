@@ -12,6 +12,7 @@ from calib.data.specimens.independence import label_columns
 from calib.data.specimens.precision import on_steps
 from calib.data.specimens.sample import Sample
 from calib.fitting.checks import ALARM, size_scores
+from calib.fitting.classical.label_effects import label_effects
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.uneven_groups import uneven_groups
 from calib.notices import Notice, Wording, of_scatter
@@ -30,21 +31,21 @@ _STEPS = (5, 2.5, 2, 1)
 def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
     sample = solution.model.sample
     notices = _looks_rounded(solution) if sample.precision.resolution is None else []
-    if solution.model.varying:
-        return notices
     labels = _labels(sample, dataset)
-    return notices + _uneven_rows(solution, labels) + uneven_groups(solution, labels)
+    codes = {name: pd.factorize(texts)[0] for name, texts in labels.items()}
+    return [*notices, *label_effects(solution, labels), *_uneven_rows(solution, codes), *uneven_groups(solution, codes)]
 
 
 def _labels(sample: Sample, dataset: Dataset) -> dict[str, Array]:
-    """Codes for the rows, by column."""
-    labels = {column.name: codes for column, codes in label_columns(dataset, sample) if not column.is_numeric}
-    texts = {**sample.inputs, **dict(list(sample.grouping.items())[:1])}
-    if "member" in sample.used and (column := dataset.find("member")):
-        texts[column.name] = column.texts[among(dataset.rows, sample.rows)].astype(object)
+    """Each row's, by column."""
+    columns = [column for column, _ in label_columns(dataset, sample) if not column.is_numeric]
+    if "member" in sample.used and (member := dataset.find("member")):
+        columns.append(member)
+    labels = {column.name: column.texts[among(dataset.rows, sample.rows)].astype(object) for column in columns}
+    labels |= {**sample.inputs, **sample.grouping}
     if sample.precision.by and sample.precision.by_values is not None:
-        texts[sample.precision.by] = sample.precision.by_values
-    return labels | {name: pd.factorize(x)[0] for name, x in texts.items() if x.dtype == object}
+        labels[sample.precision.by] = sample.precision.by_values
+    return {name: texts for name, texts in labels.items() if texts.dtype == object}
 
 
 def _uneven_rows(solution: Solution, labels: dict[str, Array]) -> list[Notice]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.assess.reliability.factor_result import Factor
-from calib.notices import Notice, of_comparisons, of_fits, of_options, of_predictions, of_specimens
+from calib.notices import Notice, of_comparisons, of_fits, of_options, of_predictions, of_scatter, of_specimens
 from calib.phrasing import counted, listing, row_list
 from calib.report.blocks import Bullets
 from calib.report.view import Section
@@ -22,6 +22,8 @@ _DECISIVE = (
     of_fits.LABEL_OFF_CENTRE,
     of_fits.STRAY_GROUP,
     of_fits.RE_ESTIMATE_DIFFERS,
+    of_scatter.KINDS_DIFFER,
+    of_scatter.GROUP_SCATTER_DIFFERS,
     of_comparisons.SUBSETS_DIFFER,
     of_specimens.UNDECLARED_GROUPS,
     of_specimens.GROUPS_MATTER,

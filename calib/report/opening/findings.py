@@ -7,7 +7,7 @@ from calib.assess.reliability.code_calibration import CodeCalibration
 from calib.assess.reliability.factor_result import Factor
 from calib.fitting.result import Fit
 from calib.notices import of_predictions
-from calib.phrasing import listing, number, percent, with_unit
+from calib.phrasing import listing, percent
 from calib.report.blocks import Bullets
 from calib.report.opening.standing import on_its_rows, standing, tied_with, verdicts_of
 from calib.report.reader_words import with_full_names
@@ -39,8 +39,7 @@ def _proposal(result: Factor | CodeCalibration, comparisons: dict[int, Compariso
 def _at_limit(result: Factor | CodeCalibration) -> str:
     if not (result.limit and result.at_limit):
         return ""
-    limit = with_unit(number(result.limit.value), result.subject.measurand.unit)
-    return f" For the limit of {limit} it is {percent(result.at_limit.estimate)}."
+    return f" For the limit of {result.limit} it is {percent(result.at_limit.estimate)}."
 
 
 def _outcome(section: Section, is_one_of_few: bool) -> str:

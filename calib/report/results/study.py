@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from calib.fitting.estimate import Estimate
+from calib.phrasing import MISSING
 from calib.report.table import Table, wrapped
 from calib.report.view import Section, View
 from calib.result import SYNTHETIC_STAMP
@@ -47,15 +48,18 @@ def _difference(benchmark: Benchmark) -> float:
     return _ours(benchmark).estimate / benchmark.published - 1 if benchmark.published else math.nan
 
 
+def _in_percent(difference: float) -> str:
+    if not math.isfinite(difference):
+        return MISSING
+    return f"{100 * difference:+.0f} %" if round(100 * difference) else "0 %"
+
+
 def _beside(benchmarks: Sequence[Benchmark]) -> list[Table]:
     rows = []
     for benchmark in benchmarks:
         ours = _ours(benchmark)
         shown = f"{ours.estimate:.4g}" if math.isnan(ours.lower) else ours.brief()
-        difference = round(100 * _difference(benchmark), 0)
-        rows.append(
-            [benchmark.label, f"{benchmark.published:g}", shown, f"{difference:+.0f} %" if difference else "0 %"]
-        )
+        rows.append([benchmark.label, f"{benchmark.published:g}", shown, _in_percent(_difference(benchmark))])
     caption = "Published values beside ours, with 95 % intervals where we have them"
     return [Table(caption, ["", "published", "ours", "difference"], rows)] if rows else []
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from calib.arrays import Array
 from calib.assess.sweep import Curves
-from calib.phrasing import interval, labelled, number, with_unit
+from calib.phrasing import labelled, listing, number, significant, with_unit
 from calib.report.canvas import Drawing, lines, panels, shortened
 from calib.report.table import Table
 from calib.report.view import View
@@ -16,31 +16,45 @@ def title(result: Curves) -> str:
     return f"Formulas along {result.name}"
 
 
-def findings(result: Curves) -> list[str]:
-    def span(values: Array) -> str:
-        known = values[np.isfinite(values)]
-        return (
-            "nothing finite"
-            if not len(known)
-            else number(known[0])
-            if not np.ptp(known)
-            else interval(known.min(), known.max())
-        )
+def _cleaned(values: Array) -> Array:
+    """What is zero but for rounding error reads as zero."""
+    return np.where(np.abs(values) < 1e-12 * np.abs(values[np.isfinite(values)]).max(initial=0), 0, values)
 
+
+def _course(result: Curves, values: Array, unit: str | None) -> str:
+    """Its values at both ends, and where it goes beyond them."""
+    known = np.isfinite(values)
+    if not known.any():
+        return "nothing finite"
+    values, places = _cleaned(values[known]), result.values[known]
+    if not np.ptp(values):
+        return f"{with_unit(number(values[0]), unit)} throughout"
+    turns = [
+        index for index in (int(values.argmin()), int(values.argmax())) if values[index] not in (values[0], values[-1])
+    ]
+    shown = [
+        f"{with_unit(number(values[index], np.ptp(values) / 4), unit)} at {significant(places[index], 3)}"
+        for index in sorted([0, *turns, len(values) - 1])
+    ]
+    return listing([shown[0].replace(" at ", f" at {result.name} = "), *shown[1:-1], with_unit(shown[-1], result.unit)])
+
+
+def findings(result: Curves) -> list[str]:
     if result.differences:
         return [
-            f"{id} differs from {other} by {span(100 * shares)} %."
+            f"{id} differs from {other} by {_course(result, 100 * shares, '%')}."
             for id, (other, shares) in result.differences.items()
         ]
     return [
-        f"{id} gives {with_unit(span(values), result.formulas[id].output.unit)}."
+        f"{id} gives {_course(result, values, result.formulas[id].output.unit)}."
         for id, values in result.curves.items()
     ]
 
 
 def tables(result: Curves) -> list[Table]:
     rows = [
-        [id, x.output.unit or "", *map(number, result.curves[id][::TABULATED])] for id, x in result.formulas.items()
+        [id, x.output.unit or "", *map(number, _cleaned(result.curves[id])[::TABULATED])]
+        for id, x in result.formulas.items()
     ]
     columns = ["formula", "unit", *map(number, result.values[::TABULATED])]
     return [Table(f"Values at {labelled(result.name, result.unit)}", columns, rows)]

@@ -1,11 +1,8 @@
 """The fitted formula typeset, and the proposal that a code could print."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,13 +11,9 @@ from calib.formulas.description import FormulaSheet
 from calib.formulas.formula import Formula
 from calib.notices import of_fits
 from calib.phrasing import labelled, listing
-from calib.report.view import Equations, Paragraph
-
-if TYPE_CHECKING:
-    pass
-
 from calib.report.reader_words import symbol_of
 from calib.report.results import formula as formula_sheet
+from calib.report.view import Equations, Paragraph
 
 
 def equations(fit: Fit) -> list[Equations | Paragraph]:

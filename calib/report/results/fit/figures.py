@@ -17,15 +17,12 @@ from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.estimation import for_forecasts
 from calib.fitting.result import Fit
 from calib.formulas.declaration import Curve
-from calib.phrasing import labelled, listing, significant
+from calib.phrasing import labelled, listing, significant, with_unit
 from calib.report.canvas import ACCENT, BAND, INK, WIDE_BAND, WIDTH, Drawing, panels, points
 from calib.report.plots import MOST_GROUPS, agreement_panel, strip
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-
-from calib.phrasing import with_unit
 
 MOST_REPLICATED_ROWS = 2000
 

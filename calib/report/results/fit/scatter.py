@@ -45,7 +45,7 @@ def scatter_findings(fit: Fit) -> list[str]:
             f"{_size(fit, fit.scatter[name].estimate)} for {label}"
             for name, label in zip(model.scatter.own_names, own.labels, strict=True)
         ]
-        findings.append(f"A row's own sd differs by {own.by}: {listing(sds)}.")
+        findings.append(f"A row's own sd differs by {own.by}: {listing(sds, len(sds))}.")
     findings += [
         f"{name} differs by {model.sample.group_column} with an sd of {sd}." for name, sd in fit.varying.items()
     ]

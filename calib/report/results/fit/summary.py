@@ -1,9 +1,6 @@
 """A fit in sentences and tables."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -16,16 +13,12 @@ from calib.fitting.estimation import for_forecasts
 from calib.fitting.result import Fit
 from calib.fitting.scatter.variances import GROUP_SIGMA, SIGMA
 from calib.formulas.expression.evaluation import evaluate
+from calib.formulas.expression.parsing import parse
 from calib.phrasing import counted, labelled, listing, number, percent, significant, with_unit
+from calib.report.results.fit.figures import axis_label, can_forecast
 from calib.report.results.fit.scatter import scatter_findings, scatter_legend
 from calib.report.table import Table
 from calib.report.view import grouping, unsafe_side
-
-if TYPE_CHECKING:
-    pass
-
-from calib.formulas.expression.parsing import parse
-from calib.report.results.fit.figures import axis_label, can_forecast
 
 NOT_CONVERGED = "DID NOT CONVERGE: do not use these numbers. The warnings say why."
 _METHODS = {

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 
 from calib.assess.reliability.code_calibration import CodeCalibration
-from calib.phrasing import counted, labelled, listing, number, percent, percent_with_interval, with_unit
+from calib.phrasing import counted, labelled, listing, number, percent, percent_with_interval
 from calib.report.canvas import ACCENT, Drawing, panels, points
 from calib.report.results.reliability.factor import applied_to, event, largest_share, shares_table
 from calib.report.table import Table
@@ -50,7 +50,7 @@ def findings(result: CodeCalibration) -> list[str]:
         )
     if result.limit and (tail := result.at_limit):
         findings.append(
-            f"On average, {event(result)} {with_unit(number(result.limit.value), measurand.unit)} with a probability of "
+            f"On average, {event(result)} {result.limit} with a probability of "
             f"{percent_with_interval(tail.estimate, tail.lower, tail.upper)}."
         )
     return [*findings, largest_share(result), f"The formula's value refers to {measurand}.{unsafe_side(measurand)}"]
@@ -73,7 +73,7 @@ def tables(result: CodeCalibration) -> list[Table]:
         "reliability index": [number(index, 0.1) for index in result.indices],
     }
     if result.limit and result.probabilities_at_limit is not None:
-        cells[f"probability at {number(result.limit.value)}"] = list(map(percent, result.probabilities_at_limit))
+        cells[f"probability at {result.limit}"] = list(map(percent, result.probabilities_at_limit))
     rows = list(zip(*cells.values(), strict=True))
     return [
         Table(

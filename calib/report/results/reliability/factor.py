@@ -89,7 +89,7 @@ def findings(result: Factor) -> list[str]:
     if result.limit and (tail := result.at_limit):
         error = f" Its Monte Carlo error is {percent(tail.se)}." if tail.se > 0 else ""
         findings.append(
-            f"The probability that {event(result)} {with_unit(number(result.limit.value), unit)} is "
+            f"The probability that {event(result)} {result.limit} is "
             f"{percent_with_interval(tail.estimate, tail.lower, tail.upper)}, a reliability index of "
             f"{number(result.reliability_index, 0.1)}.{error}"
         )

@@ -31,7 +31,9 @@ def findings(result: Prediction) -> list[str]:
         return ["By this formula there is no crack."]
     if np.isnan(values).all():
         return [f"{name} is undetermined."]
-    if len(members) > 1:
+    if len(members) > 1 and np.allclose(values, values[0], rtol=1e-9, atol=0):
+        findings = [f"{name} is {with_unit(number(values[0]), result.subject.measurand.unit)} for every member."]
+    elif len(members) > 1:
         findings = [
             f"{name} ranges from {with_unit(interval(np.nanmin(values), np.nanmax(values)), result.subject.measurand.unit)}."
         ]
@@ -71,10 +73,7 @@ def _sides(limit: Limit) -> list[Limit]:
 def _worst_probability(result: Prediction, limit: Limit) -> str:
     probabilities, members = result.columns[unsafe_column(limit.measurand)], result.subject.members
     worst = int(np.nanargmax(probabilities))
-    sentence = (
-        f"A new member {passes(limit.measurand)} {with_unit(number(limit.value), limit.measurand.unit)} "
-        f"with a probability of {percent(probabilities[worst])}"
-    )
+    sentence = f"A new member {passes(limit.measurand)} {limit} with a probability of {percent(probabilities[worst])}"
     if (error := result.columns["monte_carlo_error"][worst]) > 0:
         sentence += f" (Monte Carlo error {percent(error)})"
     if len(members) > 1:
