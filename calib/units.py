@@ -42,6 +42,7 @@ _SPELLINGS = {
     "minute": "min",
     "second": "s sec",
     "week": "week weeks",
+    "month": "month months",
     "year": "year years yr",
     "degree_Celsius": "°C degC C",
     "degree_Fahrenheit": "°F degF",

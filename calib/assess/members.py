@@ -10,6 +10,7 @@ from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
+from calib.data.specimens.doubts.member_state import kinds_of
 from calib.data.specimens.measurements import with_side
 from calib.data.specimens.precision import of_members
 from calib.data.specimens.preparation import prepare_members
@@ -24,7 +25,8 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.measurand import Limit, Measurand
-from calib.notices import Notice, of_options, of_predictions, option
+from calib.notices import Notice, of_options, of_predictions, of_sections, of_specimens, option
+from calib.notices.wording import worded_option
 from calib.phrasing import interval, number, with_unit
 from calib.result import Provenance, Result
 
@@ -65,7 +67,10 @@ class Subject:
 
 def inherited(result: Result) -> list[Notice]:
     """What a result made from this one must repeat."""
-    return [notice.inherited() for notice in result.notices_of("warning", "assumed")]
+    return [
+        (of_predictions.SET_IN_THE_FIT(**x.facts) if x.is_a(of_specimens.SET_VALUE) else x).inherited()
+        for x in result.notices_of("warning", "assumed")
+    ]
 
 
 def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
@@ -104,7 +109,7 @@ def members_for(formula: Formula, dataset: Dataset, fit: Fit | None, group: Know
         return prepare_members(formula, dataset)
     members = prepare_members(formula, dataset, fit.model.sample, fit.fixed)
     members = of_members(fit.model.sample.precision, members, dataset, group.labels if group else {})
-    return members.noting(*extrapolations(fit.model.sample, members))
+    return members.noting(*extrapolations(fit.model.sample, members), *_unlike_the_fitted(fit, members))
 
 
 def subject(
@@ -187,6 +192,20 @@ def extrapolations(fitted: Sample, members: Sample, ignored: Collection[str] = (
             notices.append(
                 of_predictions.EXTRAPOLATED(members.rows[beyond], name=name, span=span, several=len(members) > 1)
             )
+    return notices
+
+
+def _unlike_the_fitted(fit: Fit, members: Sample) -> list[Notice]:
+    """In what acts through the section. The formula's own inputs are held against their fitted range."""
+    notices, seen, asked = [], kinds_of(fit.notices), kinds_of(members.notices)
+    if seen and asked - seen:
+        plurals = [[f"{kind}s" for kind in sorted(kinds)] for kinds in (seen, asked - seen)]
+        notices.append(of_predictions.OTHER_KIND(fitted=plurals[0], asked=plurals[1]))
+    given = [name for x in fit.notices if x.is_a(of_sections.SECTION_TAKES) for name in x.facts["names"]]
+    if lost := [name for name in given if name in members.defaulted and (name != "N" or asked != {"tie"})]:
+        notices.append(
+            of_predictions.GIVEN_TO_THE_FIT_ONLY(names=lost, option=worded_option("set", "VALUE", of=lost[0]))
+        )
     return notices
 
 

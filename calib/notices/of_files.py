@@ -47,7 +47,7 @@ REMARK_NOT_READ = warning(
 CONDITION_IN_REMARK = warning(
     "condition-in-remark",
     "The file says '{remark}' outside its columns. That is not read, though it may bear on the answer.",
-    "Give it as a column, such as bar_type, load_type, width_level or member.",
+    "If it does, correct the values, or give it as a column such as bar_type, load_type, width_level or member.",
     leads=True,
 )
 UNIT_AMONG_ROWS = warning(

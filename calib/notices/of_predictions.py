@@ -10,6 +10,19 @@ LIKE_FITTED_ROWS = note(
 MEDIAN_MEMBER = note(
     "median-member", "No member was given, so each input is at its median over the fitted rows: {values:list 30}."
 )
+SET_IN_THE_FIT = assumed("set-in-the-fit", "{name} = {value} was set for its own rows.")
+OTHER_KIND = warning(
+    "other-kind",
+    "The fit was made on {fitted:list}, so it is extrapolated to {asked:list}.",
+    "Check member.",
+    leads=True,
+)
+GIVEN_TO_THE_FIT_ONLY = warning(
+    "given-to-the-fit-only",
+    "The fit's data gave {names:list}, and these members do not. Nothing is carried over from the fit, so they have none.",
+    Wording.on_screen("If that is not meant, pass {option}."),
+    leads=True,
+)
 EXTRAPOLATED = warning(
     "extrapolated",
     "{name} lies outside the fitted data ({span}){several:if  in {rows}}: the bands do not cover that risk.",

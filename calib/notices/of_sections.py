@@ -17,6 +17,19 @@ MAY_BE_TIE = warning(
     "To settle it, give member as tie or beam.",
     leads=True,
 )
+TOP_STEEL_OF_TIE = warning(
+    "top-steel-of-tie",
+    "A tie's A_s is taken as all its steel, so A_sc is not counted in {rows}.",
+    "Give the sum of both as A_s, or give the bars.",
+    leads=True,
+)
+STEEL_BUILT_IN = warning(
+    "steel-built-in",
+    "The formula's constants hold the modulus of steel, so its width does not allow for the other E_s of {rows}.",
+    leads=True,
+)
+MEMBER_KINDS = note("member-kinds", "The rules for {plurals:list} are used.")
+SECTION_TAKES = note("section-takes", "The section is solved with the given {names:list}.")
 TIE_WITH_MOMENT = assumed(
     "tie-with-moment", "The tie in {rows} has a moment too, so it is solved as a beam under tension, at its soffit."
 )
@@ -67,6 +80,12 @@ MORE_BARS = warning(
     leads=True,
 )
 
+COUNT_DISAGREES = warning(
+    "count-disagrees",
+    "In {rows}, n_bars bars of the size phi do not make up A_s: in the first, {implied:number} against {given:number} mm2. Each "
+    "is used as given.",
+    "Count the tension bars of all layers.",
+)
 AREA_DISAGREES = warning(
     "area-disagrees",
     "In {rows}, phi at the pitch e_0 gives {implied:number} mm2 on the strip, but an A_s of {given:number} mm2 is used.",

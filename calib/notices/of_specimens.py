@@ -137,6 +137,7 @@ COLUMN_OVERRULED = warning(
     "The column '{column}' differs from row to row, but is not used: every row has {name} = {value}.",
     Wording.on_screen("To fill only its gaps, type the value into them."),
 )
+RATIO_TAKEN_AS = assumed("ratio-taken-as", "The mean and CoV are of measured/calculated, and not of its inverse.")
 HELD_BY_VARIANT = assumed("held-by-variant", "{name} = {value} in {formula}, whatever the data says.")
 INPUT_ALSO_FORCE = warning(
     "input-also-force",
@@ -196,6 +197,12 @@ UNIT_NOT_DECLARED = warning(
     "Declare the unit.",
     leads=True,
 )
+PERCENT_AS_FRACTIONS = warning(
+    "percent-as-fractions",
+    "{formula} takes {name} as a fraction, but its values reach {largest:number}, as a steel ratio in percent would.",
+    "If they are percentages, state the unit %.",
+    leads=True,
+)
 FRACTIONS_AS_PERCENT = warning(
     "fractions-as-percent",
     "{name} states no unit, so it is taken in %, as {formula} declares. Its values are small enough to be fractions.",
@@ -213,6 +220,11 @@ DEGREES_AS_RADIANS = warning(
     "In {formula}, {function} takes radians, but {name} is in degrees.",
     "Write {function}({name}*pi/180).",
     leads=True,
+)
+FIT_WITHOUT_UNIT = assumed(
+    "fit-without-unit",
+    "The fit's data states no unit for {name}, and is taken to be in {unit}.",
+    "If not, refit with its unit.",
 )
 UNIT_OF_FIT = warning(
     "unit-of-fit",

@@ -146,3 +146,55 @@ def test_a_factor_names_the_conversion_that_it_comes_on_top_of():
     fit = calib.fit("width = k*sigma_s", calib.load(rows, set={"max_over_mean": 1.5}), start={"k": 0.001})
     factor = calib.factor(data=calib.load(set={"sigma_s": 200, "max_over_mean": 1.5}), fit=fit)
     assert "after its conversion to the largest crack width (times 1.5)" in factor.findings()[0]
+
+
+PRISM = {"b": 200, "h": 200, "c_s": 30, "bars": "2-16@38; 2-16@162", "f_c": 38}
+
+
+@pytest.mark.parametrize(
+    ("given", "code"),
+    [({"member": "tie"}, "other-kind"), ({"creep": 2}, "given-to-the-fit-only"), ({"N": 50}, "given-to-the-fit-only")],
+)
+def test_what_only_the_fit_was_given_is_warned_of(given, code):
+    rows = pd.DataFrame({"sigma_s": [200, 240, 280, 320, 360], "width_max": [0.2, 0.27, 0.29, 0.36, 0.38]})
+    calib.fit("mc2010.width", calib.load(rows, set=PRISM | given)).save("saved")
+
+    def codes(**more):
+        return [
+            x.code for x in calib.predict(data=calib.load(set=PRISM | {"sigma_s": 280} | more), fit="saved").notices
+        ]
+
+    assert code in codes() and code not in codes(**given)
+
+
+TIE = "--set member=tie --set b=200 --set h=200 --set d=162 --set phi=16 --set c_b=30 --set e_0=124 --set f_c=38 --set N=180"
+
+
+@pytest.mark.parametrize(
+    ("line", "table", "code"),
+    [
+        (f"ec2-2004.width {TIE}", "A_s,A_sc,d_sc\n402,402,38", "top-steel-of-tie"),
+        (f"ec2-2004.width {TIE}", "A_s,n_bars\n804,2", "count-disagrees"),
+        (f"aci318-83.width {SECTION}", "M,E_s [GPa]\n100,50", "steel-built-in"),
+        ("ohno-arakawa.cracking", "b,d,f_c,shear_span,N [kN]\n300,340,36,800,-180", "condition-ignored"),
+        ("shear-crack.residual", "b,d,p_w,l_wv,Q_crack,Q,Q_long\n300,340,0.006,320,100,150,200", "requirement-unmet"),
+    ],
+)
+def test_a_column_that_the_formula_cannot_honour_is_a_warning(run, write, line, table, code):
+    assert run(f"predict {line} {write('a.csv', table)} --json").warned(code)
+
+
+def test_a_ratio_of_steel_in_percent_under_a_declared_fraction(write):
+    path = write(
+        "own.toml",
+        'version = 1\nid = "own"\nexpression = "rho"\noutput = { name = "y", unit = "" }\ninputs = { rho = { unit = "" } }',
+    )
+    for rho, expected in ((1.2, ["percent-as-fractions"]), (0.012, []), ("1.2 %", [])):
+        assert [x.code for x in calib.predict(path, calib.load(set={"rho": rho})).notices_of("warning")] == expected
+
+
+def test_a_converted_answer_of_a_typed_formula_keeps_its_unit():
+    rows = pd.DataFrame({"sigma_s": [150, 200, 250, 300], "width_max [in]": [0.008, 0.012, 0.014, 0.018]})
+    fit = calib.fit("width = k*sigma_s", calib.load(rows, set={"max_over_mean": 1.5}), start={"k": 1e-4})
+    found = calib.predict(data=calib.load(set={"sigma_s": 200, "max_over_mean": 1.5}), fit=fit, limit="0.254 mm")
+    assert found.limit.value == pytest.approx(0.01)

@@ -180,3 +180,20 @@ def test_sub_headings_in_a_row_of_units_name_their_columns(run, write, names):
     assert fit.coefficients["k"].estimate == pytest.approx(0.001)
     write("b.csv", text.replace("mean,max", "calc,test"))
     run("fit 'width = k*sigma_s' b.csv --start k=1").refused("width")
+
+
+@pytest.mark.parametrize(
+    "ratio", ["w_cal/w_exp", "Vcal/Vtest", "Predicted-to-experimental", "Theoretical/experimental"]
+)
+def test_an_inverted_summary_in_a_title_or_a_cell(run, write, ratio):
+    write("a.csv", f"Statistics of {ratio}\nformula,n,mean,cov\nec2-2004.width,80,1.25,0.25\n")
+    write("b.csv", f"formula,ratio,n,mean,cov\nec2-2004.width,{ratio},80,1.25,0.25\n")
+    write("c.csv", "formula,ratio,n,mean,cov\nec2-2004.width,w_exp/w_cal,80,1.25,0.25\n")
+    assert run("compare a.csv --json").warned("ratio-inverted") and run("compare b.csv --json").warned("ratio-inverted")
+    assert {"ratio-inverted", "ratio-taken-as"} & run("compare c.csv --json").codes == {"ratio-taken-as"}
+
+
+@pytest.mark.parametrize("remark", ["* gauge out of range", "Note: the cover is to the centre of the bar."])
+def test_a_footnote_that_may_change_a_value_is_a_warning(run, write, remark):
+    write("a.csv", f"specimen,f_c,f_t\nA,20,2.2\nB,30,2.9*\nC,40,3.1\n{remark}\n")
+    assert remark in run(f"{ROOT} a.csv --json").warned("condition-in-remark")["text"]

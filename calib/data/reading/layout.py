@@ -56,13 +56,16 @@ _PLAIN_SUMMARIES = (
 # No number that can be used, but no header either: 25±2, ~30.
 _LOOSE_NUMBER = re.compile(r"[\d.,]+ ?(?:±|\+/?-) ?[\d.,]+|(?:[~≈]|ca\.) ?[\d.,]+")
 _RANGE = re.compile(r"[\d.,]+ ?(?:[-–~〜]|to) ?[\d.,]+")
-_INVERTED_RATIO = re.compile(r"(?i)(?:calc|pred|計算)\w*\.? ?(?:/|to|over) ?(?:meas|test|exp|obs|実験)")
+INVERTED_RATIO = re.compile(
+    r"(?i)(?:cal|pre|theo|model|code|計算)[\w.]*[ -]?(?:/|÷|to|over)[ -]?\w{0,2}[_,]?(?:meas|test|exp|obs|実験)"
+)
 _ANY_UNIT = re.compile(
     r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
 )
 _CONDITION = re.compile(
     r"soffit|bottom face|(?:plain|smooth|round) bars?|sustained|long.term|repeated|cyclic"
-    r"|\b(?:slabs|ties|[bcg]?frp)\b|底面|丸鋼|持続|長期|繰り?返",
+    r"|\b(?:slabs|ties|[bcg]?frp)\b|底面|丸鋼|持続|長期|繰り?返"
+    r"|\bcover\b.*\b(?:cent(?:re|er|roid)|ax[ie]s|stirrups?|links?)\b|\b(?:lower|upper) bounds?\b|\bcubes?\b|^[*†‡※]",
     re.IGNORECASE,
 )
 _UNIT_NOTICE = re.compile(
@@ -255,7 +258,7 @@ def _unread_remarks(
         for cell in grid.rows[number]
         if " " in cell_text(cell) or "/" in cell_text(cell)
     ]
-    if remark := next(filter(_INVERTED_RATIO.search, remarks), None):
+    if remark := next(filter(INVERTED_RATIO.search, remarks), None):
         yield of_files.RATIO_INVERTED(remark=remark[:80])
     if remark := next((x for x in remarks if _CONDITION.search(x) or _SIGN_RULE.search(x)), None):
         yield of_files.CONDITION_IN_REMARK(remark=remark[:80])

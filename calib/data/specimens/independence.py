@@ -19,7 +19,9 @@ GROUP_ALARM = 0.01
 
 def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
     """The sample with a grouping that can be estimated, and warnings about rows that may not be independent."""
-    sample = sample.noting(*repeated_rows(dataset, sample.rows))
+    # Yes-or-no records are often alike without being copies.
+    if not np.isin(sample.response, (0, 1)).all():
+        sample = sample.noting(*repeated_rows(dataset, sample.rows))
     if group_columns(group) != (NO_GROUP,):
         _require_outermost_first(sample)
         sample = _without_idle_levels(sample).noting(*_undeclared_groups(dataset, sample))

@@ -238,6 +238,7 @@ def _as_it_stands(
     if stated and name in fitted_units and stated != fitted:
         values = _as_fitted(name, values, stated, fitted)
         if fitted is None:
+            resolver.notices.append(of_specimens.FIT_WITHOUT_UNIT(name=name, unit=GLOSSARY[name].unit or "fractions"))
             return values, GLOSSARY[name].unit
         if fitted and has_offset(stated, fitted) and name not in GLOSSARY:
             zero = convert(0.0, stated, fitted)

@@ -149,7 +149,7 @@ class Sample:
     @property
     def refers_to(self) -> Measurand:
         """What was measured, or is asked for."""
-        return self.conversion.to if self.conversion else self.measurand
+        return replace(self.conversion.to, unit=self.measurand.unit) if self.conversion else self.measurand
 
     @property
     def factors(self) -> Array:

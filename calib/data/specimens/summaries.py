@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib.data.dataset import Dataset
+from calib.data.reading.layout import INVERTED_RATIO
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, unknown
 from calib.measurand import Measurand
-from calib.notices import Notice, of_options, of_specimens
+from calib.notices import Notice, of_files, of_options, of_specimens
 
 OVERALL = "all"
 _TOTALS = (OVERALL, "total", "overall", "combined", "pooled", "全体", "合計")
@@ -87,6 +88,11 @@ def overall(dataset: Dataset, formula_id: str) -> Summary:
 
 def summary_doubts(dataset: Dataset, used: Sequence[Summary]) -> list[Notice]:
     notices = [of_specimens.SUBSETS_POOLED(subsets=x.pooled_from) for x in used if x.pooled_from]
+    texts = (text for x in dataset.columns for text in (x.header, *(() if x.is_numeric else x.texts)))
+    if remark := next(filter(INVERTED_RATIO.search, texts), None):
+        notices.append(of_files.RATIO_INVERTED(remark=remark[:80]))
+    elif dataset.metadata.kind != "summary":
+        notices.append(of_specimens.RATIO_TAKEN_AS())
     # The ratios are taken as they stand, so a column that asks for a conversion cannot have one.
     idle = [name for name in ("width_level", "soffit_ratio", "max_over_mean") if dataset.find(name)]
     return [*notices, of_options.VALUES_UNUSED(names=idle)] if idle else notices

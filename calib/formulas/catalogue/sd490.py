@@ -210,7 +210,7 @@ FORMULAS = [
         equation="13 and 16",
         output=output("width_residual", statistic="maximum"),
         remarks=_ONE_CRACK,
-        requirements=_elastic("abs(Q)"),
+        requirements=_elastic("abs(Q)") | {"Q_long <= abs(Q)": "The force must fall from Q to Q_long."},
     ),
     _OPENING.formula(
         "shear-crack.loop",

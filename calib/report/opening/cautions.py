@@ -14,6 +14,8 @@ from calib.report.view import Section
 _DECISIVE = (
     of_predictions.ASSUMPTION_CONTRADICTED,
     of_predictions.EXTRAPOLATED,
+    of_predictions.OTHER_KIND,
+    of_predictions.GIVEN_TO_THE_FIT_ONLY,
     of_predictions.FAR_TAIL,
     of_predictions.UNSTEADY_FACTOR,
     of_predictions.FEW_DRAWS_DECIDE,

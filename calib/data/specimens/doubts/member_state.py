@@ -1,6 +1,7 @@
 """Whether a member is in the state that a formula is for: cracked, stabilised, elastic and in bending."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, of_sections
+from calib.notices import Notice, of_sections, of_specimens
 from calib.notices.notice import Kind
 from calib.notices.wording import worded_option
 from calib.units import convertible, is_unit
@@ -46,13 +47,57 @@ def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> li
     if takes_stress or (np.isnan(sample.response).all() and aside.available("sigma_s")):
         stabilised_only = "flexure" in covers and not ("forming" in covers and takes_stress)
         found += _under_load(resolver, aside, stabilised_only)
+    found.append((of_sections.TOP_STEEL_OF_TIE, _has_uncounted_steel(aside), {}))
+    if (
+        is_catalogued(formula)
+        and takes_stress
+        and "E_s" not in formula.inputs
+        and formula.output.name.startswith("width")
+    ):
+        found.append(
+            (of_sections.STEEL_BUILT_IN, np.abs(given_quietly(aside, "E_s") / GLOSSARY["E_s"].default - 1) > 0.15, {})
+        )
     kept = among(resolver.dataset.rows, sample.rows)
     notices = [
         kind(resolver.dataset.rows[where & kept], **facts) for kind, where, facts in found if (where & kept).any()
     ]
     if "creep" in resolver.used and "load_type" in resolver.defaulted and (resolver.stated("creep") > 0).any():
         notices.append(of_sections.CREEP_WITH_SHORT_LOAD())
+    notices += _kinds(resolver, kept) + _loads(resolver, kept)
     return notices + _columns_passed_over(resolver) + _conditions_passed_over(resolver)
+
+
+def _kinds(resolver: Resolver, kept: Array) -> list[Notice]:
+    """A fit keeps these notices, and so knows later what it was made on."""
+    members = resolver.aside().members
+    kinds = sorted(set(np.where(members.tie, "tie", np.where(members.slab, "slab", "beam"))[kept].tolist()))
+    if kinds == ["beam"] and not resolver.states("member"):
+        return [of_specimens.DEFAULT_VALUE(name="member", value="beam")]
+    return [of_sections.MEMBER_KINDS(kinds=kinds, plurals=[f"{kind}s" for kind in kinds])]
+
+
+def _loads(resolver: Resolver, kept: Array) -> list[Notice]:
+    """Likewise."""
+    aside = resolver.aside()
+    # A tie is nothing without its force.
+    rows = {"N": kept & ~aside.members.tie, "creep": kept}
+    names = [x for x in rows if x in resolver.used and np.nan_to_num(given_quietly(aside, x))[rows[x]].any()]
+    return [of_sections.SECTION_TAKES(names=names)] if names else []
+
+
+def kinds_of(notices: Iterable[Notice]) -> set[str]:
+    """Empty where they made no difference, or were not recorded."""
+    for notice in notices:
+        if notice.is_a(of_sections.MEMBER_KINDS):
+            return set(notice.facts["kinds"])
+        if notice.is_a(of_specimens.DEFAULT_VALUE) and notice.facts["name"] == "member":
+            return {"beam"}
+    return set()
+
+
+def _has_uncounted_steel(aside: Resolver) -> Array:
+    has_bars = aside.texts("bars") != "" if aside.members.has_bars else np.zeros(len(aside.dataset), bool)
+    return aside.members.tie & ~has_bars & (given_quietly(aside, "A_sc") > 0)
 
 
 def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:

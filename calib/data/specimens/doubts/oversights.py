@@ -98,9 +98,13 @@ def _named_as_terms(formula: Formula, unread: list[Column]) -> list[Notice]:
 
 def _ignored_conditions(formula: Formula, resolver: Resolver, unread: list[Column], rows: Array) -> list[Notice]:
     given, notices = {column.quantity for column in unread} | resolver.dataset.mapped.keys(), []
-    for name in sorted(_conditions(formula.output.name) & given - resolver.used - formula.inputs.keys()):
+    is_of_shear = is_catalogued(formula) and any(
+        name.startswith("Q") for name in (*formula.inputs, formula.output.name)
+    )
+    axial = {"N", "sigma_0"} if is_of_shear and "sigma_0" not in formula.inputs else set()
+    for name in sorted((_conditions(formula.output.name) | axial) & given - resolver.used - formula.inputs.keys()):
         if len(unusual := rows[among(rows, _unusual_rows(resolver.dataset, GLOSSARY[name]))]):
-            usual = with_unit(str(GLOSSARY[name].default), GLOSSARY[name].unit)
+            usual = with_unit(str(GLOSSARY[name].default or 0), GLOSSARY[name].unit)
             notices.append(of_options.CONDITION_IGNORED(unusual, formula=formula.id, name=name, usual=usual))
     return notices
 
@@ -161,11 +165,10 @@ def _conditions(output: str) -> set[str]:
 
 
 def _unusual_rows(dataset: Dataset, quantity: Quantity) -> Array:
-    usual = quantity.default
+    usual = quantity.default or 0
     try:
         if isinstance(usual, str):
             return dataset.rows[~np.isin(Resolver(dataset).texts(quantity.name), ["", usual])]
-        assert usual is not None
         return dataset.rows[
             np.abs(Resolver(dataset).numbers(quantity.name, quantity.unit) - usual) > USUAL_WITHIN * usual
         ]

@@ -67,12 +67,16 @@ def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
 
 def _fractions(formula: Formula, resolver: Resolver) -> list[Notice]:
     """Outside the glossary, a bare number is in the unit that the formula declares."""
-    return [
-        of_specimens.FRACTIONS_AS_PERCENT(formula=formula.id, name=name)
-        for name, spec in formula.inputs.items()
-        if spec.unit == "%" and name not in GLOSSARY and resolver.given(name) and resolver.unit_as_given(name) is None
-        if 0 < np.nan_to_num(resolver.numbers(name, None)).max(initial=0) < SMALL_PERCENT
-    ]
+    notices = []
+    for name, spec in formula.inputs.items():
+        is_ratio = spec.unit == "%" or (spec.unit == "" and name.startswith(("rho", "ρ", "p_")))
+        if is_ratio and name not in GLOSSARY and resolver.given(name) and resolver.unit_as_given(name) is None:
+            largest = np.nan_to_num(resolver.numbers(name, None)).max(initial=0)
+            if spec.unit == "%" and 0 < largest < SMALL_PERCENT:
+                notices.append(of_specimens.FRACTIONS_AS_PERCENT(formula=formula.id, name=name))
+            elif spec.unit == "" and largest > 2 * SMALL_PERCENT:
+                notices.append(of_specimens.PERCENT_AS_FRACTIONS(formula=formula.id, name=name, largest=largest))
+    return notices
 
 
 def _degrees(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:

@@ -21,7 +21,7 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
     """
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
     if not resolver.given("bars"):
-        return notices
+        return notices + _against_the_count(resolver)
     notices += _top_steel_twice(resolver)
     implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
@@ -82,6 +82,18 @@ def _against_the_pitch(resolver: Resolver) -> list[Notice]:
     if not apart.any():
         return []
     return [of_sections.AREA_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=area[apart][0])]
+
+
+def _against_the_count(resolver: Resolver) -> list[Notice]:
+    """The count may be of one layer, or the area of one bar."""
+    if not ({"A_s", "n_bars"} & resolver.used and all(map(resolver.given, ("A_s", "phi", "n_bars")))):
+        return []
+    aside = resolver.aside()
+    area, phi, count = (given_quietly(aside, name) for name in ("A_s", "phi", "n_bars"))
+    implied = count * np.pi * phi**2 / 4
+    if not (apart := np.abs(implied - area) > 0.25 * area).any():
+        return []
+    return [of_sections.COUNT_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=area[apart][0])]
 
 
 def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
