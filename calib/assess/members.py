@@ -1,20 +1,20 @@
 """The formula, fit and members that a prediction is about, however the user named them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from calib.arrays import Array
+from calib.assess.extrapolation import beyond_the_fit
 from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
-from calib.data.specimens.doubts.member_state import kinds_of
 from calib.data.specimens.measurements import with_side
 from calib.data.specimens.precision import of_members
 from calib.data.specimens.preparation import prepare_members
-from calib.data.specimens.sample import Sample, known
+from calib.data.specimens.sample import Sample
 from calib.data.specimens.unused import unused
 from calib.errors import InputError
 from calib.files import PathLike
@@ -25,9 +25,8 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.measurand import Limit, Measurand
-from calib.notices import Notice, of_options, of_predictions, of_sections, of_specimens, option
-from calib.notices.wording import worded_option
-from calib.phrasing import interval, number, with_unit
+from calib.notices import Notice, of_options, of_predictions, of_specimens, option
+from calib.phrasing import number
 from calib.result import Provenance, Result
 
 FitLike = Fit | PathLike
@@ -109,7 +108,7 @@ def members_for(formula: Formula, dataset: Dataset, fit: Fit | None, group: Know
         return prepare_members(formula, dataset)
     members = prepare_members(formula, dataset, fit.model.sample, fit.fixed)
     members = of_members(fit.model.sample.precision, members, dataset, group.labels if group else {})
-    return members.noting(*extrapolations(fit.model.sample, members), *_unlike_the_fitted(fit, members))
+    return members.noting(*beyond_the_fit(fit, dataset, members, group))
 
 
 def subject(
@@ -173,40 +172,6 @@ def with_members(
         notices = (of_predictions.MEDIAN_MEMBER(values=values),) if values else ()
         member = replace(as_dataset(middle), metadata=member.metadata, notices=(*member.notices, *notices))
     return subject(formula, member, fitted, unsafe, also_read=also_read), member
-
-
-def extrapolations(fitted: Sample, members: Sample, ignored: Collection[str] = ()) -> list[Notice]:
-    notices = []
-    for name, values in members.inputs.items():
-        seen = known(fitted.inputs.get(name, values[:0]))
-        if name in ignored or not len(seen):
-            continue
-        if seen.dtype == object:
-            beyond, span = ~np.isin(values, ["", *set(seen)]), ", ".join(sorted(set(seen)))
-        else:
-            slack = 1e-9 * np.abs(seen).max()
-            beyond = (values < seen.min() - slack) | (values > seen.max() + slack)
-            span = f"{seen[0]:g}" if np.ptp(seen) == 0 else interval(seen.min(), seen.max())
-            span = with_unit(span, fitted.units.get(name))
-        if beyond.any():
-            notices.append(
-                of_predictions.EXTRAPOLATED(members.rows[beyond], name=name, span=span, several=len(members) > 1)
-            )
-    return notices
-
-
-def _unlike_the_fitted(fit: Fit, members: Sample) -> list[Notice]:
-    """In what acts through the section. The formula's own inputs are held against their fitted range."""
-    notices, seen, asked = [], kinds_of(fit.notices), kinds_of(members.notices)
-    if seen and asked - seen:
-        plurals = [[f"{kind}s" for kind in sorted(kinds)] for kinds in (seen, asked - seen)]
-        notices.append(of_predictions.OTHER_KIND(fitted=plurals[0], asked=plurals[1]))
-    given = [name for x in fit.notices if x.is_a(of_sections.SECTION_TAKES) for name in x.facts["names"]]
-    if lost := [name for name in given if name in members.defaulted and (name != "N" or asked != {"tie"})]:
-        notices.append(
-            of_predictions.GIVEN_TO_THE_FIT_ONLY(names=lost, option=worded_option("set", "VALUE", of=lost[0]))
-        )
-    return notices
 
 
 def of_a_curve(notices: Iterable[Notice], called: str) -> list[Notice]:

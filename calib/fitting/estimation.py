@@ -15,14 +15,12 @@ from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
 from calib.data.specimens.sample import NO_GROUP, group_columns
 from calib.data.specimens.unused import unused
-from calib.errors import ConvergenceError, require_mappings
+from calib.errors import require_mappings
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.bayesian.predictive_checks import predictive_checks
-from calib.fitting.bayesian.sampling import QUICK, sample_posterior
+from calib.fitting.bayesian.sampling import sample_posterior
 from calib.fitting.checks import NO_TREND, Check
 from calib.fitting.classical.censored import solve_censored
-from calib.fitting.classical.centring import off_at_zero_load, off_centre
-from calib.fitting.classical.diagnostics import input_trends, residual_checks, stray_groups, unlike_groups
 from calib.fitting.classical.estimates import (
     least_squares_estimates,
     mean_ratio_estimates,
@@ -31,10 +29,12 @@ from calib.fitting.classical.estimates import (
 from calib.fitting.classical.identifiability import doubts, require_fittable, undetermined
 from calib.fitting.classical.least_squares import Solution, solve
 from calib.fitting.classical.uncertainty import Uncertainty
-from calib.fitting.classical.unmodelled import coarse_rounding, unmodelled_scatter
+from calib.fitting.diagnostics.centring import off_at_zero_load, off_centre
+from calib.fitting.diagnostics.group_slopes import unlike_groups
+from calib.fitting.diagnostics.imputation import completed_model, plain_model
+from calib.fitting.diagnostics.residuals import input_trends, residual_checks, stray_groups
+from calib.fitting.diagnostics.unmodelled import coarse_rounding, unmodelled_scatter
 from calib.fitting.estimate import Estimate
-from calib.fitting.forecast.parameter_draws import ParameterDraws, of_classical, of_posterior
-from calib.fitting.imputation import completed_model, plain_model
 from calib.fitting.model import Model
 from calib.fitting.options import (
     RESAMPLES,
@@ -56,10 +56,6 @@ from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.notices import Notice, of_fits, of_options, of_scatter
 from calib.notices.wording import worded_option
-from calib.phrasing import number
-
-# Of a curve, when its fit is estimated again.
-NOTABLE_CHANGE = 0.05
 
 
 def fit(
@@ -168,72 +164,6 @@ def posterior_fit(model: Model, seed: int, engine: str = "auto") -> Fit:
     """The default Bayesian fit of a model that is already set up."""
     solution = solved(model)
     return _assembled(model.formula, solution, _bayesian(solution, {}, engine, None, seed), seed)
-
-
-def _curve_moved(classical: Fit, bayesian: Fit) -> list[Notice]:
-    if not (bayesian.converged and bayesian.scatter):
-        return []
-    model = classical.model
-    with np.errstate(all="ignore"):
-        old, new = (
-            model.curve(np.array([x.estimate for x in fit.coefficients.values()])) for fit in (classical, bayesian)
-        )
-        change = float(np.max(np.abs(new - old) / (np.abs(old) if model.error.relative else np.abs(old).max())))
-    values = [f"{name} = {number(x.estimate)}" for name, x in bayesian.coefficients.items()]
-    return [of_fits.RE_ESTIMATE_DIFFERS(values=values, percent=100 * change)] if change > NOTABLE_CHANGE else []
-
-
-def with_posterior(fit: Fit, engine: str = "auto") -> Fit:
-    """The fit itself, or a classical one's model re-estimated with the default priors.
-
-    Draws from a classical fit's linear approximation would leave the curved ridge that its likelihood follows.
-    """
-    if fit.converged and not fit.posterior:
-        again = posterior_fit(fit.model, fit.seed or 0, engine)
-        is_told = any(x.is_a(of_fits.SHAPE_NOT_IN_BANDS) for x in fit.notices)
-        own = [x for x in again.notices_of("warning") if not (is_told and x.is_a(of_fits.GROUPS_DIFFER_IN_SHAPE))]
-        notices = [*own, *fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED()]
-        notices += _curve_moved(fit, again)
-        if (
-            fit.interval in ("bootstrap", "jackknife")
-            and fit.model.grouped
-            and fit.method != "mean-ratio"
-            and not is_told
-        ):
-            notices.append(of_fits.INTERVAL_NOT_CARRIED(interval=fit.interval))
-        fit = replace(again, formula=fit.formula, notices=notices)
-    if not fit.converged:
-        raise ConvergenceError(
-            f"The fit of {fit.formula.id} has no sound posterior, so nothing follows from it. {fit.warnings[0]}"
-        )
-    return fit
-
-
-def posterior_draws(fit: Fit, count: int) -> ParameterDraws:
-    """At most `count` draws of the fit's posterior."""
-    posterior = with_posterior(fit).posterior
-    assert posterior
-    return of_posterior(fit.formula, fit.model, posterior, count)
-
-
-def with_draws(fit: Fit, count: int) -> tuple[Fit, ParameterDraws, list[Notice]]:
-    """Likewise, with the fit that they are of. A classical fit that has no quick and sound posterior stands for itself."""
-    try:
-        again = with_posterior(fit, QUICK)
-    except ConvergenceError:
-        if not (fit.converged and isinstance(fit.uncertainty, Uncertainty)):
-            raise
-        draws = of_classical(replace(fit.model, formula=fit.formula), fit.uncertainty, count, fit.seed or 0)
-        return fit, draws, [of_scatter.CLASSICAL_DRAWS()]
-    return again, posterior_draws(again, count), [] if again is fit else [of_fits.RE_ESTIMATED()]
-
-
-def for_forecasts(fit: Fit) -> Fit:
-    """The band of a probability must stay between 0 and 1, so yes-or-no records are forecast from a posterior."""
-    if fit.scatter or not fit.converged:
-        return fit
-    # Records that part cleanly leave only the prior to close the posterior. PyMC would take minutes to find that out.
-    return with_posterior(fit, QUICK if any(x.is_a(of_fits.SEPARATED) for x in fit.notices) else "auto")
 
 
 @dataclass(frozen=True, eq=False)

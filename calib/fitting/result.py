@@ -16,9 +16,9 @@ from calib.fitting.agreement import Agreement, agreement
 from calib.fitting.bayesian.export import as_arviz
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import Check
-from calib.fitting.classical.diagnostics import influence
 from calib.fitting.classical.objective import Objective
 from calib.fitting.classical.uncertainty import Uncertainty
+from calib.fitting.diagnostics.residuals import influence
 from calib.fitting.estimate import Estimate
 from calib.fitting.forecast.known_group import KnownGroup
 from calib.fitting.forecast.prediction import ChanceForecast, Forecast, PosteriorForecast, StudentForecast

@@ -173,6 +173,13 @@ GROUPS_DIFFER_IN_SHAPE = warning(
         "Pass {option}. For the coefficients alone, interval='jackknife' with bayes=False will do.",
     ),
 )
+INNER_SLOPES_DIFFER = warning(
+    "inner-slopes-differ",
+    "Each {column} has a slope of its own along {inputs:list}, which the fit counts as scatter. Towards the ends of that range, "
+    "bands are too narrow and a prediction for a known {column} may be far off.{names:if  The interval of {names:list} is too "
+    "narrow.}",
+    Wording.on_screen("{names:if For that, pass {option}.}"),
+)
 SHAPE_NOT_IN_BANDS = warning(
     "shape-not-in-bands",
     "The groups ({column}) differ in {names:list} by more than a shift in level explains. The coefficients' intervals allow "

@@ -17,6 +17,15 @@ OTHER_KIND = warning(
     "Check member.",
     leads=True,
 )
+OUTSIDE_THE_CHOICE = warning(
+    "outside-the-choice", "The fit was made only on rows with {condition}, so it is extrapolated in {rows}.", leads=True
+)
+GROUP_NAMED_IN_VAIN = warning(
+    "group-named-in-vain",
+    "The answer is for a new {column}. It does not use what the fit knows of {labels:list 4}, which the members name.",
+    Wording.on_screen("To predict for one of those, pass {option}. For a factor, fit its rows apart."),
+    leads=True,
+)
 GIVEN_TO_THE_FIT_ONLY = warning(
     "given-to-the-fit-only",
     "The fit's data gave {names:list}, and these members do not. Nothing is carried over from the fit, so they have none.",

@@ -200,3 +200,34 @@ def test_slabs_on_another_curve_than_beams_are_named(change, group):
     fit = calib.fit("width = k*(sigma_s/200)^q", rows, start={"k": 0.2, "q": 1}, group=group)
     (warning,) = [x for x in fit.notices if x.code == "kinds-differ"]
     assert warning.facts["column"] == "member"
+
+
+def test_beams_with_slopes_of_their_own_are_not_blamed_on_their_laboratories():
+    rows = load_stages(1)
+    rows["width"] *= (rows["sigma_s"] / 200) ** np.repeat(np.random.default_rng(1).normal(0, 0.25, 30), 4)
+    options = {"start": {"k": 0.2, "q": 1}, "group": ["lab", "beam"]}
+    for interval in ("profile", "jackknife"):
+        fit = calib.fit("width = k*(sigma_s/200)^q*c_b/40", rows, interval=interval, **options)
+        (warning,) = [x for x in fit.notices if "slopes" in x.code or "shape" in x.code]
+        assert "Each beam has a slope of its own along sigma_s" in warning.text
+        assert ("interval of q is too narrow" in warning.text) == (interval == "profile")
+
+
+@pytest.mark.parametrize("labels", [list("abcdefghij"), range(10)])
+def test_one_of_many_kinds_on_another_curve_is_named(labels):
+    rows = beams_and_slabs(0.08).drop(columns="member")
+    rows["kind"] = np.repeat(np.tile(labels, 6), 4)
+    rows["beam"] = rows["lab"] + rows["beam"]
+    rows["width"] *= np.where(rows["kind"] == labels[3], 1.5, 1)
+    (warning,) = [x for x in staged_fit(rows).notices if x.code == "kinds-differ"]
+    assert (warning.facts["column"], warning.facts["label"]) == ("kind", str(labels[3]))
+
+
+def test_members_of_a_kind_that_a_fit_left_out_or_took_as_a_group():
+    rows = beams_and_slabs(0.08).rename(columns={"member": "kind"})
+    members = pd.DataFrame({"kind": ["beam", "slab"], "sigma_s": 250, "c_b": 40})
+    found = calib.predict(data=members, fit=staged_fit(calib.load(rows, where="kind == 'beam'")))
+    assert [len(x.rows) for x in found.notices if x.code == "outside-the-choice"] == [1]
+    fit = calib.fit("width = k*sigma_s", rows, start={"k": 0.001}, group=["lab", "kind", "beam"])
+    assert "group-named-in-vain" in codes(calib.factor(data=members, fit=fit))
+    assert "group-named-in-vain" not in codes(calib.predict(data=members[:1], fit=fit, known_group="A/beam"))

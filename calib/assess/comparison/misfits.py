@@ -19,6 +19,7 @@ MISFITS = (
     of_fits.OUTLIER,
     of_fits.INFLUENTIAL_ROWS,
     of_fits.GROUPS_DIFFER_IN_SHAPE,
+    of_fits.INNER_SLOPES_DIFFER,
     of_specimens.GROUPS_MATTER,
 )
 

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.members import FitLike, extrapolations, inherited, resolve_fit
+from calib.assess.extrapolation import extrapolations
+from calib.assess.members import FitLike, inherited, resolve_fit
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
@@ -17,8 +18,8 @@ from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice, require_mappings
-from calib.fitting.estimation import posterior_draws, with_posterior
 from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws
+from calib.fitting.reestimation import posterior_draws, with_posterior
 from calib.fitting.result import Fit
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula

@@ -15,8 +15,8 @@ from calib.data.specimens.measured_side import is_transformed
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, require_between
 from calib.fitting.estimate import Estimate
-from calib.fitting.estimation import with_draws
 from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws, node_count
+from calib.fitting.reestimation import with_draws
 from calib.fitting.scatter.variances import STUDENT_DF
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_options, of_predictions, of_specimens, option

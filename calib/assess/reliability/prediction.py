@@ -14,8 +14,8 @@ from calib.data.dataset import with_places
 from calib.data.opening import DataLike
 from calib.data.specimens.sample import calculated
 from calib.errors import InputError
-from calib.fitting.estimation import for_forecasts
 from calib.fitting.forecast.prediction import Forecast
+from calib.fitting.reestimation import for_forecasts
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.measurand import Limit, Measurand

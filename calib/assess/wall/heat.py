@@ -15,7 +15,7 @@ from calib.assess.members import FitLike, inherited, resolve_fit
 from calib.assess.wall.analyses import described
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.estimate import Estimate
-from calib.fitting.estimation import posterior_draws
+from calib.fitting.reestimation import posterior_draws
 from calib.mechanics.wall.description import Wall
 from calib.mechanics.wall.heat import RATE_RANGE, TRANSFER_RANGE, Probes, time_points
 from calib.notices import Notice, of_mechanics, of_options

@@ -1,1 +1,1 @@
-"""Least squares and maximum likelihood, with their intervals and diagnostics."""
+"""Least squares and maximum likelihood, with their intervals."""

@@ -14,7 +14,7 @@ from calib.errors import ConvergenceError
 from calib.fitting.bayesian.compat import arviz_data, predictive_figure, rank_figure
 from calib.fitting.bayesian.export import named_draws
 from calib.fitting.bayesian.posterior import Posterior
-from calib.fitting.estimation import for_forecasts
+from calib.fitting.reestimation import for_forecasts
 from calib.fitting.result import Fit
 from calib.formulas.declaration import Curve
 from calib.phrasing import labelled, listing, significant, with_unit

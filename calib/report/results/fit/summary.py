@@ -9,7 +9,7 @@ from calib.fitting.agreement import MARGIN, Standing
 from calib.fitting.bayesian.posterior import Posterior
 from calib.fitting.checks import ALARM, Check
 from calib.fitting.estimate import Estimate
-from calib.fitting.estimation import for_forecasts
+from calib.fitting.reestimation import for_forecasts
 from calib.fitting.result import Fit
 from calib.fitting.scatter.variances import GROUP_SIGMA, SIGMA
 from calib.formulas.expression.evaluation import evaluate

@@ -10,11 +10,11 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import label_columns
 from calib.data.specimens.precision import on_steps
-from calib.data.specimens.sample import Sample
+from calib.data.specimens.sample import Sample, within
 from calib.fitting.checks import ALARM, size_scores
-from calib.fitting.classical.label_effects import label_effects
 from calib.fitting.classical.least_squares import Solution
-from calib.fitting.classical.uneven_groups import uneven_groups
+from calib.fitting.diagnostics.label_effects import label_effects
+from calib.fitting.diagnostics.uneven_groups import uneven_groups
 from calib.notices import Notice, Wording, of_scatter
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
@@ -33,16 +33,24 @@ def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
     notices = _looks_rounded(solution) if sample.precision.resolution is None else []
     labels = _labels(sample, dataset)
     codes = {name: pd.factorize(texts)[0] for name, texts in labels.items()}
-    return [*notices, *label_effects(solution, labels), *_uneven_rows(solution, codes), *uneven_groups(solution, codes)]
+    # An inner level may hold kinds, as slabs within laboratories. But its names may as well be reused, and mean nothing.
+    notices += label_effects(solution, dict(sample.grouping) | labels)
+    return [*notices, *_uneven_rows(solution, codes), *uneven_groups(solution, codes)]
 
 
 def _labels(sample: Sample, dataset: Dataset) -> dict[str, Array]:
     """Each row's, by column."""
-    columns = [column for column, _ in label_columns(dataset, sample) if not column.is_numeric]
+    # Whole numbers are labels if they hold for a whole group. Otherwise they may count its load stages.
+    inner = sample.level_codes[-1] if sample.grouping else None
+    columns = [
+        column
+        for column, codes in label_columns(dataset, sample)
+        if not column.is_numeric or (inner is not None and within(inner, codes).max() == inner.max())
+    ]
     if "member" in sample.used and (member := dataset.find("member")):
         columns.append(member)
     labels = {column.name: column.texts[among(dataset.rows, sample.rows)].astype(object) for column in columns}
-    labels |= {**sample.inputs, **sample.grouping}
+    labels |= {**sample.inputs, **dict(list(sample.grouping.items())[:1])}
     if sample.precision.by and sample.precision.by_values is not None:
         labels[sample.precision.by] = sample.precision.by_values
     return {name: texts for name, texts in labels.items() if texts.dtype == object}

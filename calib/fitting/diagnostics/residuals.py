@@ -9,13 +9,11 @@ from scipy import special
 
 from calib.arrays import Array
 from calib.data.specimens.sample import predictors
-from calib.fitting.checks import ALARM, EVEN_SCATTER, LEAST_ROWS, NO_OUTLIER, NO_TREND, NORMAL, Check, size_scores
-from calib.fitting.classical.intervals import jackknife_covariance
+from calib.fitting.checks import EVEN_SCATTER, LEAST_ROWS, NO_OUTLIER, NO_TREND, NORMAL, Check, size_scores
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.classical.linearisation import Linearisation
 from calib.fitting.classical.objective import Objective
 from calib.notices import Notice, of_fits
-from calib.notices.wording import worded_option
 from calib.phrasing import as_row
 
 # Just under inches against centimetres, the smallest usual slip.
@@ -130,38 +128,3 @@ def stray_groups(solution: Solution) -> list[Notice]:
             rows = sample.rows[codes == code]
             return [of_fits.STRAY_GROUP(rows, group=name, column=column, factor=float(np.exp(gap)))]
     return []
-
-
-def _slopes_differ(solution: Solution) -> bool:
-    """The F test of coefficients of their own for each group, beyond a level of its own."""
-    model, linear = solution.model, solution.linearisation
-    groups, columns = model.outermost, solution.objective.whitened(np.vstack([linear.basis, linear.residuals]))
-    level = solution.objective.whitened(np.ones(len(model.sample)))
-    columns = columns - level * (groups.sums(columns * level) / groups.sums(level * level))[:, groups.codes]
-    products = np.stack([groups.sums(columns * column) for column in columns]).T
-
-    def explained(moments: Array) -> tuple[float, int]:
-        sizes, axes = np.linalg.eigh(moments[:, :-1, :-1])
-        along = np.einsum("gpq,gp->gq", axes, moments[:, :-1, -1])
-        return float(np.sum(along[sizes > 1e-10] ** 2 / sizes[sizes > 1e-10])), int(np.sum(sizes > 1e-10))
-
-    (apart, spent), (together, shared) = explained(products), explained(products.sum(axis=0)[None])
-    left, df = products[:, -1, -1].sum() - apart, len(model.sample) - len(products) - spent
-    if spent <= shared or df < 1 or left <= 0:
-        return False
-    return bool(special.fdtrc(spent - shared, df, (apart - together) / (spent - shared) / (left / df)) < ALARM)
-
-
-def unlike_groups(solution: Solution, resampled: bool) -> list[Notice]:
-    """A warning where the coefficients vary more between groups than a shift in level can explain."""
-    model = solution.model
-    if not model.grouped or model.has_intervals or solution.exact or not _slopes_differ(solution):
-        return []
-    covariance, _ = jackknife_covariance(solution)
-    se, _ = solution.uncertainty.spread(np.eye(len(model.free)))
-    names = [name for name, ratio in zip(model.free, np.diag(covariance) / se**2, strict=True) if ratio > 2]
-    if not names:
-        return []
-    kind = of_fits.SHAPE_NOT_IN_BANDS if resampled else of_fits.GROUPS_DIFFER_IN_SHAPE
-    remedy = worded_option("varying", min(names, key=lambda name: bool(model.formula.scale_power(name))))
-    return [kind(column=model.sample.group_column, names=names, option=remedy)]

@@ -6,14 +6,13 @@ import numpy as np
 from scipy import special
 
 from calib.arrays import Array
-from calib.fitting.classical.centring import shift_in_words
 from calib.fitting.classical.least_squares import Solution
+from calib.fitting.diagnostics.centring import shift_in_words
 from calib.glossary import quantity_named
 from calib.notices import Notice, of_scatter
 from calib.notices.wording import worded_option
 
-# More labels than this are groups rather than kinds.
-MOST_LABELS, LEAST_ROWS_OF_LABEL = 6, 5
+MOST_LABELS, LEAST_ROWS_OF_LABEL = 30, 5
 # For all columns together.
 ALARM = 0.004
 # In sds of the residuals. Less hardly moves a probability.

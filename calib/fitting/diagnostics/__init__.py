@@ -1,0 +1,1 @@
+"""Whether the data is as the fitted model says."""
