@@ -50,15 +50,19 @@ def own_beams(seed: int, count: int = 86, group_sigma: float = 0.1) -> Dataset:
 
 
 def nested(seed: int) -> pd.DataFrame:
-    frame = nested_rates.dataset(nested_rates.DESIGNS["unbalanced"], np.random.default_rng(seed))
-    return frame.drop(columns=["laboratory_effect", "effect"])
+    """With a column of kinds that makes no difference, so that the checks of labels run too."""
+    rng = np.random.default_rng(seed)
+    frame = nested_rates.dataset(nested_rates.DESIGNS["unbalanced"], rng)
+    specimens = frame.groupby(list(nested_rates.GROUPS)).ngroup()
+    kinds = rng.choice(["beam", "slab", "tie"], specimens.max() + 1)[specimens]
+    return frame.drop(columns=["laboratory_effect", "effect"]).assign(kind=kinds)
 
 
 CASES: dict[str, Callable[[int], Any]] = {
     "fit, 30 beams": lambda seed: calib.fit(TRUE, own_beams(seed, 30, 0), seed=seed),
     "fit, 86 beams in laboratories": lambda seed: calib.fit(TRUE, own_beams(seed), group="laboratory", seed=seed),
     "fit, the same, Bayesian": lambda seed: calib.fit(TRUE, own_beams(seed), group="laboratory", bayes=True, seed=seed),
-    "fit, nested load stages": lambda seed: calib.fit(
+    "fit, nested load stages of three kinds of member": lambda seed: calib.fit(
         nested_rates.FORMULA, nested(seed), start=nested_rates.TRUTH, group=nested_rates.GROUPS, seed=seed
     ),
     "compare 12 formulas, 86 beams": lambda seed: calib.compare(beams(seed, group_sigma=0), FIELD, seed=seed),
