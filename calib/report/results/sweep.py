@@ -33,10 +33,11 @@ def _course(result: Curves, values: Array, unit: str | None) -> str:
         index for index in (int(values.argmin()), int(values.argmax())) if values[index] not in (values[0], values[-1])
     ]
     shown = [
-        f"{with_unit(number(values[index], np.ptp(values) / 4), unit)} at {significant(places[index], 3)}"
+        f"{with_unit(number(values[index], np.ptp(values) / 4), unit)} at "
+        + with_unit(significant(places[index], 3), result.unit)
         for index in sorted([0, *turns, len(values) - 1])
     ]
-    return listing([shown[0].replace(" at ", f" at {result.name} = "), *shown[1:-1], with_unit(shown[-1], result.unit)])
+    return listing([shown[0].replace(" at ", f" at {result.name} = "), *shown[1:]])
 
 
 def findings(result: Curves) -> list[str]:
