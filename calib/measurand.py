@@ -92,6 +92,7 @@ class Limit:
     unit_stated: bool
     as_given: str = ""
     """If that was in another unit."""
+    given_unit: str | None = None
 
     def __str__(self) -> str:
         return with_unit(number(self.value), self.measurand.unit) + (f" ({self.as_given})" if self.as_given else "")
@@ -102,4 +103,4 @@ class Limit:
         unit = measurand.unit if measurand.unit is not None and is_unit(measurand.unit) else None
         value = amount(given, unit, label, measurand.difference)
         size, own = split_amount(str(given)) or (value, None)
-        return cls(value, measurand, bool(own), "" if math.isclose(size, value) else with_unit(f"{size:g}", own))
+        return cls(value, measurand, bool(own), "" if math.isclose(size, value) else with_unit(f"{size:g}", own), own)

@@ -14,7 +14,7 @@ def number(value: float | None, uncertainty: float | None = None) -> str:
         return MISSING
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
-    if uncertainty is None or not 0 < uncertainty < math.inf:
+    if uncertainty is None or not 1e-12 * abs(value) < uncertainty < math.inf:
         return f"{value:.0f}" if 1e4 <= abs(value) < 1e7 else f"{value:.4g}"
     decimals = 1 - math.floor(math.log10(uncertainty))
     if value and (not 1e-4 <= abs(value) < 1e7 or decimals > 8):

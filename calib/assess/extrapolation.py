@@ -22,6 +22,7 @@ from calib.phrasing import interval, with_unit
 
 def beyond_the_fit(fit: Fit, dataset: Dataset, members: Sample, group: KnownGroup | None) -> list[Notice]:
     notices = extrapolations(fit.model.sample, members) + _unlike_the_fitted(fit, members)
+    notices += estimated_unlike(fit, (members.inputs.keys() & members.used) - members.defaulted, members.defaulted)
     return notices + _outside_the_choice(fit, dataset, members) + _groups_named_in_vain(fit, dataset, group)
 
 
@@ -56,6 +57,16 @@ def _unlike_the_fitted(fit: Fit, members: Sample) -> list[Notice]:
         notices.append(
             of_predictions.GIVEN_TO_THE_FIT_ONLY(names=lost, option=worded_option("set", "VALUE", of=lost[0]))
         )
+    return notices
+
+
+def estimated_unlike(fit: Fit, given: Collection[str], estimated: Collection[str]) -> list[Notice]:
+    """Coefficients take up the error of an input that was estimated for the fit, and of no other."""
+    in_fit = {x.facts["name"] for x in fit.notices if x.is_a(of_specimens.ESTIMATED)}
+    notices = [of_predictions.ESTIMATED_IN_THE_FIT(name=name) for name in sorted(in_fit) if name in given]
+    # Of all the estimates, this one's error is large beside a formula's own.
+    if "Q_crack" in estimated and "Q_crack" in fit.model.sample.inputs and "Q_crack" not in in_fit:
+        notices.append(of_predictions.MEASURED_IN_THE_FIT(name="Q_crack"))
     return notices
 
 

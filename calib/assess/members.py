@@ -24,10 +24,12 @@ from calib.fitting.storage import load_fit
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
+from calib.glossary import GLOSSARY
 from calib.measurand import Limit, Measurand
 from calib.notices import Notice, of_options, of_predictions, of_specimens, option
 from calib.phrasing import number
 from calib.result import Provenance, Result
+from calib.units import convert, has_offset, is_unit
 
 FitLike = Fit | PathLike
 FAR_TAIL = 1e-3
@@ -73,7 +75,14 @@ def inherited(result: Result) -> list[Notice]:
 
 
 def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
-    """A warning where a limit without a unit is so far from every value that another unit may be meant."""
+    """A warning where a limit without a unit is so far from every value that another unit may be meant, or may be a rise."""
+    if limit and limit.given_unit and (unit := limit.measurand.unit) and is_unit(unit):
+        is_open = limit.measurand.quantity not in GLOSSARY and not limit.measurand.difference
+        if is_open and has_offset(limit.given_unit, unit):
+            zero = convert(0.0, limit.given_unit, unit)
+            return [
+                of_specimens.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)
+            ]
     sizes = values[np.isfinite(values) & (values > 0)]
     if limit is None or limit.unit_stated or not len(sizes):
         return []

@@ -19,7 +19,9 @@ SUBSETS_DIFFER = warning(
 TOO_FEW_TO_RANK = warning("too-few-to-rank", "With under {least} rows, nothing is refitted or ranked.")
 NOT_REFITTED = warning("not-refitted", "{formula} is not refitted or ranked.", Wording("{error}", "{error}", "{cause}"))
 DIFFERENT_MEASUREMENTS = warning(
-    "different-measurements", "The formulas predict different measurements ({names:list}), so they are not ranked."
+    "different-measurements",
+    "The formulas predict different measurements ({names:list}). Each is held against its own, and they are not ranked.",
+    leads=True,
 )
 UNRELIABLE_SCORES = warning(
     "unreliable-scores", "{formula}: the score of {count} left-out {units} is unreliable, as {state}."
@@ -64,7 +66,7 @@ RATIOS_UNWEIGHTED = note(
 )
 RIVAL_TAKEN_AS = warning(
     "rival-taken-as",
-    "{rivals:list} is held against the measured {measured} as it stands, which is not what every formula is held against.",
+    "{rivals:list} is held against the measured {measured} as it stands, which is not the only statistic or level here.",
     Wording.on_screen("If it predicts something else, convert it first, or name that column with {option}."),
     leads=True,
 )

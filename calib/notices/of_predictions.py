@@ -17,6 +17,18 @@ OTHER_KIND = warning(
     "Check member.",
     leads=True,
 )
+ESTIMATED_IN_THE_FIT = warning(
+    "estimated-in-the-fit",
+    "The fit's data had no {name}, so it was estimated, and the coefficients took up that estimate's bias. With another {name}, "
+    "as here, the answer is off by that bias.",
+    "Refit with {name} as measured, or leave it to be estimated here too.",
+    leads=True,
+)
+MEASURED_IN_THE_FIT = warning(
+    "measured-in-the-fit",
+    "The fit's data gave {name}, which is only estimated here. The bands do not cover that estimate's error.",
+    leads=True,
+)
 OUTSIDE_THE_CHOICE = warning(
     "outside-the-choice", "The fit was made only on rows with {condition}, so it is extrapolated in {rows}.", leads=True
 )

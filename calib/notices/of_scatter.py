@@ -50,6 +50,17 @@ CALCULATED_IS_NO_COLUMN = warning(
     "The scatter follows the formula's value, and not the column 'calculated'.",
     Wording.on_screen("For that column, name it by its letter, as 'column F'."),
 )
+WEIGHTS_DO_NOT_FIT = warning(
+    "weights-do-not-fit",
+    "The scatter does not fall with {name} as the weights say, so the bands are too narrow at one end and too wide at the "
+    "other. A part of it may be the formula's own error, which no weight reduces.",
+    Wording.on_screen("In place of the weight, pass {option}."),
+    leads=True,
+)
+ALL_SCATTER_WEIGHTED = assumed(
+    "all-scatter-weighted",
+    "All of a row's own variance is inversely as {name}, the formula's error on that row included.",
+)
 WEIGHT_ONE = warning(
     "weight-one",
     "The fit was weighted by {column}, from {low:number} to {high:number}. Where that is not given, this is for a weight of 1.",

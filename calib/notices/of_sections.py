@@ -80,6 +80,18 @@ MORE_BARS = warning(
     leads=True,
 )
 
+STRESS_DISAGREES = warning(
+    "stress-disagrees",
+    "In {rows}, sigma_s is far from what M gives: in the first, {given:number} against {implied:number} MPa. It is "
+    "used as given.",
+    "Check both columns and their units.",
+    leads=True,
+)
+CROWDED_BARS = warning(
+    "crowded-bars",
+    "In {rows}, the bars' pitch is under 2.5 diameters.",
+    "If it is in cm, write it in the unit of the heights.",
+)
 COUNT_DISAGREES = warning(
     "count-disagrees",
     "In {rows}, n_bars bars of the size phi do not make up A_s: in the first, {implied:number} against {given:number} mm2. Each "

@@ -47,3 +47,12 @@ def test_the_share_of_rounding_in_the_ratios_is_named():
     found = calib.compare(rows, "width = k*sigma_s", start={"k": 0.001}, resolution=0.1, refit=False)
     (warning,) = [x for x in found.notices if x.code == "ratios-rounded"]
     assert warning.facts["share"] == pytest.approx(0.01 / 12 / (0.01 / 12 + 0.03**2), abs=0.07)
+
+
+def test_each_formula_is_said_to_meet_its_own_column():
+    rows = pd.DataFrame({"sigma_s": [150, 200, 250], "width": [0.15, 0.21, 0.24], "width_max": [0.22, 0.3, 0.39]})
+    found = calib.compare(rows, ["big: width_max = sigma_s/700", "mid: width = sigma_s/1000"], refit=False)
+    assert "different-measurements" in [x.code for x in found.notices_of("warning")]
+    assert "largest crack width for big, and of the mean crack width for mid" in " ".join(str(found).split())
+    rival = calib.compare(rows.assign(FE=[0.2, 0.3, 0.4]), "width = sigma_s/1000", rivals=["FE"], refit=False)
+    assert "rival-taken-as" in [x.code for x in rival.notices]

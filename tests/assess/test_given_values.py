@@ -198,3 +198,45 @@ def test_a_converted_answer_of_a_typed_formula_keeps_its_unit():
     fit = calib.fit("width = k*sigma_s", calib.load(rows, set={"max_over_mean": 1.5}), start={"k": 1e-4})
     found = calib.predict(data=calib.load(set={"sigma_s": 200, "max_over_mean": 1.5}), fit=fit, limit="0.254 mm")
     assert found.limit.value == pytest.approx(0.01)
+
+
+def test_skin_bars_at_a_close_pitch_are_no_tension_steel(run):
+    line = (
+        "predict ec2-2004.width --set b=400 --set h=1200 --set c_s=40 --set f_c=38 --set M=900 --explain --json --set"
+    )
+    found = run(f"{line} 'bars=5-25@55;2-16@170;2-16@285;2-16@400;2-16@515'")
+    assert found.json["predictions"][0]["working"]["d"] == 1200 - 55 and "side-bars" in found.codes
+    # One pair alone is a second layer: the centroid of 2454 mm2 at 55 and 402 mm2 at 170.
+    found = run(f"{line} 'bars=5-25@55;2-16@170;2-16@1150'")
+    assert found.json["predictions"][0]["working"]["d"] == pytest.approx(1200 - 71.2, abs=0.1)
+
+
+def test_a_stress_that_its_moment_contradicts_and_a_pitch_in_cm(run):
+    # 100 kN m over 942 mm2 and a lever arm of 410 mm is about 260 MPa.
+    assert run(f"predict ec2-2004.width {LOADED_BEAM} --set sigma_s=500 --json").warned("stress-disagrees")
+    assert "stress-disagrees" not in run(f"predict ec2-2004.width {LOADED_BEAM} --set sigma_s=240 --json").codes
+    slab = "predict ec2-2004.width --set h=200 --set f_c=30 --set sigma_s=250 --json --set bars="
+    assert run(slab + "12/15@31").warned("crowded-bars") and "crowded-bars" not in run(slab + "12/150@31").codes
+
+
+def test_a_cracking_force_that_only_one_of_fit_and_member_estimates():
+    beam = {"b": 300, "d": 340, "f_c": 36, "shear_span": 800, "p_w": 0.006, "l_wv": 320}
+    rows = pd.DataFrame(beam | {"Q": [200, 220, 240, 260, 280], "width_max": [0.2, 0.29, 0.33, 0.42, 0.47]})
+    estimated, measured = (calib.fit("shear-crack.loading", x) for x in (rows, rows.assign(Q_crack=140)))
+
+    def codes(result):
+        return {x.code for x in result.notices_of("warning")} & {"estimated-in-the-fit", "measured-in-the-fit"}
+
+    bare, given = (calib.load(set=beam | {"Q": 240} | more) for more in ({}, {"Q_crack": 140}))
+    assert codes(calib.predict(data=given, fit=estimated)) == {"estimated-in-the-fit"}
+    assert codes(calib.predict(data=bare, fit=measured)) == {"measured-in-the-fit"}
+    assert not codes(calib.predict(data=bare, fit=estimated)) | codes(calib.predict(data=given, fit=measured))
+    cracking = calib.fit("ohno-arakawa.cracking", "sd490-beams")
+    design = calib.design(calib.load(set=beam | {"Q_long": 100}), limit=0.3, fits=[estimated, cracking])
+    assert codes(design) == {"estimated-in-the-fit"}
+
+
+def test_a_limit_that_may_be_a_rise_of_temperature():
+    fit = calib.fit("dT = k*age", pd.DataFrame({"age": [1, 2, 3, 4], "dT [°F]": [11, 19, 31, 40]}), start={"k": 1})
+    found = calib.predict(data=calib.load(set={"age": 3}), fit=fit, limit="27 degC", unsafe="high")
+    assert "taken-as-temperature" in [x.code for x in found.notices]

@@ -231,3 +231,11 @@ def test_members_of_a_kind_that_a_fit_left_out_or_took_as_a_group():
     fit = calib.fit("width = k*sigma_s", rows, start={"k": 0.001}, group=["lab", "kind", "beam"])
     assert "group-named-in-vain" in codes(calib.factor(data=members, fit=fit))
     assert "group-named-in-vain" not in codes(calib.predict(data=members[:1], fit=fit, known_group="A/beam"))
+
+
+@pytest.mark.parametrize(("model_sd", "code"), [(0.19, "weights-do-not-fit"), (0, "all-scatter-weighted")])
+def test_weights_that_would_divide_the_formulas_own_error(model_sd, code):
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"c_b": rng.uniform(20, 60, 120), "cracks": rng.integers(4, 21, 120)})
+    rows["spacing"] = 3 * rows["c_b"] * rng.lognormal(0, np.hypot(model_sd, 0.29 / np.sqrt(rows["cracks"])))
+    assert code in [x.code for x in calib.fit("spacing = k*c_b", rows, start={"k": 3}, weight="cracks").notices]

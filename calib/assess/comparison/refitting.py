@@ -1,6 +1,7 @@
 """The formulas of a comparison refitted, and ranked by how well they predict tests that are hidden from them."""
 
 import itertools
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -83,8 +84,8 @@ def _with_fits(
 
 
 def ranked(entrants: dict[str, Entrant]) -> tuple[Rankings, list[Notice]]:
-    if len(targets := {x.sample.refers_to.quantity for x in entrants.values()}) > 1 and not _same_numbers(entrants):
-        return {}, [of_comparisons.DIFFERENT_MEASUREMENTS(names=sorted(targets))]
+    if different_measurements(entrants):
+        return {}, []
     contenders = {name: entrants[name] for name in _contenders(entrants)}
     out = sorted((x for name, x in entrants.items() if name not in contenders), key=lambda x: x.missed.sum())
     last = tuple(last_place(x.formula.id, int(x.missed.sum())) for x in out)
@@ -117,7 +118,13 @@ def ranked(entrants: dict[str, Entrant]) -> tuple[Rankings, list[Notice]]:
     return rankings, notices + (_unequal_terms([x.formula for x in entrants.values()]) if rankings else [])
 
 
-def _same_numbers(entrants: dict[str, Entrant]) -> bool:
+def different_measurements(entrants: Mapping[str, Entrant]) -> list[str]:
+    """Empty if all are held against the same."""
+    targets = sorted({x.sample.refers_to.quantity for x in entrants.values()})
+    return targets if len(targets) > 1 and not _same_numbers(entrants) else []
+
+
+def _same_numbers(entrants: Mapping[str, Entrant]) -> bool:
     """Whether the formulas are held against one column, whatever they call it."""
     first, *others = (x.sample.response * x.sample.factors for x in entrants.values())
     return all(np.allclose(first, other) for other in others)

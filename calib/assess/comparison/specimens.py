@@ -12,7 +12,7 @@ from calib.assess.comparison.common_rows import common_samples, misses, on_one_s
 from calib.assess.comparison.entrants import Field, field_of, fitted_here, is_unpublished
 from calib.assess.comparison.misfits import fit_warnings, leader, merged, overlooked_groups
 from calib.assess.comparison.ratios import statistics_of
-from calib.assess.comparison.refitting import LEAST_ROWS, ranked, refitted
+from calib.assess.comparison.refitting import LEAST_ROWS, different_measurements, ranked, refitted
 from calib.assess.comparison.result import Comparison, Entrant, ratios_of
 from calib.assess.comparison.summaries import PublishedComparison, compare_summaries
 from calib.assess.defaults import with_same_defaults
@@ -30,6 +30,7 @@ from calib.fitting.specification import Structure, Values
 from calib.formulas.error_models import ERROR_MODELS
 from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
+from calib.measurand import COUNTERPARTS
 from calib.notices import Notice, of_comparisons, of_options, of_sections, of_specimens, option
 from calib.notices.wording import worded_option
 
@@ -101,7 +102,13 @@ def compare(
     notices = [
         of_options.option_unused(name, "nothing is refitted") for name, x in for_refits.items() if x and not refit
     ]
-    notices += [*about_side, *about_level, *_about_rivals(found, len(named)), *about_defaults, *field.notices]
+    notices += [
+        *about_side,
+        *about_level,
+        *_about_rivals(found, len(named), dataset, measured),
+        *about_defaults,
+        *field.notices,
+    ]
     notices += _values_not_carried(field, dataset) + (_not_carried(field, found, structure) if refit else [])
     sources = (*found.sources, *(source for fit in field.saved.values() for source in fit.sources))
     return replace(found, sources=tuple(dict.fromkeys(sources))).noting(*notices, *_seen_before(field, dataset, refit))
@@ -157,6 +164,8 @@ def _compared(
         notices.append(of_comparisons.RATIOS_UNWEIGHTED())
     entrants = {x.id: _as_published(x, sample, labels) for x, sample in zip(formulas, samples, strict=True)}
     notices += [_missed_cracks(entrant) for entrant in entrants.values() if entrant.missed.any()]
+    if targets := different_measurements(entrants):
+        notices.append(of_comparisons.DIFFERENT_MEASUREMENTS(names=targets))
     notices += _rounded_ratios(entrants.values())
     if refit and len(samples[0]) < LEAST_ROWS:
         notices.append(of_comparisons.TOO_FEW_TO_RANK(least=LEAST_ROWS))
@@ -218,12 +227,14 @@ def _of_the_samples(formulas: Sequence[Formula], samples: Sequence[Sample]) -> l
     return notices + [replace(notice, formulas=tuple(ids)) for notice, ids in concerned.items()]
 
 
-def _about_rivals(found: Comparison, first_rival: int) -> list[Notice]:
+def _about_rivals(found: Comparison, first_rival: int, dataset: Dataset, named: str | None) -> list[Notice]:
     """A column declares nothing, so it cannot be converted as a formula is."""
     entrants = list(found.formulas.values())
     rivals = entrants[first_rival:]
     quantities = {x.sample.measurand.quantity for x in entrants}
-    if not rivals or (len(quantities) == 1 and not any(x.sample.conversion for x in entrants)):
+    # Unless the user names it, the measured column may be the other of a mean and a largest one.
+    has_both = named is None and any(dataset.find(COUNTERPARTS[x]) for x in quantities if x in COUNTERPARTS)
+    if not rivals or (len(quantities) == 1 and not has_both and not any(x.sample.conversion for x in entrants)):
         return []
     ids, measured = [x.formula.id for x in rivals], rivals[0].sample.refers_to.quantity
     return [of_comparisons.RIVAL_TAKEN_AS(rivals=ids, measured=measured, option=worded_option("measured"))]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import DEFAULT_SEED, Array
-from calib.assess.extrapolation import extrapolations
+from calib.assess.extrapolation import estimated_unlike, extrapolations
 from calib.assess.members import FitLike, inherited, resolve_fit
 from calib.data.dataset import Dataset
 from calib.data.loading import load
@@ -220,6 +220,8 @@ def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[st
         notices.append(of_predictions.NO_LONG_TERM_SHEAR())
     if resolver.given("Q_crack") and parts["cracking"].fit:
         notices.append(of_predictions.CRACKING_FORCE_UNUSED())
+    if (loading := parts["loading"].fit) and (parts["cracking"].fit or resolver.given("Q_crack")):
+        notices += estimated_unlike(loading, ["Q_crack"], [])
     for name, part in parts.items():
         if part.fit:
             notices += inherited(part.fit)

@@ -23,6 +23,7 @@ from calib.units import is_unit
 LEAST_ROWS, LEAST_ROWS_OF_LABEL, MOST_LABELS = 30, 8, 12
 # Smaller differences of sd hardly move a 5 % value.
 NOTABLE_RATIO = 1.5
+WEIGHT_ALARM = 0.02
 COARSEST = 5.0
 # Steps with which gauges and crack scales are read, times any power of ten.
 _STEPS = (5, 2.5, 2, 1)
@@ -35,7 +36,7 @@ def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
     codes = {name: pd.factorize(texts)[0] for name, texts in labels.items()}
     # An inner level may hold kinds, as slabs within laboratories. But its names may as well be reused, and mean nothing.
     notices += label_effects(solution, dict(sample.grouping) | labels)
-    return [*notices, *_uneven_rows(solution, codes), *uneven_groups(solution, codes)]
+    return [*notices, *_misweighted(solution), *_uneven_rows(solution, codes), *uneven_groups(solution, codes)]
 
 
 def _labels(sample: Sample, dataset: Dataset) -> dict[str, Array]:
@@ -54,6 +55,20 @@ def _labels(sample: Sample, dataset: Dataset) -> dict[str, Array]:
     if sample.precision.by and sample.precision.by_values is not None:
         labels[sample.precision.by] = sample.precision.by_values
     return {name: texts for name, texts in labels.items() if texts.dtype == object}
+
+
+def _misweighted(solution: Solution) -> list[Notice]:
+    """A mean of many cracks is more precise, but the formula is no nearer to it. Only a group's level can hold that error."""
+    own = solution.model.sample.precision
+    if own.weights is None or not np.ptp(own.weights) or own.by == own.weight_column:
+        return []
+    residuals = solution.objective.whitened(solution.model.residuals(solution.theta))
+    test = _by_number(str(own.weight_column), own.weights, residuals) if len(residuals) >= LEAST_ROWS else None
+    if test and test[0] < WEIGHT_ALARM:
+        return [
+            of_scatter.WEIGHTS_DO_NOT_FIT(name=own.weight_column, option=worded_option("scatter_by", own.weight_column))
+        ]
+    return [of_scatter.ALL_SCATTER_WEIGHTED(name=own.weight_column)]
 
 
 def _uneven_rows(solution: Solution, labels: dict[str, Array]) -> list[Notice]:

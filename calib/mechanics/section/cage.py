@@ -68,8 +68,18 @@ class Cage(ByRow):
         thinner = np.minimum(self.diameter[:, 1:], self.diameter[:, :-1])
         close = np.diff(self.height) <= np.maximum(REACH * thinner, CLOSE_LAYERS)
         upper = self.height[:, 1:] >= self.h[:, None] / 2 - CONTACT_TOLERANCE
-        follows = np.cumprod(close & ~upper & (self.area[:, 1:] > 0), axis=1) > 0
+        follows = np.cumprod(close & ~upper & ~self._up_the_sides & (self.area[:, 1:] > 0), axis=1) > 0
         return np.column_stack([np.ones(len(follows), bool), follows])
+
+    @property
+    def _up_the_sides(self) -> Array:
+        """Of each layer after the first: whether it and the next are light pairs of bars, at the pitch of skin steel."""
+        is_pair = (self.count[:, 1:] == 2) & (self.pitch[:, 1:] == 0) & (self.area[:, 1:] < self.area[:, :1])
+        is_skin = is_pair & (np.diff(self.height) > CLOSE_LAYERS)
+        is_skin &= ~(self.height[:, 1:] > 0.75 * self.h[:, None])
+        is_skin[:, :-1] &= is_skin[:, 1:]
+        is_skin[:, -1:] = False
+        return is_skin
 
     @cached_property
     def in_tension(self) -> Array:

@@ -16,6 +16,8 @@ _DECISIVE = (
     of_predictions.EXTRAPOLATED,
     of_predictions.OTHER_KIND,
     of_predictions.GIVEN_TO_THE_FIT_ONLY,
+    of_predictions.ESTIMATED_IN_THE_FIT,
+    of_predictions.OUTSIDE_THE_CHOICE,
     of_predictions.FAR_TAIL,
     of_predictions.UNSTEADY_FACTOR,
     of_predictions.FEW_DRAWS_DECIDE,

@@ -20,9 +20,10 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
     `held` are the inputs that a variant holds.
     """
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
+    notices += _against_the_moment(resolver)
     if not resolver.given("bars"):
         return notices + _against_the_count(resolver)
-    notices += _top_steel_twice(resolver)
+    notices += _top_steel_twice(resolver) + _crowded_slabs(resolver)
     implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
         matters = "bars" in resolver.used or name in resolver.used
@@ -82,6 +83,28 @@ def _against_the_pitch(resolver: Resolver) -> list[Notice]:
     if not apart.any():
         return []
     return [of_sections.AREA_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=area[apart][0])]
+
+
+def _against_the_moment(resolver: Resolver) -> list[Notice]:
+    """A column such as fs may hold the steel's strength. A gauge between the cracks reads low too, but seldom by a third."""
+    if not ("sigma_s" in resolver.used and resolver.given("sigma_s") and resolver.given("M")):
+        return []
+    aside = resolver.aside(hidden=("sigma_s",))
+    given, implied = given_quietly(aside, "sigma_s"), found_quietly(aside, "sigma_s")
+    if not (apart := (implied > 0) & (np.abs(given - implied) > implied / 3)).any():
+        return []
+    return [
+        of_sections.STRESS_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=given[apart][0])
+    ]
+
+
+def _crowded_slabs(resolver: Resolver) -> list[Notice]:
+    """A pitch in cm, as in 12/15, reads as one in mm."""
+    if "bars" not in resolver.used or not resolver.members.slab.any():
+        return []
+    cage = resolver.members.cage
+    crowded = ((cage.pitch > 0) & (cage.pitch < 2.5 * cage.diameter)).any(axis=1)
+    return [of_sections.CROWDED_BARS(resolver.dataset.rows[crowded])] if crowded.any() else []
 
 
 def _against_the_count(resolver: Resolver) -> list[Notice]:

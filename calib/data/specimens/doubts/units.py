@@ -9,7 +9,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_specimens
 from calib.phrasing import labelled
-from calib.units import convertible, is_unit, same_unit
+from calib.units import convertible, is_made_of, is_unit, same_unit
 
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
 
@@ -45,6 +45,8 @@ def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) ->
         and other in stated
         and convertible(stated[one], stated[other])
         and not same_unit(stated[one], stated[other])
+        # An angle has no dimension either, but is never converted to a strain.
+        and is_made_of(stated[one], "degree", "radian") == is_made_of(stated[other], "degree", "radian")
     ]
 
 

@@ -12,6 +12,7 @@ from calib.assess.comparison.entrants import is_unpublished
 from calib.assess.comparison.misfits import MISFITS
 from calib.assess.comparison.ranking import Place
 from calib.assess.comparison.ratios import RatioStatistics
+from calib.assess.comparison.refitting import different_measurements
 from calib.assess.comparison.result import Comparison
 from calib.assess.comparison.trends import Trend
 from calib.fitting.estimate import Estimate
@@ -100,7 +101,7 @@ def tables(result: Comparison) -> list[Table]:
     ]
     caption = (
         f"Measured/calculated as published, on {counted(len(sample), 'row')}{groups}, with 95 % intervals. "
-        f"The measurements are of {sample.refers_to.as_measured()}."
+        f"The measurements are of {_measured(result)}."
     )
     if sample.measurand.unsafe:
         side = "above" if sample.measurand.unsafe_above else "below"
@@ -109,6 +110,15 @@ def tables(result: Comparison) -> list[Table]:
     tables += _split_tables(result) + _refit_tables(result)
     tables += _ranking_tables(result)
     return tables + _trend_tables(result)
+
+
+def _measured(result: Comparison) -> str:
+    if not different_measurements(result.formulas):
+        return str(result.sample.refers_to.as_measured())
+    formulas: dict[str, list[str]] = {}
+    for name, entrant in result.formulas.items():
+        formulas.setdefault(str(entrant.sample.refers_to.as_measured()), []).append(name)
+    return ", and of ".join(f"{measured} for {listing(names, 12)}" for measured, names in formulas.items())
 
 
 def _split_tables(result: Comparison) -> list[Table]:
