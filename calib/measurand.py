@@ -89,18 +89,22 @@ class Limit:
 
     value: float
     measurand: Measurand
-    unit_stated: bool
-    as_given: str = ""
-    """If that was in another unit."""
-    given_unit: str | None = None
+    given_value: float
+    given_unit: str | None
+
+    @property
+    def unit_stated(self) -> bool:
+        return bool(self.given_unit)
 
     def __str__(self) -> str:
-        return with_unit(number(self.value), self.measurand.unit) + (f" ({self.as_given})" if self.as_given else "")
+        text = with_unit(number(self.value), self.measurand.unit)
+        if math.isclose(self.given_value, self.value):
+            return text
+        return f"{text} ({with_unit(f'{self.given_value:g}', self.given_unit)})"
 
     @classmethod
     def on(cls, measurand: Measurand, given: float | str, label: str) -> "Limit":
         """`given` may carry a unit, which is converted to the measurand's."""
         unit = measurand.unit if measurand.unit is not None and is_unit(measurand.unit) else None
         value = amount(given, unit, label, measurand.difference)
-        size, own = split_amount(str(given)) or (value, None)
-        return cls(value, measurand, bool(own), "" if math.isclose(size, value) else with_unit(f"{size:g}", own), own)
+        return cls(value, measurand, *(split_amount(str(given)) or (value, None)))

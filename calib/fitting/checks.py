@@ -1,13 +1,13 @@
 """A check of the error model, by whichever test, and the warning that it gives if it fails."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import pandas as pd
 
 from calib.arrays import Array
 from calib.data.specimens.sample import CALCULATED
 from calib.fitting.model import Model
-from calib.notices import Notice, Wording, of_fits
+from calib.notices import Notice, of_fits
 from calib.notices.notice import Kind
 
 # Several checks run on every fit, so each must be strict for a warning to mean something.
@@ -46,7 +46,7 @@ class Check:
         is_in_use = (
             model.robust if self.row is not None else self.name == EVEN_SCATTER and sample.precision.by == CALCULATED
         )
-        return replace(notice, wording=Wording.of(notice.wording.report)) if is_in_use else notice
+        return notice.without_remedy() if is_in_use else notice
 
 
 def size_scores(curve: Array) -> Array:

@@ -64,6 +64,10 @@ class Notice:
         numbered = row_list(self.rows)
         return replace(self, wording=Wording(*(self.wording.to(x).replace(numbered, name) for x in READERS)), rows=())
 
+    def without_remedy(self) -> "Notice":
+        """Where the option that would answer it is already in use."""
+        return replace(self, wording=Wording.of(self.wording.report))
+
     def to_dict(self) -> dict[str, Any]:
         return {"code": self.code, "level": self.level, "text": self.text, "rows": self.rows, "from_fit": self.from_fit}
 

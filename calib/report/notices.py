@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_specimens
-from calib.phrasing import counted, listing, number, row_list, with_unit
+from calib.phrasing import counted, listing, number, with_unit
 from calib.report.blocks import Block, Bullets
 from calib.result import Result
 from calib.units import convert, convertible, is_unit, same_unit, split_amount
@@ -39,10 +39,9 @@ class Said:
     def _warning(self, notice: Notice, section: int) -> str:
         if (first := self._first(notice, section)) == section:
             return notice.worded("report")
-        text = notice.wording.report
         if len(notice.rows) > 3:
-            text = text.replace(row_list(notice.rows), counted(len(notice.rows), "row"))
-        words = re.split(r"\. |, namely ", text)[0].rstrip(".").split(" ")
+            notice = notice.with_rows_called(counted(len(notice.rows), "row"))
+        words = re.split(r"\. |, namely ", notice.wording.report)[0].rstrip(".").split(" ")
         gist = " ".join(words[:GIST_WORDS]).rstrip(",:;") + " …" * (len(words) > GIST_WORDS)
         whose = "From the fit: " if notice.from_fit else f"{listing(notice.formulas, 4)}: " if notice.formulas else ""
         return f"{whose}{gist} (see section {first})."

@@ -1,7 +1,5 @@
 """Scatter that the model does not allow for, each with the option that would: by a label, by an input, from rounding."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy import special
@@ -15,7 +13,7 @@ from calib.fitting.checks import ALARM, size_scores
 from calib.fitting.classical.least_squares import Solution
 from calib.fitting.diagnostics.label_effects import label_effects
 from calib.fitting.diagnostics.uneven_groups import uneven_groups
-from calib.notices import Notice, Wording, of_scatter
+from calib.notices import Notice, of_scatter
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import is_unit
@@ -84,7 +82,7 @@ def _uneven_rows(solution: Solution, labels: dict[str, Array]) -> list[Notice]:
     if notice is None or not p_value * len(found) < ALARM:
         return []
     # The option that would answer it takes one column only.
-    return [replace(notice, wording=Wording.of(notice.wording.report)) if by else notice]
+    return [notice.without_remedy() if by else notice]
 
 
 def _by_label(name: str, codes: Array, residuals: Array) -> tuple[float, Notice | None] | None:
