@@ -21,6 +21,7 @@ _FAILURES: dict[str, Kind] = {
     EVEN_SCATTER: of_fits.UNEVEN_SCATTER,
     NO_TREND: of_fits.RESIDUAL_TREND,
 }
+OF_RESIDUALS = (*_FAILURES.values(), of_fits.OUTLIER, of_fits.INPUT_TREND)
 
 
 @dataclass(frozen=True)

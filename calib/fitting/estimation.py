@@ -10,7 +10,6 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import load
 from calib.data.opening import DataLike
-from calib.data.specimens.independence import groups_that_matter
 from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
 from calib.data.specimens.sample import NO_GROUP, group_columns
@@ -30,6 +29,7 @@ from calib.fitting.classical.identifiability import doubts, require_fittable, un
 from calib.fitting.classical.least_squares import Solution, solve
 from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.diagnostics.centring import off_at_zero_load, off_centre
+from calib.fitting.diagnostics.dependence import hidden_groups
 from calib.fitting.diagnostics.group_slopes import unlike_groups
 from calib.fitting.diagnostics.imputation import completed_model, plain_model
 from calib.fitting.diagnostics.residuals import input_trends, residual_checks, stray_groups
@@ -144,7 +144,7 @@ def fit(
         notices += (
             []
             if group_columns(group) == (NO_GROUP,)
-            else groups_that_matter(dataset, model.sample, model.residuals(result.theta))
+            else hidden_groups(dataset, model.sample, model.residuals(result.theta))
         )
         if found.converged:
             completed = _plain(solution, found.uncertainty, seed)

@@ -6,6 +6,7 @@ import numpy as np
 
 from calib.errors import ConvergenceError
 from calib.fitting.bayesian.sampling import QUICK
+from calib.fitting.checks import OF_RESIDUALS
 from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.estimation import posterior_fit
 from calib.fitting.forecast.parameter_draws import ParameterDraws, of_classical, of_posterior
@@ -34,7 +35,9 @@ def _curve_moved(classical: Fit, bayesian: Fit) -> list[Notice]:
 def _estimated_again(fit: Fit, engine: str) -> Fit:
     again = posterior_fit(fit.model, fit.seed or 0, engine)
     told_of_slopes = any(x.is_a(*_OF_SLOPES) for x in fit.notices)
-    notices = [x for x in again.notices_of("warning") if not (told_of_slopes and x.is_a(*_OF_SLOPES))]
+    # The fit has had its own checks of the residuals. A second set would only add false alarms.
+    settled = (*(OF_RESIDUALS if fit.checks else ()), *(_OF_SLOPES if told_of_slopes else ()))
+    notices = [x for x in again.notices_of("warning") if not x.is_a(*settled)]
     notices += [*fit.notices_of("warning", "assumed"), of_fits.RE_ESTIMATED(), *_curve_moved(fit, again)]
     is_resampled = fit.interval in ("bootstrap", "jackknife") and fit.method != "mean-ratio"
     if is_resampled and fit.model.grouped and not told_of_slopes:

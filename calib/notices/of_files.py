@@ -1,6 +1,6 @@
 """Reading a file."""
 
-from calib.notices.notice import note, warning
+from calib.notices.notice import assumed, note, warning
 from calib.notices.wording import Wording
 
 ENCODING_INFERRED = note(
@@ -49,6 +49,10 @@ CONDITION_IN_REMARK = warning(
     "The file says '{remark}' outside its columns. That is not read, though it may bear on the answer.",
     "If it does, correct the values, or give it as a column such as bar_type, load_type, width_level or member.",
     leads=True,
+)
+REMARKS_CHANGE_NOTHING = assumed(
+    "remarks-change-nothing",
+    "The text outside the columns is not read, and is taken to change no column's meaning: {remarks:list 4}.",
 )
 UNIT_AMONG_ROWS = warning(
     "unit-among-rows",

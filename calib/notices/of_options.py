@@ -25,6 +25,17 @@ COLUMNS_BESIDE_ASSUMPTIONS = warning(
     "assumed values of {names:list 12}, whatever is written there.",
     Wording.on_screen("If a column gives one of these, name it with {option}."),
 )
+ROW_REMARKS = warning(
+    "row-remarks",
+    "The column '{column}' is not read, so every row counts as its numbers stand, whatever it says: {texts:list 5}.",
+    Wording.on_screen("Choose the rows with {option}, or write a bound as >VALUE."),
+)
+MARKED_UNCRACKED = warning(
+    "marked-uncracked",
+    "The column '{column}' says that there was no crack in {rows}, but their values count as measured.",
+    "If a load was reached without a crack, write it as a bound: >VALUE.",
+    leads=True,
+)
 CONDITION_IGNORED = warning(
     "condition-ignored",
     "{formula} takes no account of {name}, which other such formulas do, and which is not the usual {usual} in {rows}.",

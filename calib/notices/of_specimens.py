@@ -42,6 +42,28 @@ GROUPS_MATTER = warning(
         "Pass {option}, or group='none' to leave it so.{other_order}",
     ),
 )
+NAMES_ERR_ALIKE = warning(
+    "names-err-alike",
+    "Rows whose '{column}' {ends_alike:if ends}{ends_alike:unless begins} alike, such as {examples:list}, err alike. They are "
+    "treated as independent, so the intervals are too narrow.",
+    Wording.on_screen("Put that part of the name in a column of its own, and pass it to {option}."),
+)
+NEIGHBOURS_ERR_ALIKE = warning(
+    "neighbours-err-alike",
+    "Rows that follow each other err alike, as the load stages of one beam or the tests of one series do. They are treated as "
+    "independent, so the intervals are too narrow.",
+    Wording.on_screen(
+        "Add a column that names each row's beam or series, and pass it to {option}. If the rows are sorted by an input, the "
+        "formula misses a trend along it."
+    ),
+)
+SINGLE_READINGS = warning(
+    "single-readings",
+    "A specimen has about {count} rows with the same inputs, as single cracks would. The scatter, bands and factors are then "
+    "those of one such reading, not of a member's mean, and already hold the scatter between cracks.",
+    "For the mean crack, give each specimen's mean.",
+    leads=True,
+)
 ONE_GROUP = warning(
     "one-group",
     "group_sigma is undetermined: all rows share one {column}. The fit is without groups, and its intervals hold for "
@@ -60,6 +82,9 @@ SIMILAR_LABELS = warning(
 # Where a value comes from.
 COLUMN_TAKEN_AS = note("column-taken-as", "The column '{column}' is taken as {name}.")
 COLUMN_UNDER = note("column-under", "The column '{column}' under '{above}' is taken as {name}.")
+HEADING_CHANGES_NOTHING = assumed(
+    "heading-changes-nothing", "The heading '{above}' over the column '{column}' leaves it as {name} ({meaning})."
+)
 COLUMN_UNDER_OTHER = warning(
     "column-under-other",
     "The column '{column}' under '{above}' is taken as {name} ({meaning}).",

@@ -23,11 +23,50 @@ def codes(result):
         (f'{BEAM},"f_t (MPa, modulus of rupture)"\n{ROW},4', "qualifier-not-read"),
         (f",Section,,,,,,Tension\n{BEAM},N [kN]\n{ROW},100", "qualifier-not-read"),
         (f"Sustained load tests,,,,Tested in May,,\n{BEAM}\n{ROW}", "condition-in-remark"),
+        (f"Loads are the jack's\n{BEAM}\n{ROW}", "condition-in-remark"),
+        (f",Section,,,,Cube,Load\n{BEAM}\n{ROW}", "column-under-other"),
         (f"{BEAM},f_s' [MPa]\n{ROW},91", "columns-beside-assumptions"),
     ],
 )
 def test_words_in_a_header_that_change_its_meaning(run, write, text, code):
     assert run(f"predict ec2-2004.width {write('t.csv', text)} --json").warned(code)
+
+
+@pytest.mark.parametrize(
+    ("text", "quoted"),
+    [
+        (f"Series 2: all were lightweight\n\n{BEAM}\n{ROW}", "Series 2: all were lightweight"),
+        (f"{BEAM}\n{ROW}\n\nMoments are for both webs together", "for both webs together"),
+        (f",Section,,,,At 7 days,Load\n{BEAM}\n{ROW}", "At 7 days"),
+    ],
+)
+def test_words_that_no_list_foresees_are_quoted_as_unread(run, write, text, quoted):
+    assumed = run(f"predict ec2-2004.width {write('t.csv', text)} --json").json["assumed"]
+    assert sum(quoted in line for line in assumed) == 1
+    assert not any("Section" in line for line in assumed)
+
+
+@pytest.mark.parametrize(("header", "differs"), [("fck", True), ("cube strength", True), ("cylinders", False)])
+def test_mapping_another_kind_of_strength_does_not_convert_it(run, write, header, differs):
+    write("t.csv", f"{BEAM.replace('f_c', header)}\n{ROW}")
+    assert ("qualifier-not-read" in run(f"predict ec2-2004.width t.csv --map 'f_c={header}' --json").codes) == differs
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "code"),
+    [
+        ("Remarks", ("", "gauge slipped", "", ""), "row-remarks"),
+        ("Behaviour", ("", "gauge slipped", "", ""), "row-remarks"),
+        ("Use", (1, 0, 1, 1), "row-remarks"),
+        ("Cracked", ("yes", "no", "yes", "yes"), "marked-uncracked"),
+        ("Use", (1, 1, 1, 1), None),
+        ("Cracked", ("yes",) * 4, None),
+    ],
+)
+def test_a_column_that_sets_some_rows_apart(header, cells, code):
+    rows = pd.DataFrame({"f_c": [20, 30, 40, 50], "Q_crack [kN]": [90, 112, 125, 143], header: cells})
+    found = codes(calib.fit("Q_crack = k*sqrt(f_c)", rows, start={"k": 20}))
+    assert found == ([code] if code else [])
 
 
 def test_a_quotation_mark_as_a_ditto(write):

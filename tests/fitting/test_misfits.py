@@ -102,6 +102,47 @@ def test_an_unloading_curve_of_another_shape_is_warned_of():
     assert "off-at-zero-load" in codes(calib.fit("shear-crack.closing", rows, group="specimen"))
 
 
+def test_specimens_that_differ_much_do_not_hide_an_unloading_curve_of_another_shape():
+    rng, loads = np.random.default_rng(0), np.tile(np.linspace(0, 1, 11), 6)
+    ends, noise = np.repeat(rng.normal(0.3, 0.08, 6), 11), rng.normal(0, 0.01, 66)
+    rows = pd.DataFrame({"specimen": np.repeat(list("ABCDEF"), 11), "load_ratio": loads})
+    for shape, is_other in ((loads**0.7, True), (1 - (1 - loads) ** 1.5, False)):
+        rows["width_ratio"] = ends + (1 - ends) * shape + noise
+        assert ("off-at-zero-load" in codes(calib.fit("shear-crack.closing", rows, group="specimen"))) == is_other
+
+
+@pytest.mark.parametrize(
+    ("name", "code"),
+    [
+        ("B{beam}-{stress}", "names-err-alike"),
+        ("B{beam} (stage {stage})", "names-err-alike"),
+        ("B{beam}{letter}", "names-err-alike"),
+        ("{stress}/B{beam}", "names-err-alike"),
+        ("T{row}", "neighbours-err-alike"),
+    ],
+)
+def test_load_stages_that_no_column_gives_to_their_beam(name, code):
+    rng = np.random.default_rng(0)
+    stages = [(beam, stage) for beam in range(12) for stage in range(5)]
+    names = [name.format(beam=b, stage=s, stress=100 + 50 * s, letter="abcde"[s], row=5 * b + s) for b, s in stages]
+    rows = pd.DataFrame({"specimen": names, "sigma_s": [100 + 50 * stage for _, stage in stages]})
+    rows["width"] = rows["sigma_s"] / 1000 * rng.lognormal(0, 0.08, 60)
+    assert not calib.fit("width = k*sigma_s", rows, start={"k": 0.001}).warnings
+    rows["width"] *= np.repeat(rng.lognormal(0, 0.2, 12), 5)
+    assert code in codes(calib.fit("width = k*sigma_s", rows, start={"k": 0.001}))
+    assert code not in codes(calib.fit("width = k*sigma_s", rows, start={"k": 0.001}, group="none"))
+
+
+def test_a_fit_to_single_cracks_says_that_its_scatter_holds_theirs():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"specimen": np.repeat(list("ABCDEFGH"), 6), "c_b": np.repeat(np.linspace(25, 60, 8), 6)})
+    rows["spacing"] = 3 * rows["c_b"] * rng.lognormal(0, 0.25, 48)
+    single = calib.fit("spacing = k*c_b", rows, start={"k": 2}, group="specimen")
+    assert "single-readings" in codes(calib.factor(fit=single, crack_sigma=0.25))
+    means = rows.groupby("specimen", as_index=False).mean()
+    assert "single-readings" not in codes(calib.fit("spacing = k*c_b", means, start={"k": 2}))
+
+
 def test_a_trend_between_beams_does_not_pass_for_their_scatter():
     assert not staged_fit(load_stages(1)).warnings
     (warning,) = [x for x in staged_fit(load_stages(0.3)).notices if x.code == "input-trend"]

@@ -7,9 +7,10 @@ import numpy as np
 
 from calib.assess.comparison.result import Entrant, Rankings, deciding
 from calib.data.dataset import Dataset
-from calib.data.specimens.independence import groups_that_matter
+from calib.fitting.diagnostics.dependence import hidden_groups
 from calib.notices import Notice, of_fits, of_specimens
 
+_OF_GROUPS = (of_specimens.GROUPS_MATTER, of_specimens.NAMES_ERR_ALIKE, of_specimens.NEIGHBOURS_ERR_ALIKE)
 # Signs that a formula does not describe the data. Of a dozen formulas, most do not.
 MISFITS = (
     of_fits.NOT_NORMAL,
@@ -20,7 +21,7 @@ MISFITS = (
     of_fits.INFLUENTIAL_ROWS,
     of_fits.GROUPS_DIFFER_IN_SHAPE,
     of_fits.INNER_SLOPES_DIFFER,
-    of_specimens.GROUPS_MATTER,
+    *_OF_GROUPS,
 )
 
 
@@ -34,7 +35,11 @@ def leader(entrants: Mapping[str, Entrant], rankings: Rankings) -> str:
 def overlooked_groups(entrant: Entrant, dataset: Dataset, by: str | None) -> list[Notice]:
     if not (entrant.ratios > 0).all():
         return []
-    return [x for x in groups_that_matter(dataset, entrant.sample, np.log(entrant.ratios)) if x.facts["column"] != by]
+    return [
+        x
+        for x in hidden_groups(dataset, entrant.sample, np.log(entrant.ratios))
+        if not by or x.facts.get("column") != by
+    ]
 
 
 def fit_warnings(entrant: Entrant) -> list[Notice]:
@@ -54,5 +59,5 @@ def merged(by_formula: Mapping[str, list[Notice]], first: str) -> list[Notice]:
             found.append(replace(notice, level="note", formulas=tuple(names)))
         else:
             # Its remedy is an option of the comparison itself.
-            found.append(notice if notice.is_a(of_specimens.GROUPS_MATTER) else replace(notice, formulas=tuple(names)))
+            found.append(notice if notice.is_a(*_OF_GROUPS) else replace(notice, formulas=tuple(names)))
     return found

@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from calib.data.cells import cell_text, is_blank, is_number, reading
 from calib.data.reading.grid import Grid
 from calib.data.reading.headers import Header, column_letter, read_headers
+from calib.data.reading.remarks import Remarks
 from calib.errors import InputError
 from calib.glossary import header_key, quantity_named
 from calib.notices import Notice, of_files, option
@@ -20,7 +20,6 @@ from calib.units import normalised
 SURVEYED_ROWS = 500
 MOST_HEADER_ROWS = 4
 _BOUNDS = ("<", ">", "<=", ">=", "≤", "≥", "≦", "≧")
-_SIGN_RULE = re.compile(r"(?i)positive.*(?:tensi|hogging)|(?:tensi|hogging).*(?:positive|\+)|引張.*正")
 _SUMMARY = re.compile(
     r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
     r"|.*[-_ (](?:avg?|ave|mean|average|平均|평균)\.?\)?|av\.|평균"
@@ -56,23 +55,6 @@ _PLAIN_SUMMARIES = (
 # No number that can be used, but no header either: 25±2, ~30.
 _LOOSE_NUMBER = re.compile(r"[\d.,]+ ?(?:±|\+/?-) ?[\d.,]+|(?:[~≈]|ca\.) ?[\d.,]+")
 _RANGE = re.compile(r"[\d.,]+ ?(?:[-–~〜]|to) ?[\d.,]+")
-INVERTED_RATIO = re.compile(
-    r"(?i)(?:cal|pre|theo|model|code|計算)[\w.]*[ -]?(?:/|÷|to|over)[ -]?\w{0,2}[_,]?(?:meas|test|exp|obs|実験)"
-)
-_ANY_UNIT = re.compile(
-    r"単位|\bunits?\b|(?<![A-Za-z])(?:[mc]m|kN|MPa|kgf|tf|kips?|[kp]si|lbf?)(?![A-Za-z])|[(\[](?:in|N|t)[)\]]"
-)
-_CONDITION = re.compile(
-    r"soffit|bottom face|(?:plain|smooth|round) bars?|sustained|long.term|repeated|cyclic"
-    r"|\b(?:slabs|ties|[bcg]?frp)\b|底面|丸鋼|持続|長期|繰り?返"
-    r"|\bcover\b.*\b(?:cent(?:re|er|roid)|ax[ie]s|stirrups?|links?)\b|\b(?:lower|upper) bounds?\b|\bcubes?\b|^[*†‡※]",
-    re.IGNORECASE,
-)
-_UNIT_NOTICE = re.compile(
-    r"単位|トン|\b(?:units?|cm|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b"
-    r"|[µμ]m\b|(?:0[.,]0*1|1/10+|10\^?-\d) ?mm\b",
-    re.IGNORECASE,
-)
 
 
 class NoTable(InputError):
@@ -231,9 +213,9 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
         if signs := [column_letter(x) for x in beside if any(cell_text(_cell(row, x)) in _BOUNDS for row in body)]:
             layout.notices.append(of_files.SIGNS_APART(columns=signs))
     layout.notices.extend(_commented_out(grid, layout.rows))
-    layout.notices.extend(
-        _unread_remarks(grid, layout, titles, heading[:-1], all(headers[own[c]].unit for c in numeric))
-    )
+    notes = layout.left_out.get(_NO_NUMBER, [])
+    remarks = Remarks(grid, titles, heading[:-1], notes, layout.rows)
+    layout.notices.extend(remarks.notices(has_units=all(headers[own[c]].unit for c in numeric)))
     return layout
 
 
@@ -243,28 +225,6 @@ def _commented_out(grid: Grid, rows: list[int]) -> list[Notice]:
         number for number in rows if isinstance(first := grid.rows[number][0], str) and first.startswith(("#", "//"))
     ]
     return [of_files.ROWS_COMMENTED(marked)] if 0 < len(marked) <= len(rows) / 2 else []
-
-
-def _unread_remarks(
-    grid: Grid, layout: Layout, titles: list[int], upper: list[int], has_units: bool
-) -> Iterator[Notice]:
-    """Units and conditions that stand in a title or a note. An `upper` header row may be a title too."""
-    remarks = [cell_text(cell) for n in [*titles, *layout.left_out.get(_NO_NUMBER, ())[:50]] for cell in grid.rows[n]]
-    if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not has_units:
-        yield of_files.REMARK_NOT_READ(remark=remark[:80])
-    remarks += [
-        cell_text(cell)
-        for number in upper
-        for cell in grid.rows[number]
-        if " " in cell_text(cell) or "/" in cell_text(cell)
-    ]
-    if remark := next(filter(INVERTED_RATIO.search, remarks), None):
-        yield of_files.RATIO_INVERTED(remark=remark[:80])
-    if remark := next((x for x in remarks if _CONDITION.search(x) or _SIGN_RULE.search(x)), None):
-        yield of_files.CONDITION_IN_REMARK(remark=remark[:80])
-    for number in (x for x in layout.left_out.get(_NO_NUMBER, ()) if layout.rows[0] < x < layout.rows[-1]):
-        if _ANY_UNIT.search(text := " ".join(filter(None, map(cell_text, grid.rows[number])))):
-            yield of_files.UNIT_AMONG_ROWS([number], remark=text[:80])
 
 
 _NO_NUMBER, _HEADER_AGAIN = "a note or label, with no number", "the header again"

@@ -1,20 +1,20 @@
 """Rows that say less than their number suggests: copies, and groups that were not declared."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from calib.arrays import Array, among, first_of_each
+from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, within
 from calib.errors import InputError
-from calib.glossary import quantity_named
+from calib.glossary import LARGEST, quantity_named
 from calib.notices import Notice, of_scatter, of_shapes, of_specimens, option
-from calib.notices.wording import Wording, worded_option
+from calib.notices.wording import worded_option
 
-GROUP_ALARM = 0.01
+# Two rows alike may be a beam's two sides or directions.
+LEAST_READINGS = 3
 
 
 def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
@@ -25,7 +25,7 @@ def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
     if group_columns(group) != (NO_GROUP,):
         _require_outermost_first(sample)
         sample = _without_idle_levels(sample).noting(*_undeclared_groups(dataset, sample))
-    return sample.noting(*_repeated_measurements(dataset, sample))
+    return sample.noting(*_repeated_measurements(dataset, sample), *_single_readings(sample))
 
 
 def _repeated_measurements(dataset: Dataset, sample: Sample) -> list[Notice]:
@@ -39,6 +39,14 @@ def _repeated_measurements(dataset: Dataset, sample: Sample) -> list[Notice]:
         if column and count < len(sample)
         else []
     )
+
+
+def _single_readings(sample: Sample) -> list[Notice]:
+    if sample.refers_to.quantity not in LARGEST or sample.from_summary or not (sample.labels != "").all():
+        return []
+    alike = pd.DataFrame(dict(enumerate([sample.labels, *sample.level_codes, *sample.inputs.values()])))
+    count = int(alike.value_counts(dropna=False).median())
+    return [of_specimens.SINGLE_READINGS(count=count)] if count >= LEAST_READINGS else []
 
 
 def _require_outermost_first(sample: Sample) -> None:
@@ -84,19 +92,6 @@ def estimable_groups(sample: Sample) -> Sample:
         if not outer < count < len(sample):
             return estimable_groups(sample.without_level(column))
     return sample
-
-
-def _with_level(sample: Sample, column: str, depth: int) -> Wording:
-    columns = list(sample.grouping)
-    return worded_option("group", [*columns[:depth], column, *columns[depth:]] if columns else column)
-
-
-def _other_order(sample: Sample, codes: Array, column: str, depth: int) -> Wording | str:
-    """Names that are reused look crossed, so labels that seem to lie within a level may as well hold it."""
-    if not depth or within(sample.level_codes[depth - 1], codes).max() == within(np.zeros_like(codes), codes).max():
-        return ""
-    other, inner = _with_level(sample, column, depth - 1), list(sample.grouping)[depth - 1]
-    return Wording(*(f" If each {column} has its own {inner} names, pass {x}." for x in (other.terminal, other.python)))
 
 
 def _undeclared_groups(dataset: Dataset, sample: Sample) -> list[Notice]:
@@ -151,38 +146,6 @@ def label_columns(dataset: Dataset, sample: Sample) -> Iterator[tuple[Column, Ar
         )
         if is_count or not column.is_numeric or column.quantity in ("laboratory", "specimen"):
             yield column, pd.factorize(column.texts[kept])[0]
-
-
-def groups_that_matter(dataset: Dataset, sample: Sample, residuals: Array) -> list[Notice]:
-    """The unused column of labels, whatever its name, by which the residuals differ most clearly."""
-    warned = any(x.is_a(of_specimens.UNDECLARED_GROUPS, of_scatter.LEVEL_NOT_GIVEN) for x in sample.notices)
-    if sample.from_summary or warned or not np.isfinite(residuals).all():
-        return []
-    levels = [np.zeros(len(sample), int), *sample.level_codes, np.arange(len(sample))]
-    labels = {column.name: codes for column, codes in label_columns(dataset, sample)}
-    tests = {name: _level_test(codes, levels, residuals) for name, codes in labels.items()}
-    found = {name: test for name, test in tests.items() if test}
-    clearest = min(found, key=found.__getitem__, default=None)
-    if clearest is None or not found[clearest][0] * len(found) < GROUP_ALARM:
-        return []
-    depth = found[clearest][1]
-    remedy, other = _with_level(sample, clearest, depth), _other_order(sample, labels[clearest], clearest, depth)
-    return [of_specimens.GROUPS_MATTER(column=clearest, option=remedy, other_order=other)]
-
-
-def _level_test(codes: Array, levels: Sequence[Array], residuals: Array) -> tuple[float, int] | None:
-    """The p value and depth of labels as a further level: an F test on the means of the groups just inside it."""
-    depth = next(index for index, inner in enumerate(levels[1:]) if within(inner, codes).max() == inner.max())
-    firsts, inner = first_of_each(levels[depth + 1]), levels[depth + 1]
-    means = np.bincount(inner, residuals) / np.bincount(inner)
-    outer, labelled = levels[depth][firsts], within(levels[depth], codes)[firsts]
-    df = (int(labelled.max() - outer.max()), len(means) - int(labelled.max()) - 1)
-    if df[0] < 2 or df[1] <= labelled.max():
-        return None
-    about_outer, about_labels = (
-        float(np.sum((means - (np.bincount(x, means) / np.bincount(x))[x]) ** 2)) for x in (outer, labelled)
-    )
-    return float(special.fdtrc(*df, (about_outer - about_labels) / df[0] / max(about_labels / df[1], 1e-300))), depth
 
 
 def repeated_rows(dataset: Dataset, rows: Array) -> list[Notice]:

@@ -15,7 +15,7 @@ from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import convert, has_offset, per_length, split_amount
 
-_ANSWERS = (
+YES_OR_NO = (
     dict.fromkeys(("1", "1.0", "yes", "y", "true", "cracked", "有", "あり", "有り"), 1.0)
     | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
     | {"": np.nan}
@@ -118,9 +118,9 @@ class Readings:
         """Yes as 1 and no as 0, however they are written."""
         texts = [text.casefold() for text in self.texts(name)]
         for row, text in zip(self.origin(name).rows, texts, strict=True):
-            if text not in _ANSWERS:
+            if text not in YES_OR_NO:
                 raise InputError(f"{self._place(name)}, row {row}: '{text}' is neither yes nor no. Write 1 or 0.")
-        return np.array([_ANSWERS[text] for text in texts])
+        return np.array([YES_OR_NO[text] for text in texts])
 
     def origin(self, name: str) -> Origin:
         return Origin(

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from calib.data.dataset import Dataset
-from calib.data.reading.layout import INVERTED_RATIO
+from calib.data.reading.remarks import INVERTED_RATIO
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, unknown

@@ -7,6 +7,7 @@ import numpy as np
 
 from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
+from calib.data.specimens.doubts.row_remarks import row_remarks
 from calib.data.specimens.preparation import resolver_for, unchecked_members
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
@@ -36,7 +37,10 @@ def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formu
     letters = {column.letter for column in columns if column}
     notices += [notice for adjusted, notice in dataset.adjustments if letters.isdisjoint(adjusted)]
     spare = [x for x in dataset.columns if x not in columns and x.quantity != "specimen" and x.name not in _ADDED]
-    notices += _beside_assumptions(dataset, spare, [sample for _, sample in formulas])
+    samples = [sample for _, sample in formulas]
+    remarks = row_remarks(dataset, spare, measured=any(np.isfinite(x.response).any() for x in samples))
+    quoted = [x.facts["column"] for x in remarks]
+    notices += remarks + _beside_assumptions(dataset, [x for x in spare if x.header not in quoted], samples)
     return notices + ([of_options.COLUMNS_UNUSED(columns=[x.header for x in spare])] if spare else [])
 
 

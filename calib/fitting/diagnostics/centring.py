@@ -45,8 +45,23 @@ def off_at_zero_load(solution: Solution) -> list[Notice]:
     model = solution.model
     rows, residuals = model.sample.inputs["load_ratio"] < UNLOADED, model.residuals(solution.theta)
     shift = _clear_shift(model, residuals, rows, OFF_CENTRE_ALARM) if rows.any() else None
+    # Specimens that differ much hide it too, but each shows it about a curve of its own.
+    if shift is None and rows.any() and model.grouped:
+        own = _clear_shift(model, _about_own_curves(solution), rows, OFF_CENTRE_ALARM)
+        common = float(residuals[rows].mean())
+        shift = common if own is not None and own * common > 0 else None
     is_notable = shift is not None and abs(shift) > NOTABLE_RATIO
     return [of_fits.OFF_AT_ZERO_LOAD(size=shift_in_words(model, shift))] if shift and is_notable else []
+
+
+def _about_own_curves(solution: Solution) -> Array:
+    """The residuals that would be left if each outermost group had its own coefficients, to first order."""
+    linear, codes = solution.linearisation, solution.model.sample.group_codes
+    left = linear.residuals.copy()
+    for rows in pd.Series(codes).groupby(codes).indices.values():
+        slopes = linear.basis[:, rows].T
+        left[rows] -= slopes @ np.linalg.lstsq(slopes, left[rows], rcond=None)[0]
+    return left
 
 
 def _clear_shift(model: Model, residuals: Array, rows: Array, alarm: float) -> float | None:

@@ -85,12 +85,12 @@ def _bartlett(codes: Array, scores: Array) -> tuple[float, float] | None:
     parts = [scores[codes == code] for code in np.flatnonzero(np.bincount(codes) >= LEAST_GROUPS_OF_LABEL)]
     if len(parts) < 2:
         return None
-    df, variances = np.array([len(x) - 1 for x in parts]), np.array([max(x.var(ddof=1), 1e-300) for x in parts])
-    statistic = df.sum() * np.log(df @ variances / df.sum()) - df @ np.log(variances)
-    correction = 1 + (np.sum(1 / df) - 1 / df.sum()) / (3 * (len(parts) - 1))
-    return float(special.chdtrc(len(parts) - 1, statistic / correction)), float(
-        np.sqrt(variances.max() / variances.min())
-    )
+    sds = np.array([x.std(ddof=1) for x in parts])
+    if not sds.all():
+        return None
+    from scipy.stats import bartlett
+
+    return float(bartlett(*parts).pvalue), float(sds.max() / sds.min())
 
 
 def _breusch_pagan(values: Array, scores: Array) -> tuple[float, float]:

@@ -11,6 +11,8 @@ import numpy as np
 from calib.arrays import Array
 from calib.mechanics.section.rows import ByRow, refuse
 
+TOP_CRACKS = "Under this tension the top cracks and the soffit is compressed. Give the top bars, or check N and M."
+
 
 @dataclass(frozen=True, eq=False)
 class Section(ByRow):
@@ -99,7 +101,7 @@ class Cracked(ByRow):
         return np.maximum(-self.top / self._stretch(self.section.h), 0)
 
 
-def cracked(section: Section, force: Array, moment: Array, stress: Array) -> Cracked:
+def cracked(section: Section, force: Array, moment: Array, stress: Array, if_top_cracks: str = TOP_CRACKS) -> Cracked:
     """Under a force and a moment. Where the moment is NaN, under the force and this `stress` of the tension steel."""
     x, ones = _bending_axis(section), np.ones(len(force))
     shape = Cracked(section, x, ones, ones, ones == 0)
@@ -112,12 +114,7 @@ def cracked(section: Section, force: Array, moment: Array, stress: Array) -> Cra
         if rows.any():
             top[rows], slope[rows] = solve(section[rows], force[rows], load[rows])
             scale[rows] = 1
-    refuse(
-        (slope < 0) & (slope * section.h < top),
-        lambda _: (
-            "Under this tension the top cracks and the soffit is compressed. Give the top bars, or check N and M."
-        ),
-    )
+    refuse((slope < 0) & (slope * section.h < top), lambda _: if_top_cracks)
     unsolved = (force != 0) & ~(axial & (np.isfinite(moment) | np.isfinite(stress)))
     # Steel that is not in tension has no crack beside it, and so no effective area either.
     compressed = slope * section.d <= top

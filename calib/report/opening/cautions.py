@@ -31,6 +31,9 @@ _DECISIVE = (
     of_comparisons.SUBSETS_DIFFER,
     of_specimens.UNDECLARED_GROUPS,
     of_specimens.GROUPS_MATTER,
+    of_specimens.NAMES_ERR_ALIKE,
+    of_specimens.NEIGHBOURS_ERR_ALIKE,
+    of_specimens.SINGLE_READINGS,
 )
 # These tell of an input that made no difference.
 _IDLE = (of_options.VALUES_UNUSED, of_options.OPTION_UNUSED, of_comparisons.ONLY_SCALE_VALIDATED)

@@ -79,7 +79,11 @@ def cracking_moment(uncracked: Uncracked, N_c: Array, f_t: Array) -> Array:
 
 def cracking_stress(section: Section, uncracked: Uncracked, N_c: Array, M_cr: Array, f_t: Array) -> Array:
     force = uncracked.cracking_load(KN * N_c, f_t)[0]
-    return elastic.cracked(section, force, KNM * M_cr, np.nan * M_cr).steel_stress(section.d)
+    problem = (
+        "The steel's stress at first cracking is needed, but under this tension and the small cracking moment the top would "
+        "crack too. Give the top bars, or that stress as sigma_sr."
+    )
+    return elastic.cracked(section, force, KNM * M_cr, np.nan * M_cr, problem).steel_stress(section.d)
 
 
 def tension_zone(b: Array, h: Array, N_c: Array, M: Array = ABSENT, b_f: Array = ABSENT, h_f: Array = ABSENT) -> Array:

@@ -19,7 +19,14 @@ _FACTOR = re.compile(r"(?<![^\W\d_]{3})[x×*]\s*10+(?:\^-?\d+)?(?![\d.])|\b10\^-
 # Words in an upper header row.
 _MEASURED = re.compile(r"meas|test|exp|obs|result|実験|実測|測定|結果|^cracks?$|^ひび[割わ]れ$", re.IGNORECASE)
 _NOT_MEASURED = re.compile(
-    r"calc|predict|theor|design|nominal|stirrup|link|top|compression|計算|設計|あばら|せん断補強", re.IGNORECASE
+    r"calc|predict|theor|design|nominal|stirrup|link|top|compression|cube|characteristic|計算|設計|あばら|せん断補強",
+    re.IGNORECASE,
+)
+# Headings that only sort the columns.
+_TOPIC = re.compile(
+    r"(?i)(?:(?:cross|section|geometry|dimension|size|concrete|material|steel|reinforcement|bar|rebar|tension|main|longitudinal"
+    r"|beam|slab|member|specimen|propert(?:y|ie)|detail|data|parameter|input|load(?:ing)?|test|result|measured|experiment(?:al)?"
+    r"|crack|of|and|断面|寸法|諸元|試験体|コンクリート|材料|鉄筋|主筋|荷重|実験|結果|値)s?\W*)+"
 )
 # In a header, these mark the measurement beside a calculated value, and that value.
 _TESTED = re.compile(r"(?i:meas|test|exp|obs)|実験|実測|測定|^e[A-Z]")
@@ -34,6 +41,11 @@ _WORD = re.compile(r"[^\W\d_]{3}|[\u3040-\u9fff]")
 _MEAN = re.compile(r"(?i)mean|average|平均")
 # Over a force or a moment, these say that its sign is not ours.
 _OTHER_SIGN = re.compile(r"(?i)tensi\w*|pull|hogging|negative|引張|負")
+# Mapping a column does not convert it, though these words in its header ask for that.
+_OTHER_MEANING = {
+    "N": _OTHER_SIGN,
+    "f_c": re.compile(r"(?i)cube|f_?c[_,]?[ukd](?![a-z])|characteristic|立方体|設計基準"),
+}
 
 
 def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Column | None]) -> list[Notice]:
@@ -51,9 +63,10 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
                 place=dataset.place(column), unit=unit or "no unit", factor=factor[0], option=remedy
             )
         )
-    if name == "N" and name in dataset.mapped and (sign := _OTHER_SIGN.search(f"{column.above} {column.header}")):
+    other_meaning = _OTHER_MEANING.get(name) if name in dataset.mapped else None
+    if other_meaning and (word := other_meaning.search(f"{column.above} {column.header}")):
         meaning = GLOSSARY[name].meaning
-        notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=sign[0]))
+        notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word[0]))
     if name in dataset.mapped or name not in GLOSSARY or name in ("specimen", "laboratory"):
         return notices
     measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))
@@ -117,4 +130,6 @@ def other_words(column: Column, name: str, measured: bool) -> list[Notice]:
                 column=column.header, above=column.above, name=name, meaning=meaning, option=remedy
             ),
         ]
-    return [*notices, of_specimens.COLUMN_UNDER(column=column.header, above=column.above, name=name)]
+    is_plain = _TOPIC.fullmatch(column.above) or not quantity_named(column.name)
+    kind = of_specimens.COLUMN_UNDER if is_plain else of_specimens.HEADING_CHANGES_NOTHING
+    return [*notices, kind(column=column.header, above=column.above, name=name, meaning=meaning)]
