@@ -68,6 +68,11 @@ _MULTIPLIER = re.compile(
 )
 _FACTOR = re.compile(r"(\D+?)\^?(-?[1-4])?")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
+_POWER_OF_TEN = re.compile(r"(?<=[\d.])\s*[x×*]\s*10(?:\^|\*\*)([-+]?\d{1,2})(?![\d.])")
+# 1 100 mm and 1 1/10 in, whose second parts would pass for units.
+_PARTED_NUMBER = re.compile(r"[-+]?\d{1,3} +(?:\d{3}\b|\d+/\d)|.*/$")
+_UNKNOWN_UNIT = re.compile(r"(?![eEx][-+ ]?\d)(?:1?/|°)?[^\W\d].*", re.DOTALL)
+HOW_TO_WRITE = "Write it with a decimal point, and with no fraction or thousands mark"
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴-⁹]+|[ᵃᵇᶜᵈ]")
 MAX_UNIT_LENGTH = 40
 
@@ -226,16 +231,22 @@ def per_length(unit: str, like: str) -> tuple[str, str] | None:
 
 
 def split_amount(text: str) -> tuple[float, str | None] | None:
-    """`3cm` as (3.0, 'cm'); None where the text does not start with a number."""
-    match = _AMOUNT.fullmatch(normalised(text))
-    return (float(match.group(1)), match.group(2) or None) if match else None
+    """`3cm` as (3.0, 'cm'); None where the text is no plain number with a unit, as 7/8 and 2,5 are not."""
+    text = _POWER_OF_TEN.sub(r"e\1", normalised(text))
+    match = _AMOUNT.fullmatch(text)
+    if not match or _PARTED_NUMBER.match(text):
+        return None
+    rest = match.group(2)
+    if rest and not is_unit(rest) and not _UNKNOWN_UNIT.fullmatch(rest):
+        return None
+    return float(match.group(1)), rest or None
 
 
 def amount(value: float | str, unit: str | None, label: str, difference: bool = False) -> float:
     """An option's number in `unit`. It may carry a unit of its own where `unit` is known."""
     parts = split_amount(str(value))
     if parts is None or abs(parts[0]) == float("inf"):
-        raise InputError(f"{label} is '{value}', which is not a number. Write it like 0.3.")
+        raise InputError(f"{label} is '{value}', which is not a number. {HOW_TO_WRITE}, like 0.3.")
     if parts[1] is None:
         return parts[0]
     if unit is None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from calib.arrays import among
 from calib.data.dataset import Dataset
+from calib.data.specimens.carrying import read_otherwise
 from calib.data.specimens.doubts.member_state import kinds_of
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, known
@@ -23,6 +24,7 @@ from calib.phrasing import interval, with_unit
 def beyond_the_fit(fit: Fit, dataset: Dataset, members: Sample, group: KnownGroup | None) -> list[Notice]:
     notices = extrapolations(fit.model.sample, members) + _unlike_the_fitted(fit, members)
     notices += estimated_unlike(fit, (members.inputs.keys() & members.used) - members.defaulted, members.defaulted)
+    notices += read_otherwise(fit.notices, dataset, members.used, members.notices)
     return notices + _outside_the_choice(fit, dataset, members) + _groups_named_in_vain(fit, dataset, group)
 
 

@@ -90,6 +90,8 @@ class Numbers:
     """For each cell that is neither a number nor missing."""
     marked: tuple[int, ...] = ()
     """Cells whose footnote mark was dropped."""
+    converted: tuple[int, ...] = ()
+    """Cells that are followed by a lone letter, which was read as a unit of their own."""
 
 
 class Reading(NamedTuple):
@@ -178,7 +180,7 @@ def read_texts(cells: Array, notation: Notation) -> Array:
 def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
     """In `unit`, the column's own, to which a cell that carries another is converted."""
     values, censoring = np.full(len(cells), np.nan), np.zeros(len(cells), int)
-    problems, marked = {}, []
+    problems, marked, converted = {}, [], []
     if cells.dtype == float:
         values[:] = cells
     for index, cell in enumerate(cells.tolist() if cells.dtype != float else ()):
@@ -195,6 +197,8 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
                 values[index], censoring[index] = value, found.censoring
                 if found.marked:
                     marked.append(index)
+                if len(found.unit) == 1 and found.unit.isalpha() and found.unit != unit:
+                    converted.append(index)
     problems |= {int(index): Problem(of_files.INFINITE_CELL, {}) for index in np.flatnonzero(np.isinf(values))}
     sentinels = [
         x
@@ -203,7 +207,7 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
         for x in found.by_decimal.values()
     ]
     values[np.isin(values, sentinels) | np.isinf(values)] = np.nan
-    return Numbers(values, censoring, problems, tuple(marked))
+    return Numbers(values, censoring, problems, tuple(marked), tuple(converted))
 
 
 def _value(text: str, found: Reading | None, decimal: str | None, unit: str | None) -> float | Problem:

@@ -10,6 +10,7 @@ import numpy as np
 from calib.arrays import DEFAULT_SEED
 from calib.data.loading import load
 from calib.data.opening import DataLike
+from calib.data.specimens.carrying import how_read
 from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
 from calib.data.specimens.sample import NO_GROUP, group_columns
@@ -150,6 +151,7 @@ def fit(
             completed = _plain(solution, found.uncertainty, seed)
             notices += off_centre(completed) + ([] if record else unmodelled_scatter(completed, dataset))
             notices += off_at_zero_load(completed) if "load_ratio" in model.sample.inputs else []
+    notices += how_read(dataset, model.sample.used)
     probed = [] if model.sample.from_summary else [(declared.at(model.named(result.theta)), model.sample)]
     return result.noting(*about_level, *notices, *unused(dataset, model.sample.used, probed))
 

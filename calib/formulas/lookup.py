@@ -114,7 +114,7 @@ def _declared_here(source: Any, start: Mapping[str, float | str], declaration: d
         texts = [*declaration.get("terms", {}).values(), expression]
         used = [name for text in texts for name in names(parse(text)) if name not in declaration.get("terms", {})]
     coefficients = {
-        name: {"value": amount(value, None, f"The start of {name}"), "published": False}
+        name: {"value": amount(value, None, f"The value of {name}"), "published": False}
         for name, value in start.items()
     } | declaration.get("coefficients", {})
     for name in coefficients:

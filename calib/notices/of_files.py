@@ -60,6 +60,12 @@ UNIT_AMONG_ROWS = warning(
     "Bring each column to one unit.",
     leads=True,
 )
+CELLS_CONVERTED = warning(
+    "cells-converted",
+    "{place}, {rows}: the letter after the number is read as a unit, so '{cell}' is {value}.",
+    "If it means something else, such as tension, remove it.",
+    leads=True,
+)
 SHORT_ROWS = warning(
     "short-rows", "Fewer cells than the header has in {rows}.", "Check that no value has moved to the left."
 )

@@ -18,6 +18,31 @@ WITHOUT_EFFECT = note(
     "without-effect", "A small change of {names:list 20} would not change the answer: another branch or a cap governs."
 )
 COLUMNS_IGNORED = note("columns-ignored", "Columns that were set aside, and not read: {columns:list 30}.")
+COLUMNS_MAPPED = note("columns-mapped", "Read as asked: {pairs:list 20}.")
+OTHER_UNITS = note("other-units", "The data's own units: {names:list 20}.")
+MAPPING_NOT_CARRIED = warning(
+    "mapping-not-carried",
+    "The fit took {name} from the column '{column}'. This data has that column too, but here it is not taken as {name}.",
+    Wording.on_screen("To read it as the fit did, pass {option}."),
+    leads=True,
+)
+UNIT_NOT_CARRIED = warning(
+    "unit-not-carried",
+    "{name} has no unit here, and is not taken in {unit}, as it was in the fit's data.",
+    "Give its unit.",
+    leads=True,
+)
+IGNORED_BY_THE_FIT = warning(
+    "ignored-by-the-fit",
+    "The column '{column}' is used here, though the fit set it aside.",
+    Wording.on_screen("To set it aside again, pass {option}."),
+    leads=True,
+)
+UNKNOWN_UNIT_SET = warning(
+    "unknown-unit-set",
+    "{name} is taken as {value:g}. What follows that, '{text}', is no known unit and is not acted on.",
+    leads=True,
+)
 COLUMNS_UNUSED = note("columns-unused", "Columns that are not used: {columns:list 40}.")
 COLUMNS_BESIDE_ASSUMPTIONS = warning(
     "columns-beside-assumptions",

@@ -13,9 +13,15 @@ TAKEN_AS_TIE = warning(
 )
 MAY_BE_TIE = warning(
     "may-be-tie",
-    "The member in {rows} is taken as a beam, though it has an axial force, centred steel and no moment, as a tie has.",
+    "The member in {rows} is taken as a beam, though it has an axial force, no moment and no steel off its centre, as a tie has.",
     "To settle it, give member as tie or beam.",
     leads=True,
+)
+MIXED_SIZES = warning(
+    "mixed-sizes",
+    "The tension bars differ in size in {rows}, and each counts as one in A_e. Counting them as A_s over the largest bar's "
+    "area gives a wider crack.",
+    "If your code counts so, give A_e.",
 )
 TOP_STEEL_OF_TIE = warning(
     "top-steel-of-tie",

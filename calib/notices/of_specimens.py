@@ -125,6 +125,12 @@ HIGH_BARS = warning(
     "The number after @ is the height of the bars' centres, not a pitch or an effective depth.",
     leads=True,
 )
+THIN_COVER = warning(
+    "thin-cover",
+    "The lowest bars have under 8 mm of cover in {rows}.",
+    "Their height is in the unit of the header of bars, or else in mm.",
+    leads=True,
+)
 RECORD_BACKWARDS = warning(
     "record-backwards",
     "'{column}' falls from row to row. If the record runs backwards, its loading branches are taken for unloading ones.",
@@ -237,6 +243,12 @@ FRACTIONS_AS_PERCENT = warning(
 NOT_IN_DECLARED_UNIT = warning(
     "not-in-declared-unit",
     "{name} is given with no unit, and so is taken in {unit}, though {formula} declares it in {declared}.",
+    "Give its unit.",
+    leads=True,
+)
+IN_DECLARED_UNIT = warning(
+    "in-declared-unit",
+    "{name} is given with no unit, and so is taken in {unit}, as {formula} has it, and not in {usual}.",
     "Give its unit.",
     leads=True,
 )

@@ -69,6 +69,41 @@ def test_a_column_that_sets_some_rows_apart(header, cells, code):
     assert found == ([code] if code else [])
 
 
+@pytest.mark.parametrize(
+    "text", ["7/8", "2,5", "200,000", "200 000", "1 100 mm", "1 1/10", "2*3", "2^3", "3-4", "1.2.3"]
+)
+def test_a_number_that_is_set_is_never_cut_short(run, text):
+    run(f"predict 'y = 2*x' --set 'x={text}'").refused("not a number", "decimal point")
+
+
+@pytest.mark.parametrize("text", ["2.0*10^5", "2x10^5", "2 × 10⁵", "2e5", "2*10**5"])
+def test_a_power_of_ten_that_is_set(run, text):
+    assert run(f"predict 'y = 2*x' --set 'x={text}' --json").json["predictions"][0]["value"] == 4e5
+
+
+def test_a_word_after_a_number_that_is_set(run):
+    assert run("predict 'y = 2*x' --set 'x=2 million' --json").warned("unknown-unit-set")
+
+
+@pytest.mark.parametrize(
+    ("formula", "text", "code"),
+    [
+        ("ec2-2004.width", f"{BEAM},N [kN]\n{ROW},15 T", "cells-converted"),
+        (
+            "ec2-2004.width",
+            "b [in],h [in],c_s [in],bars [in],f_c [psi],M\n12,20,2,3-#8@2.5,4000,90",
+            "unlike-other-columns",
+        ),
+        ("frosch.width", "b [cm],h [cm],c_s [cm],bars,sigma_s [MPa],f_c\n30,90,4,3-D16@10,250,30", "thin-cover"),
+        ("aci318-83.width", f"{BEAM}\n{ROW.replace('3-20', '2-25+2-16')}", "mixed-sizes"),
+    ],
+)
+def test_a_member_that_may_be_meant_otherwise(run, write, formula, text, code):
+    assert run(f"predict {formula} {write('t.csv', text)} --json").warned(code)
+    write("plain.csv", f"{BEAM}\n{ROW}")
+    assert code not in run(f"predict {formula} plain.csv --json").codes
+
+
 def test_a_quotation_mark_as_a_ditto(write):
     frame = calib.load(write("t.csv", 'specimen,b,h,f_c\n,cm,"""",MPa\nA,30,40,30\nB,30,45,33\n')).frame()
     assert "h [cm]" in frame

@@ -19,6 +19,7 @@ from calib.assess.defaults import with_same_defaults
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
+from calib.data.specimens.carrying import read_otherwise
 from calib.data.specimens.measurements import with_level
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, Sample, calculated, group_columns, predictors
@@ -109,6 +110,8 @@ def compare(
         *about_defaults,
         *field.notices,
     ]
+    for id, fit in field.saved.items():
+        notices += read_otherwise(fit.notices, dataset, (sample := found.formulas[id].sample).used, sample.notices)
     notices += _values_not_carried(field, dataset) + (_not_carried(field, found, structure) if refit else [])
     sources = (*found.sources, *(source for fit in field.saved.values() for source in fit.sources))
     return replace(found, sources=tuple(dict.fromkeys(sources))).noting(*notices, *_seen_before(field, dataset, refit))

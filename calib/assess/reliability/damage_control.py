@@ -13,6 +13,7 @@ from calib.assess.members import FitLike, inherited, resolve_fit
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
+from calib.data.specimens.carrying import read_otherwise
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -216,6 +217,9 @@ def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[st
     notices += [
         of_predictions.PART_SCATTER(part=name, cov=x.cov, formula=x.basis) for name, x in parts.items() if x.cov
     ]
+    for name, sample in samples.items():
+        if fit := parts[name].fit:
+            notices += read_otherwise(fit.notices, member, sample.used - set(own_forces), sample.notices)
     if not resolver.given("Q_long"):
         notices.append(of_predictions.NO_LONG_TERM_SHEAR())
     if resolver.given("Q_crack") and parts["cracking"].fit:

@@ -24,7 +24,7 @@ _CONDITION = re.compile(
     re.IGNORECASE,
 )
 _UNIT_NOTICE = re.compile(
-    r"単位|トン|\b(?:units?|cm|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b"
+    r"単位|トン|\b(?:units?|cm|mils?|inch(?:es)?|kgf|tf|tons?|tonnes?|kips?|[kp]si|lbf?|lbs)\b|[(\[]in\b"
     r"|[µμ]m\b|(?:0[.,]0*1|1/10+|10\^?-\d) ?mm\b",
     re.IGNORECASE,
 )

@@ -13,7 +13,7 @@ from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts
-from calib.data.specimens.doubts.sections import bundled_bars, contradictions, zero_creep
+from calib.data.specimens.doubts.sections import bundled_bars, contradictions, mixed_bars, zero_creep
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, measurements
@@ -27,7 +27,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, distinct, of_specimens, option
 from calib.phrasing import number, with_unit
-from calib.units import convert, has_offset, is_unit, same_unit
+from calib.units import convert, convertible, has_offset, is_unit, same_unit
 
 
 def prepare(
@@ -133,7 +133,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
         + signed_force(formula, resolver)
         + own_formula_doubts(formula, resolver, sample.units)
     )
-    doubts += bundled_bars(formula, resolver) + zero_creep(formula, resolver)
+    doubts += bundled_bars(formula, resolver) + mixed_bars(formula, resolver) + zero_creep(formula, resolver)
     if fitted is None and is_transformed(sample) and measured_expression(formula, resolver.dataset):
         doubts.append(of_specimens.SIDE_TRANSFORMED(expression=formula.output.name))
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
@@ -245,11 +245,14 @@ def _as_it_stands(
             resolver.notices.append(
                 of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=stated, target=fitted, zero=zero)
             )
-    elif fitted and not stated and name in GLOSSARY and not same_unit(fitted, GLOSSARY[name].unit):
-        resolver.notices.append(
-            of_specimens.UNIT_OF_FIT(name=name, unit=fitted, usual=GLOSSARY[name].unit or "fractions")
-        )
+    elif fitted and not stated and (usual := quantity_named(name)) and _is_another_unit(fitted, usual.unit, name):
+        resolver.notices.append(of_specimens.UNIT_OF_FIT(name=name, unit=fitted, usual=usual.unit or "fractions"))
     return values, fitted or stated
+
+
+def _is_another_unit(fitted: str, usual: str, name: str) -> bool:
+    """A mere alias may stand for a quantity of another kind."""
+    return not same_unit(fitted, usual) and (name in GLOSSARY or convertible(fitted, usual))
 
 
 def _require_known_names(formula: Formula, resolver: Resolver) -> None:

@@ -10,10 +10,10 @@ from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, Quantity
 from calib.mechanics.section.cage import SLAB_STRIP
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, Wording, of_files, of_shapes, of_specimens, option
+from calib.notices import Notice, Wording, of_files, of_options, of_shapes, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
-from calib.units import convert, has_offset, per_length, split_amount
+from calib.units import HOW_TO_WRITE, convert, has_offset, is_unit, per_length, split_amount
 
 YES_OR_NO = (
     dict.fromkeys(("1", "1.0", "yes", "y", "true", "cracked", "有", "あり", "有り"), 1.0)
@@ -169,13 +169,17 @@ class Readings:
     def _constant(self, name: str) -> tuple[float, str | None]:
         parts = split_amount(str(self.dataset.set_values[name]))
         if parts is None or not np.isfinite(parts[0]):
-            raise InputError(f"{self._place(name)}: that is not a number. Write it like {name}=30 or {name}=3cm.")
+            raise InputError(
+                f"{self._place(name)}: that is not a number. {HOW_TO_WRITE}, like {name}=0.875 or {name}=3cm."
+            )
         return parts
 
     def _given_numbers(self, name: str) -> tuple[Array, str | None]:
         if name in self.dataset.set_values:
             value, unit = self._constant(name)
             self._assume(name, with_unit(f"{value:g}", unit or (GLOSSARY[name].unit if name in GLOSSARY else "")))
+            if unit and not is_unit(unit):
+                self.notices.append(of_options.UNKNOWN_UNIT_SET(name=name, value=value, text=unit))
             return np.full(len(self.dataset), value), unit
         column = self._column(name)
         if problems := column.numbers.problems:
@@ -184,6 +188,10 @@ class Readings:
             raise InputError(f"{problem.at(self._place(name), self.dataset.rows_in(column)[index])}{more}")
         if marked := list(column.numbers.marked):
             self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows_in(column)[marked], place=self._place(name)))
+        if converted := list(column.numbers.converted):
+            rows, cell = self.dataset.rows_in(column)[converted], column.texts[converted[0]]
+            read = with_unit(f"{column.numbers.values[converted[0]]:g}", column.unit)
+            self.notices.append(of_files.CELLS_CONVERTED(rows, place=self._place(name), cell=cell, value=read))
         return column.numbers.values, column.unit
 
     def _converted(self, name: str, values: Array, source: str, target: str, difference: bool = False) -> Array:

@@ -189,6 +189,7 @@ class Members:
         self._say(of_sections.TOP_BARS, (others & top).sum(axis=1) > 0)
         self._say(of_sections.TIE_OFF_CENTRE, self.tie & cage.is_given & ~cage.is_centred & (cage.h > 0))
         self._say(of_specimens.HIGH_BARS, ~self.tie & (3 * cage.height[:, 0] > cage.h))
+        self._say(of_specimens.THIN_COVER, cage.is_given & (cage.height[:, 0] - cage.diameter[:, 0] / 2 < 8))
         if not self.readings.given("bar_type"):
             self._say(of_sections.MAY_BE_PLAIN, self._bars_that(re.compile(r"[^@]*[ra]\d").match))
         return cage

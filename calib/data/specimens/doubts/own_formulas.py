@@ -8,7 +8,7 @@ from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.formulas.formula import Formula
-from calib.glossary import GLOSSARY
+from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_specimens
 from calib.units import convertible, is_unit, same_unit
 
@@ -22,7 +22,13 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
     if is_catalogued(formula):
         return []
     doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
-    return doubts + _bare_numbers(formula, resolver) + _fractions(formula, resolver) + _degrees(formula, units)
+    return (
+        doubts
+        + _bare_aliases(formula, resolver)
+        + _bare_numbers(formula, resolver)
+        + _fractions(formula, resolver)
+        + _degrees(formula, units)
+    )
 
 
 def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
@@ -62,6 +68,17 @@ def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
         and name not in formula.text_inputs
         and resolver.unit_as_given(name) is None
         if convertible(spec.unit, GLOSSARY[name].unit) and not same_unit(spec.unit, GLOSSARY[name].unit)
+    ]
+
+
+def _bare_aliases(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """And the reverse: V_cr is taken in the unit that is declared for it, where Q_crack would be in the glossary's."""
+    return [
+        of_specimens.IN_DECLARED_UNIT(formula=formula.id, name=name, unit=spec.unit, usual=found.unit or "fractions")
+        for name, spec in {**formula.inputs, formula.output.name: formula.output}.items()
+        if spec.unit and name not in GLOSSARY and (found := quantity_named(name)) and not found.is_text
+        if name in resolver.used and resolver.given(name) and resolver.unit_as_given(name) is None
+        if convertible(spec.unit, found.unit) and not same_unit(spec.unit, found.unit)
     ]
 
 

@@ -10,17 +10,15 @@ from calib.data.dataset import Column, Dataset
 from calib.data.resemblance import likelier_unit
 from calib.errors import InputError
 from calib.glossary import Quantity, quantity_named
-from calib.notices import Notice, Wording, of_specimens, option
+from calib.notices import Notice, Wording, of_files, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.phrasing import number, row_list, with_unit
-from calib.units import convertible, is_unit, normalised, same_unit
+from calib.units import convertible, is_made_of, is_unit, normalised, same_unit
 
 # A file that states one of these is seldom in the glossary's unit elsewhere.
-_OTHER_SYSTEMS = {
-    "mm": ("cm", "in"),
-    "MPa": ("kgf/cm2", "kg/cm2", "psi", "ksi"),
-    "kN": ("tf", "kgf", "kip", "kips", "lb", "lbf"),
-}
+_OTHER_SYSTEMS = ("inch", "foot", "psi", "ksi", "kip", "force_pound", "pound", "force_kilogram", "force_metric_ton")
+_ALSO_OF_ITS_KIND = {"mm": ("cm",), "mm2": ("cm", "cm2"), "MPa": ("kg/cm2",)}
+_MECHANICAL = ("mm", "mm2", "MPa", "kN", "kN*m")
 _SIGNED_BY_USERS = {
     "M": "For a hogging moment give its size, and turn the section over: heights are from the face in tension.",
     "Q_crack": "Give its size, whichever way the member was loaded.",
@@ -94,7 +92,7 @@ def check_plausible(
     if unusual.any():
         notices.append(of_specimens.IMPLAUSIBLE(rows[unusual], place=place, name=quantity.name, span=_span(quantity)))
     if not unit_stated:
-        notices += _check_taken_unit(float(np.median(values[telling])), quantity, place)
+        notices += _check_taken_unit(float(np.median(values[telling])), quantity, origin)
     if quantity.sign == "any":
         notices += suspected_sentinels(written, origin)
     return notices
@@ -105,12 +103,14 @@ def _span(quantity: Quantity) -> str:
     return with_unit("{:g} to {:g}".format(*quantity.plausible), quantity.unit)
 
 
-def _check_taken_unit(middle: float, quantity: Quantity, place: str | Wording) -> list[Notice]:
+def _check_taken_unit(middle: float, quantity: Quantity, origin: Origin) -> list[Notice]:
     """For a column that states no unit, and has this median in the glossary's."""
-    value = with_unit(number(middle), quantity.unit)
+    value, place = with_unit(number(middle), quantity.unit), origin.place
     if quantity.plausible and not quantity.plausible[0] <= middle <= quantity.plausible[1]:
         likely = likelier_unit(middle, quantity, quantity.plausible)
         question = f" Is it in {likely}?" if likely else ""
+        if remarks := [x.facts["remark"] for x in origin.dataset.notices if x.is_a(of_files.REMARK_NOT_READ)]:
+            likely, question = "UNIT", f" The remark '{remarks[0]}' is not read."
         raise NoPlausibleUnit(
             f"{place}: with no unit stated, {quantity.name} reads as about {value}, outside the plausible "
             f"{_span(quantity)}.{question} State the unit beside the name or number, or with "
@@ -141,7 +141,8 @@ def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
         ]
     if not unit:
         return []
-    stated = [other.unit for other in origin.dataset.columns if other.unit in _OTHER_SYSTEMS.get(unit, ())]
+    units = [other.unit for other in origin.dataset.columns if other.unit and unit in _MECHANICAL]
+    stated = [x for x in units if is_made_of(x, *_OTHER_SYSTEMS) or x in _ALSO_OF_ITS_KIND.get(unit, ())]
     if stated:
         return [of_specimens.UNLIKE_OTHER_COLUMNS(place=origin.place, unit=unit, other=stated[0])]
     return [of_specimens.UNIT_TAKEN(column=column.header, unit=unit)]

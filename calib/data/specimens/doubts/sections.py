@@ -147,6 +147,15 @@ def bundled_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
     return [of_sections.BUNDLED(resolver.dataset.rows[bundled])] if bundled.any() else []
 
 
+def mixed_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
+    if "A_e" not in formula.inputs or resolver.given("A_e") or "bars" not in resolver.used:
+        return []
+    cage = resolver.members.cage
+    largest = np.where(cage.in_tension, np.nan_to_num(cage.diameter), 0).max(axis=1)
+    mixed = cage.total(cage.squared_diameters) < 0.9 * cage.total(cage.count) * largest**2
+    return [of_sections.MIXED_SIZES(resolver.dataset.rows[mixed])] if mixed.any() else []
+
+
 def given_quietly(resolver: Resolver, name: str) -> Array:
     """A given quantity, for a check that does not stop at its faults."""
     try:
