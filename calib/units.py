@@ -68,7 +68,7 @@ _MULTIPLIER = re.compile(
 )
 _FACTOR = re.compile(r"(\D+?)\^?(-?[1-4])?")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.DOTALL)
-_POWER_OF_TEN = re.compile(r"(?<=[\d.])\s*[x×*]\s*10(?:\^|\*\*)([-+]?\d{1,2})(?![\d.])")
+_POWER_OF_TEN = re.compile(r"(?<=[\d.])\s*[x×*]\s*(?:10\^|10\*\*|1e|10(?=-))([-+]?\d{1,2})(?![\d.])")
 # 1 100 mm and 1 1/10 in, whose second parts would pass for units.
 _PARTED_NUMBER = re.compile(r"[-+]?\d{1,3} +(?:\d{3}\b|\d+/\d)|.*/$")
 _UNKNOWN_UNIT = re.compile(r"(?![eEx][-+ ]?\d)(?:1?/|°)?[^\W\d].*", re.DOTALL)

@@ -34,6 +34,7 @@ from calib.fitting.diagnostics.dependence import hidden_groups
 from calib.fitting.diagnostics.group_slopes import unlike_groups
 from calib.fitting.diagnostics.imputation import completed_model, plain_model
 from calib.fitting.diagnostics.residuals import input_trends, residual_checks, stray_groups
+from calib.fitting.diagnostics.typed_constants import typed_constants
 from calib.fitting.diagnostics.unmodelled import coarse_rounding, unmodelled_scatter
 from calib.fitting.estimate import Estimate
 from calib.fitting.model import Model
@@ -192,6 +193,7 @@ def _assembled(formula: Formula, solution: Solution, found: _Estimates, seed: in
     notices += [check.failure(model) for check in found.checks if not check.passed]
     if found.converged:
         completed = _plain(solution, found.uncertainty, seed)
+        notices += typed_constants(model, solution.theta)
         notices += unlike_groups(completed, resampled=found.interval in ("bootstrap", "jackknife"))
         if found.checks and not any(x.is_a(of_fits.RESIDUAL_TREND) for x in notices):
             notices += input_trends(completed)

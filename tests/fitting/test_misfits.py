@@ -143,6 +143,31 @@ def test_a_fit_to_single_cracks_says_that_its_scatter_holds_theirs():
     assert "single-readings" not in codes(calib.fit("spacing = k*c_b", means, start={"k": 2}))
 
 
+@pytest.mark.parametrize(
+    ("text", "start", "matters"),
+    [
+        ("k * (2*c + 0.1*phi/rho)", {"k": 1}, True),
+        ("k * (5 + c)", {"k": 1}, True),
+        ("k * min(c, 50)", {"k": 1}, True),
+        ("2*c + k*phi/rho", {"k": 1}, False),
+        ("k * (2*c + 0.5*phi)", {"k": 1}, False),
+        ("k * c^n * rho^(-0.3)", {"k": 1, "n": 1}, False),
+    ],
+)
+def test_a_typed_constant_cannot_take_up_the_units_of_the_data(text, start, matters):
+    """Which do is seen by writing each formula again for mm and fractions."""
+    rng = np.random.default_rng(0)
+    c, phi, rho = rng.uniform(2, 6, 20), rng.uniform(1, 3, 20), rng.uniform(1, 4, 20)
+    spacing = (2 * c + 10 * phi / rho) * rng.lognormal(0, 0.1, 20)
+    rows = pd.DataFrame({"c [cm]": c, "phi [cm]": phi, "rho [%]": rho, "spacing [cm]": spacing})
+    assert ("not-converted" in codes(calib.fit(f"spacing = {text}", rows, start=start))) == matters
+
+
+def test_a_percentage_that_is_set_for_a_formula_without_units():
+    assert "not-converted" in codes(calib.predict("y = 0.1*phi/rho", calib.load(set={"phi": 20, "rho": "2%"})))
+    assert "not-converted" not in codes(calib.predict("y = 0.1*phi/rho", calib.load(set={"phi": 20, "rho": 0.02})))
+
+
 def test_a_trend_between_beams_does_not_pass_for_their_scatter():
     assert not staged_fit(load_stages(1)).warnings
     (warning,) = [x for x in staged_fit(load_stages(0.3)).notices if x.code == "input-trend"]

@@ -11,6 +11,7 @@ from calib.notices import Notice, of_specimens
 from calib.phrasing import labelled
 from calib.units import convertible, is_made_of, is_unit, same_unit
 
+_USUAL = ("", "mm", "mm2", "MPa", "kN", "kN*m")
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
 
 
@@ -22,19 +23,31 @@ def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: 
         )
     ]
     stated = {name: unit for name, unit in units.items() if unit and is_unit(unit)}
-    usual = {
-        name: found.unit for name in stated if (found := quantity_named(name)) and convertible(stated[name], found.unit)
-    }
-    declared = {name for name, spec in formula.inputs.items() if spec.unit is not None}
-    unusual = [name for name in usual if name not in declared and not same_unit(stated[name], usual[name])]
-    # A fitted coefficient takes up the units of its data. A constant that was typed in cannot.
-    if unusual and not fitted and not any(x.free and not x.published for x in formula.coefficients.values()):
-        quantities, wanted = (
-            [labelled(x, stated[x]) for x in unusual],
-            list(dict.fromkeys(usual[x] or "fractions" for x in unusual)),
-        )
-        notices.append(of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=wanted))
+    # Whether a fitted coefficient takes up the units of its data is known once it is fitted.
+    is_fitted = fitted or any(x.free and not x.published for x in formula.coefficients.values())
+    if not is_fitted and (usual := unusual_units(formula, units)):
+        notices.append(not_converted(formula, units, usual))
     return notices + mixed_units(formula.id, formula.trees.values(), stated)
+
+
+def unusual_units(formula: Formula, units: Mapping[str, str | None]) -> dict[str, str]:
+    """For each name that declares no unit and comes in an unusual one: the usual one."""
+    usual = {}
+    for name, unit in units.items():
+        is_declared = name in formula.inputs and formula.inputs[name].unit is not None
+        if unit and is_unit(unit) and not is_declared:
+            own = [found.unit] if (found := quantity_named(name)) else []
+            others = () if is_made_of(unit, "degree", "radian") else _USUAL
+            wanted = next((x for x in (*own, *others) if convertible(unit, x)), unit)
+            # A force outside the glossary is as usual in N, beside mm and MPa.
+            if not same_unit(unit, wanted) and (own or unit not in ("N", "N*mm")):
+                usual[name] = wanted
+    return usual
+
+
+def not_converted(formula: Formula, units: Mapping[str, str | None], usual: Mapping[str, str]) -> Notice:
+    quantities, wanted = [labelled(x, units[x]) for x in usual], dict.fromkeys(x or "fractions" for x in usual.values())
+    return of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=list(wanted))
 
 
 def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
