@@ -45,6 +45,7 @@ _FOOTNOTE = re.compile(
 )
 _THOUSANDS = {mark: re.compile(rf"[1-9]\d{{0,2}}(?:{re.escape(mark)}\d{{3}})+") for mark in ".,"}
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,2})?")
+_NO_CRACK = re.compile(r"(?i)crack|^n\.?[cd]\.?$|ひび|なし")
 _GUARDED = re.compile(r"'+[=+\-@]")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 
@@ -212,7 +213,7 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
 
 def _value(text: str, found: Reading | None, decimal: str | None, unit: str | None) -> float | Problem:
     if found is None:
-        return Problem(of_files.NOT_A_NUMBER, {"cell": text[:60]})
+        return Problem(of_files.NOT_A_NUMBER, {"cell": text[:60], "no_crack": bool(_NO_CRACK.search(text))})
     choices = set(found.by_decimal.values())
     if len(choices) > 1 and decimal is None:
         small, large = sorted(choices, key=abs)

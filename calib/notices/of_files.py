@@ -75,7 +75,10 @@ FOOTNOTE_MARKS = note("footnote-marks", "{place}: footnote marks are ignored in 
 NOT_A_NUMBER = warning(
     "not-a-number",
     "{place}, {rows}: '{cell}' is not a number.",
-    Wording.on_screen("Correct it, or pass {option} if it means missing."),
+    Wording.on_screen(
+        "Correct it, or pass {option} if it means missing."
+        "{no_crack:if  No crack is not missing: give the load reached, as >LOAD, or a width of 0.}"
+    ),
 )
 AMBIGUOUS_NUMBER = warning(
     "ambiguous-number",

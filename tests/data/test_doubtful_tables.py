@@ -104,6 +104,11 @@ def test_a_member_that_may_be_meant_otherwise(run, write, formula, text, code):
     assert code not in run(f"predict {formula} plain.csv --json").codes
 
 
+def test_no_crack_is_not_called_missing(run, write):
+    write("t.csv", "id,b,h,f_c,V_cr\nA,300,400,30,150\nB,300,400,35,no crack\nC,300,500,30,190\n")
+    run("fit aij1999.cracking t.csv").refused("row 3", ">LOAD")
+
+
 def test_a_quotation_mark_as_a_ditto(write):
     frame = calib.load(write("t.csv", 'specimen,b,h,f_c\n,cm,"""",MPa\nA,30,40,30\nB,30,45,33\n')).frame()
     assert "h [cm]" in frame

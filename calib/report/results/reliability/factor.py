@@ -40,11 +40,12 @@ def event(result: Factor | CodeCalibration) -> str:
 
 def applied_to(result: Factor | CodeCalibration, base: str) -> str:
     """A factor comes on top of a conversion, and not in its place."""
-    members = result.subject.members
+    members, held = result.subject.members, result.subject.formula.id.partition("[")[2].rstrip("]")
+    named = f"the {base} formula" + (f" with {held}" if held else "")
     if not members.conversion:
-        return f"the {base} formula"
+        return named
     times = f" (times {members.factors[0]:.4g})" if np.ptp(members.factors) == 0 else ""
-    return f"the {base} formula, after its conversion to {result.subject.measurand}{times},"
+    return f"{named}, after its conversion to {result.subject.measurand}{times},"
 
 
 def _source(result: Factor | CodeCalibration, name: str) -> str:
