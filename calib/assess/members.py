@@ -148,7 +148,7 @@ def subject(
         *also_read,
         *([declared.output.name] if declared.output.name not in dataset.constants else []),
     }
-    notices += unused(dataset, read, [(fitted.refitted if fitted else declared, members)])
+    notices += unused(dataset, read, [(fitted.refitted if fitted else declared, members)], also_read)
     return Subject(declared, fitted, members.noting(*notices), group)
 
 

@@ -60,6 +60,12 @@ UNIT_AMONG_ROWS = warning(
     "Bring each column to one unit.",
     leads=True,
 )
+ROW_GOES_ON = warning(
+    "row-goes-on",
+    "Left out {rows}, with no number but with '{cell}' under '{column}'.",
+    "If that continues the row above, write it in that row's cell; layers of bars are parted by semicolons.",
+    leads=True,
+)
 CELLS_CONVERTED = warning(
     "cells-converted",
     "{place}, {rows}: the letter after the number is read as a unit, so '{cell}' is {value}.",

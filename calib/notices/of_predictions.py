@@ -187,6 +187,19 @@ SPECIMEN_COLUMN = warning(
     Wording.on_screen("If they number the cracks, pass {option}."),
     leads=True,
 )
+CRACKS_COUNTED = warning(
+    "cracks-counted",
+    "The column '{column}' may count the cracks of each size, but every row is taken as one crack.",
+    "If it does, repeat each row that often.",
+    leads=True,
+)
+CRACKS_ACCUMULATE = warning(
+    "cracks-accumulate",
+    "In every specimen, {name} grows from row to row by even steps, as the cracks' positions would.",
+    "If they are positions, give their differences.",
+    leads=True,
+)
+STRESS_HELD = assumed("stress-held", "sigma_s is given, so it stays as it is while {names:list} varies.")
 STAGES_POOLED = warning(
     "stages-pooled",
     "{name} varies within a specimen, so cracks at several stages share one mean, and η is too large.",

@@ -101,6 +101,12 @@ NOT_ON_STEPS = warning(
     "Check the step and its unit.",
     leads=True,
 )
+STEP_TOO_FINE = warning(
+    "step-too-fine",
+    "The readings are all multiples of a much coarser step than {step}, so their rounding is not allowed for.",
+    "Give the step with its unit.",
+    leads=True,
+)
 COARSE_ROUNDING = warning(
     "coarse-rounding",
     "The rounding hides nearly all of a row's own scatter, so sigma is poorly known and the intervals are only rough.",

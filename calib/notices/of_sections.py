@@ -23,6 +23,17 @@ MIXED_SIZES = warning(
     "area gives a wider crack.",
     "If your code counts so, give A_e.",
 )
+LAYER_IN_OWN_ROW = warning(
+    "layer-in-own-row",
+    "Only the bars differ from the row above in {rows}, but each row is a member of its own.",
+    "Write all the layers of a member in one cell, parted by semicolons.",
+    leads=True,
+)
+TIE_STEEL_HALVED = assumed(
+    "tie-steel-halved",
+    "Half of a tie's steel lies in one layer at each of two faces.",
+    "For another arrangement, give bars.",
+)
 TOP_STEEL_OF_TIE = warning(
     "top-steel-of-tie",
     "A tie's A_s is taken as all its steel, so A_sc is not counted in {rows}.",

@@ -102,6 +102,12 @@ QUALIFIER_NOT_READ = warning(
     "The column '{column}' is taken as {name} ({meaning}). The word '{word}' in its header is not acted on.",
     leads=True,
 )
+CRACKS_OF_A_STIRRUP = warning(
+    "cracks-of-a-stirrup",
+    "The column '{column}' is taken as the number of cracks that cross one stirrup, and so divides the width.",
+    Wording.on_screen("If it counts all of a member's cracks, pass {option}."),
+    leads=True,
+)
 SIDE_TRANSFORMED = warning(
     "side-transformed",
     "The measured side is {expression}. Every ratio, CoV, limit and factor here is of that, and not of what it is made from.",
@@ -135,6 +141,12 @@ RECORD_BACKWARDS = warning(
     "record-backwards",
     "'{column}' falls from row to row. If the record runs backwards, its loading branches are taken for unloading ones.",
     "Sort it in the order recorded.",
+    leads=True,
+)
+OPEN_AT_THE_START = warning(
+    "open-at-the-start",
+    "The record begins with an open crack under almost no load, in {rows}. That width counts towards the residual one.",
+    "If the gauge was not zeroed, take its first reading off all the others.",
     leads=True,
 )
 BRANCH_FILLED_DOWN = warning(
@@ -250,6 +262,12 @@ IN_DECLARED_UNIT = warning(
     "in-declared-unit",
     "{name} is given with no unit, and so is taken in {unit}, as {formula} has it, and not in {usual}.",
     "Give its unit.",
+    leads=True,
+)
+SET_AS_IT_STANDS = warning(
+    "set-as-it-stands",
+    "{name} is set with no unit, and {formula} takes that number as it stands, beside {other}.",
+    "Give it in that unit, and say so.",
     leads=True,
 )
 DEGREES_AS_RADIANS = warning(

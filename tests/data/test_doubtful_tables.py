@@ -1,5 +1,6 @@
 """Tables that look harmless and mean something else. Expected values are by hand, or the same table written plainly."""
 
+import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
@@ -107,6 +108,50 @@ def test_a_member_that_may_be_meant_otherwise(run, write, formula, text, code):
 def test_no_crack_is_not_called_missing(run, write):
     write("t.csv", "id,b,h,f_c,V_cr\nA,300,400,30,150\nB,300,400,35,no crack\nC,300,500,30,190\n")
     run("fit aij1999.cracking t.csv").refused("row 3", ">LOAD")
+
+
+def test_tables_that_are_not_of_single_cracks():
+    rng = np.random.default_rng(0)
+    cracks = pd.DataFrame({"specimen": np.repeat(list("ABCD"), 30), "spacing": rng.normal(100, 25, 120).round(-1)})
+    assert not {"cracks-counted", "cracks-accumulate"} & set(codes(calib.eta(cracks.sort_values("spacing"))))
+    assert "cracks-counted" in codes(calib.eta(cracks.groupby(["specimen", "spacing"], as_index=False).size()))
+    assert "cracks-accumulate" in codes(
+        calib.eta(cracks.assign(spacing=cracks.groupby("specimen")["spacing"].cumsum()))
+    )
+
+
+@pytest.mark.parametrize("offset", [0, 0.15])
+def test_a_gauge_that_was_not_zeroed(offset):
+    loads = np.tile(np.r_[np.linspace(0, 100, 11), np.linspace(90, 0, 10)], 4)
+    widths = np.tile(np.r_[np.linspace(0, 0.5, 11), 0.5 - 0.35 * np.linspace(0.1, 1, 10) ** 1.7], 4)
+    noise = np.random.default_rng(0).normal(0, 0.002, 84)
+    record = pd.DataFrame({"specimen": np.repeat(list("ABCD"), 21), "Q": loads, "width": widths + noise + offset})
+    assert ("open-at-the-start" in codes(calib.fit("shear-crack.unloading", record))) == bool(offset)
+
+
+def test_numbers_whose_unit_is_that_of_the_columns(run, write):
+    write(
+        "t.csv", "c_b [cm],width [1/100 mm]\n" + "".join(f"{3 + i / 4},{5 * (2 + i % 3 + i // 3)}\n" for i in range(12))
+    )
+    assert run("fit 'width = k*c_b' t.csv --start k=3 --resolution 0.05 --json").warned("step-too-fine")
+    assert "step-too-fine" not in run("fit 'width = k*c_b' t.csv --start k=3 --resolution 0.05mm --json").codes
+    ran = run("fit 'width = k*(c_b + e)' t.csv --start k=3 --set e=80 --json")
+    assert ran.warned("set-as-it-stands") and "e = 80, set for every row." in ran.json["assumed"]
+
+
+def test_a_code_under_the_name_of_a_measurement(run, write):
+    write("t.csv", "id,fc (MPa),ft (MPa),Result (MPa)\n,,EC2,\nA,20,2.2,2.4\nB,30,2.9,2.7\nC,40,3.5,3.9\n")
+    assert run("fit wall.tensile-strength t.csv --json").warned("qualifier-not-read")
+
+
+def test_a_label_that_a_variant_holds_against_the_data(run, write):
+    write("t.csv", f"{BEAM},load_type\n{ROW},short")
+    assert "held-by-variant" in run("predict 'ec2-2004.width[load_type=sustained]' t.csv --json").codes
+
+
+def test_a_count_of_cracks_that_may_be_the_whole_members(run, write):
+    write("t.csv", "b,d,p_w,l_wv,Q,Q_crack,n_cracks\n300,340,0.006,320,250,150,5")
+    assert run("predict shear-crack.loading t.csv --json").warned("cracks-of-a-stirrup")
 
 
 def test_a_quotation_mark_as_a_ditto(write):

@@ -9,25 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from calib.arrays import Array
 from calib.assess.crack_scatter import DISTRIBUTIONS, CrackScatter, MeasuredCracks, sigma_interval
-from calib.data.dataset import Column, Dataset
+from calib.assess.reliability.crack_tables import measured_cracks
 from calib.data.loading import load
 from calib.data.opening import DataLike
-from calib.data.specimens.resolver import Resolver
-from calib.data.specimens.sample import NO_GROUP, innermost_group, within
-from calib.data.specimens.unused import unused
 from calib.errors import InputError, require_between, require_choice
 from calib.fitting.checks import ALARM
 from calib.fitting.estimate import Estimate
 from calib.notices import Notice, of_options, of_predictions, option
-from calib.notices.wording import worded_option
-from calib.phrasing import row_list
 from calib.result import Result
 
 # A likelihood ratio of 20.
 DECISIVE = 3.0
-_STAGES = ("sigma_s", "M", "load", "Q", "age", "width_level")
 _AS_FRACTION = "Give it as a fraction, like 0.05 for 5 %."
 
 
@@ -144,7 +137,7 @@ def eta(
     measured, check, sources = None, None, []
     if sigma is None:
         dataset = load(data)
-        measured, notices = _measured_cracks(dataset, column, group)
+        measured, notices = measured_cracks(dataset, column, group)
         check = _distribution_check(measured)
         notices += _doubts(measured, check, distribution)
         sigmas, sources = {family: measured.sigma(family) for family in DISTRIBUTIONS}, [dataset.provenance]
@@ -176,69 +169,6 @@ def _given_sigmas(sigma: float, n: int | None) -> dict[str, Estimate]:
     return {name: sigma_interval(x, n - 1, name) if n else Estimate(sigma) for name, x in squares.items()}
 
 
-def _measured_column(resolver: Resolver, column: str | None) -> str:
-    dataset = resolver.dataset
-    if column:
-        return column if resolver.given(column) else dataset.column(column).header
-    found = [name for name in ("spacing", "width") if resolver.given(name)]
-    if len(found) != 1:
-        problem = "both spacing and width" if found else "no column spacing or width"
-        raise InputError(f"{dataset.name} has {problem}. Name the measured one with {option('column')}.")
-    return found[0]
-
-
-def _measured_cracks(dataset: Dataset, column: str | None, group: str | None) -> tuple[MeasuredCracks, list[Notice]]:
-    name = _measured_column(Resolver(dataset), column)
-    taken, group = None if group else dataset.find("specimen"), group or _specimen_column(dataset)
-    resolver = Resolver(dataset)
-    values = resolver.numbers(name, None)
-    specimens = np.full(len(dataset), "one", object) if group == NO_GROUP else resolver.labels(group, "group")
-    complete = np.isfinite(values) & (specimens != "")
-    dataset, values, specimens = (
-        dataset.keep(complete, f"no value for {name} or {group}"),
-        values[complete],
-        specimens[complete],
-    )
-    if (values <= 0).any():
-        raise InputError(
-            f"{dataset.name}, {row_list(dataset.rows[values <= 0])}, column {name}: a crack's size must be positive. "
-            f"Correct it, or if it marks a missing value, name it with {option('na')}."
-        )
-    several = pd.Series(specimens).duplicated(keep=False).to_numpy()
-    dataset, values, specimens = (
-        dataset.keep(several, "the only crack of its specimen"),
-        values[several],
-        specimens[several],
-    )
-    codes = pd.factorize(specimens)[0]
-    if (
-        taken
-        and taken.is_numeric
-        and (others := [x.header for x in dataset.columns if not x.is_numeric and len(set(x.texts)) > 1])
-    ):
-        resolver.notices.append(
-            of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
-        )
-    resolver.notices += _pooled(dataset, name, values, codes)
-    own = next((x for x in dataset.columns if x.quantity == "specimen" and not x.is_numeric), None)
-    if own and len(codes) and codes.max() < within(codes, pd.factorize(own.texts)[0]).max() < len(codes) - 1:
-        resolver.notices.append(of_predictions.SPECIMENS_POOLED(group=group, column=own.header))
-    cracks = (
-        MeasuredCracks(values / (np.bincount(codes, values) / np.bincount(codes))[codes], codes) if len(codes) else None
-    )
-    if cracks is None or cracks.df < 3 or np.ptp(cracks.ratios) < 1e-9:
-        raise InputError(
-            f"{dataset.name} has too few differing cracks in each specimen to show their scatter. "
-            f"Give one row for each crack, not each specimen's mean; or give {option('sigma')}."
-        )
-    return cracks, [
-        of_predictions.FROM_CRACKS(name=name, cracks=len(codes), specimens=len(cracks.sizes)),
-        *dataset.account,
-        *resolver.notices,
-        *unused(dataset, resolver.used),
-    ]
-
-
 def _distribution_check(cracks: MeasuredCracks) -> DistributionCheck:
     from statsmodels.stats.diagnostic import normal_ad
 
@@ -262,46 +192,3 @@ def _doubts(cracks: MeasuredCracks, check: DistributionCheck, distribution: str)
     if len(large) > 1 and stats.levene(*large).pvalue < ALARM:
         notices.append(of_predictions.UNEVEN_CRACK_SCATTER())
     return notices
-
-
-def _stages(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Column]:
-    """Columns that vary within a specimen and are a load or an age; failing those, one that sorts its cracks by size."""
-    from scipy import stats
-
-    measured = dataset.find(name)
-    varying = [
-        x for x in dataset.columns if x is not measured and (pd.Series(x.texts).groupby(codes).nunique() > 1).any()
-    ]
-    if named := [column for column in varying if column.quantity in _STAGES]:
-        return named
-    sizes, found = pd.Series(np.log(values)), []
-    about_specimens = ((sizes - sizes.groupby(codes).transform("mean")) ** 2).sum()
-    for column in varying:
-        # The F test of a level of this column within a specimen, against the specimen alone.
-        cells = sizes.groupby([codes, column.texts])
-        added, left = cells.ngroups - (codes.max() + 1), len(sizes) - cells.ngroups
-        within = ((sizes - cells.transform("mean")) ** 2).sum()
-        if (
-            left >= cells.ngroups
-            and within > 0
-            and stats.f.sf((about_specimens - within) / added / (within / left), added, left) < 1e-3
-        ):
-            found.append((cells.ngroups, column))
-    return [min(found, key=lambda pair: pair[0])[1]] if found else []
-
-
-def _specimen_column(dataset: Dataset) -> str:
-    if found := "specimen" if dataset.find("specimen") else innermost_group(dataset):
-        return found
-    raise InputError(
-        f"{dataset.name} does not say which specimen each crack is from. Name that column with {option('group')}, or pass "
-        f"{option('group', NO_GROUP)} if all are from one."
-    )
-
-
-def _pooled(dataset: Dataset, name: str, values: Array, codes: Array) -> list[Notice]:
-    """Where what counts as one specimen is several, or one at several stages."""
-    laboratory = dataset.find("laboratory")
-    if laboratory and (pd.Series(laboratory.texts).groupby(codes).nunique() > 1).any():
-        return [of_predictions.NAMES_SHARED(column=laboratory.header)]
-    return [of_predictions.STAGES_POOLED(name=column.header) for column in _stages(dataset, name, values, codes)]

@@ -80,7 +80,7 @@ def factor(
         raise InputError(
             f"A fit has its own bias, so {option('model_bias')} goes with {option('model_cov')} only. Leave it out."
         )
-    about, members = with_members(formula, data, fit, unsafe, [weight] if weight else [])
+    about, members = with_members(formula, data, fit, unsafe, [*([weight] if weight else []), *(vary or ())])
     if weight and about.fit and weight == about.fit.model.sample.precision.weight_column:
         raise InputError(
             f"The fit is weighted by {weight}, so that column says how precise a member's reading is. It cannot also say "

@@ -12,6 +12,7 @@ from calib.assess.members import Subject, of_a_curve
 from calib.assess.variation import VARIANTS, scattered, scattered_members, unit_for
 from calib.data.dataset import Dataset
 from calib.data.specimens.measured_side import is_transformed
+from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, require_between
 from calib.fitting.estimate import Estimate
@@ -208,6 +209,9 @@ def about_inputs(case: FactorCase, member: Dataset) -> list[Notice]:
     for name, spread in case.vary.items():
         if not np.ptp(calculated(formula, replace(case, vary={name: spread}).members(member))):
             notices.append(of_predictions.VARIED_IN_VAIN(name=name))
+    straining = [name for name in case.vary if name in ("A_s", "d", "h", "c_b", "phi", "M", "N")]
+    if straining and "sigma_s" not in case.vary and "sigma_s" in formula.inputs and Resolver(member).given("sigma_s"):
+        notices.append(of_predictions.STRESS_HELD(names=straining))
     return notices + new_warnings(
         replace(case, variants=CHECKED_VARIANTS).members(member), case.about.members, "some of the varied members"
     )

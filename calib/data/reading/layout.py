@@ -212,7 +212,7 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
         layout.notices.extend([of_files.QUANTITY_BESIDE(columns=named)] if named else [])
         if signs := [column_letter(x) for x in beside if any(cell_text(_cell(row, x)) in _BOUNDS for row in body)]:
             layout.notices.append(of_files.SIGNS_APART(columns=signs))
-    layout.notices.extend(_commented_out(grid, layout.rows))
+    layout.notices.extend(_commented_out(grid, layout.rows) + _continued(grid, layout))
     notes = layout.left_out.get(_NO_NUMBER, [])
     remarks = Remarks(grid, titles, heading[:-1], notes, layout.rows)
     layout.notices.extend(remarks.notices(has_units=all(headers[own[c]].unit for c in numeric)))
@@ -225,6 +225,16 @@ def _commented_out(grid: Grid, rows: list[int]) -> list[Notice]:
         number for number in rows if isinstance(first := grid.rows[number][0], str) and first.startswith(("#", "//"))
     ]
     return [of_files.ROWS_COMMENTED(marked)] if 0 < len(marked) <= len(rows) / 2 else []
+
+
+def _continued(grid: Grid, layout: Layout) -> list[Notice]:
+    """A row without numbers may hold the rest of a specimen's cell, as a second layer of bars."""
+    for column, header in list(layout.headers.items())[1:]:
+        if (quantity := quantity_named(header.name)) and quantity.is_text:
+            cells = {x: cell_text(_cell(grid.rows[x], column)) for x in layout.left_out.get(_NO_NUMBER, ())}
+            if rows := [x for x, text in cells.items() if re.search(r"\d", text) and x > layout.rows[0]]:
+                return [of_files.ROW_GOES_ON(rows, cell=cells[rows[0]][:60], column=header.text)]
+    return []
 
 
 _NO_NUMBER, _HEADER_AGAIN = "a note or label, with no number", "the header again"

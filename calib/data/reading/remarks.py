@@ -51,7 +51,7 @@ class Remarks:
         warnings = list(self._warnings(has_units))
         quoted = {notice.facts["remark"] for notice in warnings}
         lines = dict.fromkeys(self._line(number)[:LONGEST_QUOTE] for number in [*self.titles, *self.notes[:MOST_NOTES]])
-        rest = [f"'{line}'" for line in lines if line not in quoted and any(map(str.isalpha, line))]
+        rest = [f"'{line}'" for line in lines if line not in quoted and any(map(str.isalnum, line))]
         return [*warnings, of_files.REMARKS_CHANGE_NOTHING(remarks=rest)] if rest else warnings
 
     def _warnings(self, has_units: bool) -> Iterator[Notice]:

@@ -14,7 +14,7 @@ from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import innermost_group
 from calib.errors import InputError
 from calib.formulas.formula import Formula
-from calib.notices import of_specimens
+from calib.notices import Notice, of_specimens
 
 LOADS = ("Q", "load")
 RATIOS = ("load_ratio", "width_ratio")
@@ -59,6 +59,7 @@ def unloading_points(dataset: Dataset) -> Dataset:
     for column in dataset.columns:
         if _COUNTER.search(column.name) and np.mean(np.diff(column.numbers.values) < 0) > 0.9:
             resolver.notices.append(of_specimens.RECORD_BACKWARDS(column=column.header))
+    resolver.notices += _open_at_the_start(dataset, load, width, specimens)
     kept = points.reasons == ""
     if not kept.any():
         raise InputError(
@@ -87,6 +88,15 @@ def unloading_points(dataset: Dataset) -> Dataset:
         left_out=(*dataset.left_out, *left_out),
         already_read=dataset.already_read | resolver.used | {"cycle"},
     )
+
+
+def _open_at_the_start(dataset: Dataset, load: Array, width: Array, specimens: Array) -> list[Notice]:
+    """A gauge that was not zeroed shifts every ratio, and the residual one most."""
+    records = pd.DataFrame({"load": np.abs(load), "width": np.abs(width), "row": dataset.rows}).dropna()
+    by_specimen = records.groupby(specimens[records.index], sort=False)
+    first, largest = by_specimen.first(), by_specimen[["load", "width"]].max()
+    is_open = (first["load"] <= 0.15 * largest["load"]) & (first["width"] > 0.15 * largest["width"])
+    return [of_specimens.OPEN_AT_THE_START(first["row"][is_open])] if is_open.any() else []
 
 
 def _points(load: Array, width: Array, specimens: Array) -> _Points:

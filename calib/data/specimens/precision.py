@@ -153,6 +153,8 @@ def _rounded(sample: Sample, dataset: Dataset, resolution: float | str) -> Sampl
     notices = [of_scatter.ROUNDED(step=shown, zeros=int(zeros.sum()))]
     if (plain & ~rounded).any():
         notices.append(of_scatter.NOT_ON_STEPS(sample.rows[plain & ~rounded], step=shown))
+    if len(set(readings[plain])) > 3 and plain.sum() > 7 and on_steps(readings[plain], 5 * step).all():
+        notices.append(of_scatter.STEP_TOO_FINE(step=shown))
     # A quantity that also takes negative values has nothing special about its zero.
     below = zeros & (readings >= 0).all()
     steps = np.where(rounded & ~below, step / sample.factors, 0)

@@ -220,10 +220,9 @@ def _default(formula: Formula, name: str, resolver: Resolver) -> Array:
         )
     if not spec.pinned:
         resolver.assume_default(name, spec.default, spec.unit)
-    elif spec.unit and not isinstance(spec.default, str):
-        resolver.notices.append(
-            of_specimens.HELD_BY_VARIANT(name=name, value=f"{spec.default:g} {spec.unit}", formula=formula.id)
-        )
+    elif (spec.unit and not isinstance(spec.default, str)) or resolver.dataset.find(name):
+        value = spec.default if isinstance(spec.default, str) else with_unit(f"{spec.default:g}", spec.unit)
+        resolver.notices.append(of_specimens.HELD_BY_VARIANT(name=name, value=value, formula=formula.id))
     return np.full(len(resolver.dataset), spec.default, object if isinstance(spec.default, str) else float)
 
 

@@ -64,7 +64,7 @@ class Readings:
     def _in_glossary_unit(self, name: str, quantity: Quantity) -> Array:
         if not self.given(name):
             return np.full(len(self.dataset), np.nan)
-        written, unit = self._given_numbers(name)
+        written, unit = self._given_numbers(name, quantity.unit)
         values = written
         if quantity.per_width and unit and (parts := per_length(unit, quantity.unit)):
             strip = known_or(self.stated("b"), SLAB_STRIP)
@@ -174,10 +174,11 @@ class Readings:
             )
         return parts
 
-    def _given_numbers(self, name: str) -> tuple[Array, str | None]:
+    def _given_numbers(self, name: str, bare_unit: str | None) -> tuple[Array, str | None]:
+        """`bare_unit` is the one in which a number without a unit will be taken."""
         if name in self.dataset.set_values:
             value, unit = self._constant(name)
-            self._assume(name, with_unit(f"{value:g}", unit or (GLOSSARY[name].unit if name in GLOSSARY else "")))
+            self._assume(name, with_unit(f"{value:g}", unit or bare_unit))
             if unit and not is_unit(unit):
                 self.notices.append(of_options.UNKNOWN_UNIT_SET(name=name, value=value, text=unit))
             return np.full(len(self.dataset), value), unit

@@ -88,7 +88,7 @@ class Resolver(Readings):
             self._refuse_bounds(name)
         # A formula of the user's may give a glossary name to a quantity of another kind.
         if self.given(name) and (unit is None or name not in GLOSSARY or not convertible(unit, GLOSSARY[name].unit)):
-            values, stated = self._given_numbers(name)
+            values, stated = self._given_numbers(name, unit)
             self.notices += suspected_sentinels(values, self.origin(name))
             if unit is not None and stated is None:
                 self.notices += taken_unit(self.origin(name), name, unit)

@@ -24,14 +24,21 @@ _PROBED_ROWS = 200
 _ADDED = ("origin", "sheet", "source_row")
 
 
-def unused(dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formula, Sample]] = ()) -> list[Notice]:
-    """`used` are the names that were read. With `formulas` and their samples, also what was read to no effect."""
+def unused(
+    dataset: Dataset, used: Iterable[str], formulas: Sequence[tuple[Formula, Sample]] = (), varied: Sequence[str] = ()
+) -> list[Notice]:
+    """`used` are the names that were read. With `formulas` and their samples, also what was read to no effect.
+
+    What is `varied` may act through the variation alone.
+    """
     read = {*used, *dataset.already_read}
     given = [*dataset.constants, *dataset.mapping]
     idle = [name for name in given if name not in read and not (_spellings(name) - set(given)) & read]
     notices = [of_options.VALUES_UNUSED(names=idle)] if idle else []
     if formulas:
-        inert = [name for name in dataset.constants if name not in idle and _is_inert(dataset, name, formulas)]
+        inert = [
+            name for name in dataset.constants if name not in (*idle, *varied) and _is_inert(dataset, name, formulas)
+        ]
         notices += [of_options.WITHOUT_EFFECT(names=inert)] if inert else []
     columns = [dataset.find(name) for name in read if name not in dataset.set_values]
     letters = {column.letter for column in columns if column}

@@ -46,7 +46,13 @@ _OF_THE_BARS = [
     Derivation("layer_ratio", lambda bars: bars.layer_ratio, shown=shown.layer_ratio),
     Derivation("layer_ratio", lambda n_layers: np.where(n_layers == 1, 0, np.nan)),
     Derivation("layer_rise", lambda bars: bars.rise),
-    Derivation("layer_rise", "0"),
+    Derivation("layer_rise", lambda n_layers: np.where(n_layers == 1, 0, np.nan)),
+    Derivation("layer_rise", "0", "tie"),
+    Derivation("layer_rise", section.no_rise, "flexural"),
+    Derivation(
+        "layer_rise", "2 * max(y_s - c_1, 0)", "flexural", "from d and the cover, as for equal layers at even steps."
+    ),
+    Derivation("layer_rise", "0", "flexural", "the tension bars are taken to lie in one layer."),
     Derivation("perimeter", lambda bars: bars.total(bars.perimeter), shown=shown.perimeter),
     Derivation("perimeter", "n_bars * pi * phi"),
     Derivation("bond_centroid", lambda bars: bars.bond_centroid, shown=shown.bond_centroid),
@@ -234,7 +240,12 @@ _OTHERS = [
         remark="as for a beam, on b (7.5 phi + c_b); for a tie give A_c",
         shown=lambda h, **_: "A_s / (b * min(7.5 * phi + c_b, h))" if h[0] > 0 else "A_s / (b * (7.5 * phi + c_b))",
     ),
-    Derivation("sigma_0", "1000 * N_c / (b * h)", "with_force"),
+    Derivation(
+        "sigma_0",
+        section.axial_stress,
+        "with_force",
+        shown=lambda b_f, **_: "1000 * N_c / (b * h + (b_f - b) * h_f)" if b_f[0] > 0 else "1000 * N_c / (b * h)",
+    ),
     Derivation("sigma_w", "min(eps_w * E_s, f_wy)", is_measurement=True),
     Derivation("sigma_w", _mean_over_gauges, remark="as their mean", is_measurement=True),
     Derivation("w_f_aij", "min(f_wy, 390)"),

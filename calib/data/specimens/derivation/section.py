@@ -91,6 +91,16 @@ def tension_zone(b: Array, h: Array, N_c: Array, M: Array = ABSENT, b_f: Array =
     return elastic.gross_tension_zone(plain, KN * N_c, KNM * M)
 
 
+def axial_stress(b: Array, h: Array, N_c: Array, b_f: Array = ABSENT, h_f: Array = ABSENT) -> Array:
+    plain = section(b, h, 0 * b, 0 * b + 1, h, b_f, h_f, None, np.nan * b)
+    return KN * N_c / (b * h + plain.overhang * plain.h_f)
+
+
+def no_rise(y_s: Array, c_1: Array) -> Array:
+    """Zero where the steel's centroid is at the first layer, within the rounding of a drawing."""
+    return np.where(y_s - c_1 <= 3, 0, np.nan)
+
+
 def steel_height(h: Array, d: Array) -> Array:
     refuse(
         d >= h, lambda i: f"The effective depth d = {d[i]:g} mm is not less than h = {h[i]:g} mm. Correct one of them."

@@ -15,6 +15,7 @@ from calib.notices import Notice, of_specimens
 from calib.notices.wording import worded_option
 from calib.units import convert, convertible, has_multiplier, is_unit, normalised
 
+MOST_CRACKS_OF_A_STIRRUP = 2
 _FACTOR = re.compile(r"(?<![^\W\d_]{3})[x×*]\s*10+(?:\^-?\d+)?(?![\d.])|\b10\^-?\d+")
 # Words in an upper header row.
 _MEASURED = re.compile(r"meas|test|exp|obs|result|実験|実測|測定|結果|^cracks?$|^ひび[割わ]れ$", re.IGNORECASE)
@@ -37,7 +38,7 @@ _SUFFIX = r"[\s_,.]*(?:av[eg]?|cr|r|m|mean|max|k){1,2}"
 # Words that follow the unit within its brackets may change what the column means. These few do not.
 _QUALIFIER = re.compile(r"[(\[][^()\[\]]*?[,;、]\s*([^()\[\]]+)")
 _HARMLESS = re.compile(r"(?i)measured|tests?|exp\.?|cylinders?|\w*(?:pascal|newton|metre|meter)s?|実験値?")
-_WORD = re.compile(r"[^\W\d_]{3}|[\u3040-\u9fff]")
+_WORD = re.compile(r"[^\W\d_]{3}|(?:EC|EN|MC|BS|GB) ?\d|[\u3040-\u9fff]")
 _MEAN = re.compile(r"(?i)mean|average|平均")
 # Over a force or a moment, these say that its sign is not ours.
 _OTHER_SIGN = re.compile(r"(?i)tensi\w*|pull|hogging|negative|引張|負")
@@ -69,6 +70,10 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
         notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word[0]))
     if name in dataset.mapped or name not in GLOSSARY or name in ("specimen", "laboratory"):
         return notices
+    if name == "n_cracks" and (column.numbers.values > MOST_CRACKS_OF_A_STIRRUP).any():
+        notices.append(
+            of_specimens.CRACKS_OF_A_STIRRUP(column=column.header, option=worded_option("ignore", column.name))
+        )
     measured = name in (formula.output.name, COUNTERPARTS.get(formula.output.name))
     for other in dataset.columns:
         could_be = other.quantity == name or (measured and _could_be_the_measurement(other, column, name))

@@ -47,7 +47,10 @@ def state_of_members(formula: Formula, resolver: Resolver, sample: Sample) -> li
     if takes_stress or (np.isnan(sample.response).all() and aside.available("sigma_s")):
         stabilised_only = "flexure" in covers and not ("forming" in covers and takes_stress)
         found += _under_load(resolver, aside, stabilised_only)
-    found.append((of_sections.TOP_STEEL_OF_TIE, _has_uncounted_steel(aside), {}))
+    lumped = _ties_without_bars(aside)
+    found.append((of_sections.TOP_STEEL_OF_TIE, lumped & (given_quietly(aside, "A_sc") > 0), {}))
+    if any(map(resolver.has_derived, ("A_face", "A_eff_2004", "A_eff_2023"))):
+        found.append((of_sections.TIE_STEEL_HALVED, lumped & ~aside.members.rows_of("round_tie"), {}))
     if (
         is_catalogued(formula)
         and takes_stress
@@ -95,9 +98,9 @@ def kinds_of(notices: Iterable[Notice]) -> set[str]:
     return set()
 
 
-def _has_uncounted_steel(aside: Resolver) -> Array:
+def _ties_without_bars(aside: Resolver) -> Array:
     has_bars = aside.texts("bars") != "" if aside.members.has_bars else np.zeros(len(aside.dataset), bool)
-    return aside.members.tie & ~has_bars & (given_quietly(aside, "A_sc") > 0)
+    return aside.members.tie & ~has_bars
 
 
 def _under_axial_force(aside: Resolver, matters: bool) -> list[Finding]:

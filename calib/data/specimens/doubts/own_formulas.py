@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from calib.data.specimens.doubts.units import unusual_units
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_specimens
+from calib.phrasing import labelled
 from calib.units import convertible, is_unit, same_unit
 
 # Symbols that mean many things outside the glossary.
@@ -22,13 +24,10 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
     if is_catalogued(formula):
         return []
     doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
-    return (
-        doubts
-        + _bare_aliases(formula, resolver)
-        + _bare_numbers(formula, resolver)
-        + _fractions(formula, resolver)
-        + _degrees(formula, units)
+    doubts += (
+        _bare_constants(formula, resolver, units) + _bare_aliases(formula, resolver) + _bare_numbers(formula, resolver)
     )
+    return doubts + _fractions(formula, resolver) + _degrees(formula, units)
 
 
 def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
@@ -68,6 +67,17 @@ def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
         and name not in formula.text_inputs
         and resolver.unit_as_given(name) is None
         if convertible(spec.unit, GLOSSARY[name].unit) and not same_unit(spec.unit, GLOSSARY[name].unit)
+    ]
+
+
+def _bare_constants(formula: Formula, resolver: Resolver, units: Mapping[str, str | None]) -> list[Notice]:
+    """Elsewhere a bare number is in the glossary's unit, so it may be meant so beside columns in another."""
+    others = {usual: labelled(name, units[name]) for name, usual in unusual_units(formula, units).items()}
+    return [
+        of_specimens.SET_AS_IT_STANDS(formula=formula.id, name=name, other=others[found.unit])
+        for name in formula.inputs
+        if name in resolver.dataset.set_values and units[name] is None and name not in formula.text_inputs
+        if (found := quantity_named(name)) and found.unit and found.unit in others
     ]
 
 

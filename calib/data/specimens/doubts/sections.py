@@ -23,7 +23,7 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
     notices += _against_the_moment(resolver)
     if not resolver.given("bars"):
         return notices + _against_the_count(resolver)
-    notices += _top_steel_twice(resolver) + _crowded_slabs(resolver)
+    notices += _top_steel_twice(resolver) + _crowded_slabs(resolver) + _layers_in_rows(resolver)
     implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
         matters = "bars" in resolver.used or name in resolver.used
@@ -52,6 +52,19 @@ def _top_steel_twice(resolver: Resolver) -> list[Notice]:
     )
 
 
+def _layers_in_rows(resolver: Resolver) -> list[Notice]:
+    """Rows of one specimen that differ from the row above in nothing but the height of their bars."""
+    dataset = resolver.dataset
+    bars, name = dataset.find("bars"), next((x for x in dataset.columns if x.quantity == "specimen"), None)
+    if "bars" not in resolver.used or bars is None or name is None:
+        return []
+    heights = np.array([text.rpartition("@")[2] for text in bars.texts], object)
+    goes_on = heights[1:] != heights[:-1]
+    for column in (x for x in dataset.columns if x is not bars and goes_on.any()):
+        goes_on &= (column.texts[1:] == column.texts[:-1]) | (column.texts[1:] == "")
+    return [of_sections.LAYER_IN_OWN_ROW(dataset.rows[1:][goes_on])] if goes_on.any() else []
+
+
 def _against_the_depth(resolver: Resolver) -> list[Notice]:
     """A cover that is to the stirrups or to the bars' centres does not add up with d to h."""
     if "c_b" not in resolver.used or not all(map(resolver.given, ("h", "d", "phi"))):
@@ -61,7 +74,7 @@ def _against_the_depth(resolver: Resolver) -> list[Notice]:
         given_quietly(aside, x) for x in ("h", "d", "c_b", "phi", "n_layers", "layer_ratio")
     )
     gap, has_more_layers = h - d - cover - phi / 2, (layers > 1) | (ratio > 0)
-    apart = (gap < -3) | ((gap > 3) & ~has_more_layers & (not resolver.given("bars")))
+    apart = (gap < -3) | (np.where(has_more_layers, gap <= 3, gap > 3) & (not resolver.given("bars")))
     if not apart.any():
         return []
     return [

@@ -1,0 +1,69 @@
+"""One member, described in two ways, has one answer. The members are made up."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import calib
+from calib.formulas.catalogue import catalogue
+
+BEAM = {"b": 300, "h": 900, "c_s": 30, "f_c": 38, "M": 250}
+FLEXURAL = [id for id, formula in catalogue().items() if "flexure" in formula.covers]
+
+
+def codes(result):
+    return [notice.code for notice in result.notices_of("warning")]
+
+
+def predicted(formula, **member):
+    return calib.predict(formula, pd.DataFrame([member]))
+
+
+def value(result):
+    return result.to_dict()["predictions"][0]["value"]
+
+
+@pytest.mark.parametrize("layers", [1, 2, 3])
+@pytest.mark.parametrize("flange", [{}, {"b_f": 900, "h_f": 120}])
+def test_layers_as_bars_and_as_numbers(layers, flange):
+    heights, compared = 38 + 60 * np.arange(layers), 0
+    bars = {"bars": "; ".join(f"3-16@{height}" for height in heights)}
+    numbers = {"d": 900 - heights.mean(), "A_s": layers * 3 * math.pi * 64, "phi": 16, "c_b": 30, "e_0": 112}
+    numbers |= {"n_layers": layers, "n_bars": 3 * layers}
+    for formula in FLEXURAL:
+        try:
+            pair = [predicted(formula, **BEAM, **flange, **steel) for steel in (bars, numbers)]
+        except calib.InputError:
+            # It needs what only the bars, or another kind of member, can give.
+            continue
+        # The steel at its centroid is a little less stiff than in its layers.
+        assert value(pair[1]) == pytest.approx(value(pair[0]), rel=0.01), formula
+        compared += 1
+    assert compared > 20
+
+
+def test_an_axial_force_and_its_stress_in_a_t_section():
+    """The gross area is 200 * 500 + 600 * 120 mm2."""
+    tee = {"b": 200, "h": 500, "b_f": 800, "h_f": 120, "f_c": 30}
+    by_force = predicted("aij1999.cracking", **tee, **{"N [kN]": 600})
+    assert value(by_force) == pytest.approx(value(predicted("aij1999.cracking", **tee, sigma_0=600e3 / 172_000)))
+
+
+@pytest.mark.parametrize(
+    ("second", "code"), [(",,,,2-20@100,,", "row-goes-on"), ("A1,300,500,40,2-20@100,38,160", "layer-in-own-row")]
+)
+def test_a_second_layer_in_a_row_of_its_own(write, second, code):
+    rows = ["specimen,b,h,c_s,bars,f_c,M", "A1,300,500,40,3-20@50,38,160", second, "A2,300,500,40,3-20@55,38,160"]
+    (warning,) = [x for x in calib.predict("ec2-2004.width", write("t.csv", "\n".join(rows))).notices if x.code == code]
+    assert (warning.level, warning.rows) == ("warning", (3,))
+
+
+def test_what_is_assumed_of_a_member_without_bars():
+    tie = {"member": "tie", "b": 300, "h": 300, "A_s": 1600, "phi": 16, "c_b": 30, "e_0": 112, "f_c": 38, "N [kN]": 500}
+    assert "Half of a tie's steel" in " ".join(predicted("ec2-2004.spacing", **tie).assumed)
+    beam = BEAM | {"d": 862, "A_s": 1200, "phi": 16, "c_b": 30, "e_0": 112}
+    assert "cover-disagrees" in codes(predicted("ec2-2004.spacing", **beam, n_layers=2))
+    held = calib.factor("ec2-2004.width", calib.load(set=beam | {"sigma_s": 250}), model_cov=0.1, vary={"A_s": "10%"})
+    assert "sigma_s is given" in " ".join(held.assumed)
