@@ -44,6 +44,15 @@ def test_layers_as_bars_and_as_numbers(layers, flange):
     assert compared > 20
 
 
+@pytest.mark.parametrize("count", [2, 3])
+@pytest.mark.parametrize("side", [{"c_s": 30}, {}])
+def test_widely_spaced_bars_as_numbers(count, side):
+    beam = {"b": 600, "h": 600, "f_c": 38, "M": 120}
+    numbers = {"d": 560, "A_s": count * math.pi * 100, "phi": 20, "c_b": 30, "e_0": 520 / (count - 1)}
+    by_bars = predicted("ec2-2023.spacing", **beam, c_s=30, bars=f"{count}-20@40")
+    assert value(predicted("ec2-2023.spacing", **beam, **side, **numbers)) == pytest.approx(value(by_bars))
+
+
 def test_an_axial_force_and_its_stress_in_a_t_section():
     """The gross area is 200 * 500 + 600 * 120 mm2."""
     tee = {"b": 200, "h": 500, "b_f": 800, "h_f": 120, "f_c": 30}

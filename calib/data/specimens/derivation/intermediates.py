@@ -23,6 +23,7 @@ INTERMEDIATES = {quantity.name: quantity for quantity in [
     Quantity("b_eff_2023", "b_{c,eff}", "mm", "width of the effective tension area"),
     Quantity("A_eff_2023", "A_{s,eff}", "mm2", "the steel that lies in the effective tension area"),
     Quantity("h_eff_ceb", "h_{ce2}", "mm", "height of the concrete within 7.5 diameters of the bars"),
+    Quantity("n_across", "m_1", "", "bars or bundles across the first layer"),
     Quantity("b_eff_ceb", "b_{ce2}", "mm", "width of that concrete"),
     Quantity("A_eff_ceb", "A_{s,eff}", "mm2", "the steel that lies in it"),
 ]}

@@ -171,11 +171,14 @@ _EFFECTIVE_AREAS = [
     Derivation("p_e", "A_s / (2 * b * bond_centroid)", "flexural"),
     Derivation("p_e1", "A_face / (b * min(2 * y_s, h / 2))", "tie"),
     Derivation("p_e1", "A_s / (2 * b * y_s)", "flexural"),
+    Derivation("n_across", section.bars_across),
+    Derivation("n_across", section.bars_that_fit, "with_sides"),
+    Derivation("n_across", "where(e_0 > 0, b / e_0, 1)"),
     Derivation("h_eff_ceb", section.ceb_height),
     Derivation(
         "b_eff_ceb",
-        lambda bars, b, e_0: section.reached_width(b, e_0, REACH * bars.diameter[:, 0], bars),
-        shown=lambda bars, b, e_0: shown.reached_width(b, e_0, REACH * bars.diameter[:, 0], bars),
+        lambda bars, b, e_0, n_across: section.reached_width(b, e_0, REACH * bars.diameter[:, 0], n_across),
+        shown=lambda bars, b, e_0, n_across: shown.reached_width(b, e_0, REACH * bars.diameter[:, 0], n_across),
     ),
     Derivation("A_eff_ceb", section.ceb_steel),
     Derivation("p_e2", "A_eff_ceb / (b_eff_ceb * h_eff_ceb)"),
@@ -192,8 +195,8 @@ _EFFECTIVE_AREAS = [
     Derivation(
         "b_eff_2023",
         section.eurocode_2023_width,
-        shown=lambda b, e_0, phi, bars: (
-            "b" if 0 < e_0[0] <= 10 * phi[0] else shown.reached_width(b, e_0, 5 * phi, bars)
+        shown=lambda b, e_0, phi, n_across: (
+            "b" if 0 < e_0[0] <= 10 * phi[0] else shown.reached_width(b, e_0, 5 * phi, n_across)
         ),
     ),
     *_steel_within("A_eff_2023", "h_eff"),

@@ -149,23 +149,26 @@ def steel_within(height: Array, A_s: Array, eps_ratio: Array, bars: Cage | None,
     return np.where(np.isnan(height), np.nan, share * A_s)
 
 
-def bars_across(b: Array, e_0: Array, bars: Cage | None) -> Array:
-    """The number of bars or bundles in the first layer: as counted, or else as their pitch implies."""
-    count = np.where(e_0 > 0, b / e_0, 1)
-    return (
-        count if bars is None else np.where(bars.is_given & (e_0 > 0), np.minimum(bars.bundles[:, 0], count + 1), count)
-    )
+def bars_across(bars: Cage, b: Array, e_0: Array) -> Array:
+    """The number of bars or bundles in the first layer, but no more than a given pitch leaves room for."""
+    return np.where(bars.is_given, np.where(e_0 > 0, np.minimum(bars.bundles[:, 0], b / e_0 + 1), 1), np.nan)
 
 
-def reached_width(b: Array, e_0: Array, reach: Array, bars: Cage | None) -> Array:
+def bars_that_fit(b: Array, e_0: Array, phi: Array, A_s: Array, c_s: Array = ABSENT) -> Array:
+    """Between the side covers; without them, within the width and as the steel's area allows."""
+    at_most = np.minimum(np.floor((b - phi) / e_0) + 1, np.maximum(A_s / (np.pi * phi**2 / 4), 1))
+    return np.where(e_0 > 0, known_or(np.round((b - 2 * c_s - phi) / e_0) + 1, at_most), 1)
+
+
+def reached_width(b: Array, e_0: Array, reach: Array, count: Array) -> Array:
     """The width of concrete within `reach` of a first-layer bar's centre."""
-    gaps = bars_across(b, e_0, bars) - 1
+    gaps = count - 1
     return gaps * np.minimum(e_0, 2 * reach) + 2 * np.minimum((b - gaps * e_0) / 2, reach)
 
 
-def eurocode_2023_width(b: Array, e_0: Array, phi: Array, bars: Cage | None = None) -> Array:
+def eurocode_2023_width(b: Array, e_0: Array, phi: Array, n_across: Array) -> Array:
     """Bars over ten diameters apart, and a single bar, each act on at most five diameters to either side."""
-    return np.where((e_0 > 0) & (e_0 <= 10 * phi), b, reached_width(b, e_0, 5 * phi, bars))
+    return np.where((e_0 > 0) & (e_0 <= 10 * phi), b, reached_width(b, e_0, 5 * phi, n_across))
 
 
 def ceb_height(bars: Cage, h: Array, eps_ratio: Array) -> Array:

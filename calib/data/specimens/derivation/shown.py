@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.specimens.derivation.section import bars_across
 from calib.mechanics.section.cage import Cage
 from calib.mechanics.section.elastic import Cracked, Uncracked
 
@@ -81,10 +80,10 @@ def steel_within(height: Array, A_s: Array, eps_ratio: Array, bars: Cage | None)
     return _sum(area if share == "1" else f"{share} * {area}" for share, area in _each(shares, shares, bars.area))
 
 
-def reached_width(b: Array, e_0: Array, reach: Array, bars: Cage | None) -> str:
+def reached_width(b: Array, e_0: Array, reach: Array, count: Array) -> str:
     if not e_0[0]:
         return f"min(b, 2 * {_n(reach)})"
-    gaps = bars_across(b, e_0, bars) - 1
+    gaps = count - 1
     return f"{_n(gaps)} * min(e_0, 2 * {_n(reach)}) + 2 * min((b - {_n(gaps)} * e_0) / 2, {_n(reach)})"
 
 
