@@ -25,6 +25,12 @@ COPIED_ROWS = warning(
     "They are kept; if they are one test entered twice, the intervals are too narrow.",
 )
 
+COPIES_RENAMED = warning(
+    "copies-renamed",
+    "Every number of {rows} repeats an earlier specimen of another name. If two sources report the same tests, the intervals "
+    "are too narrow.",
+)
+
 # Groups.
 UNDECLARED_GROUPS = warning(
     "undeclared-groups",
@@ -149,6 +155,11 @@ OPEN_AT_THE_START = warning(
     "If the gauge was not zeroed, take its first reading off all the others.",
     leads=True,
 )
+CRACKS_ROUNDED = warning(
+    "cracks-rounded",
+    "The readings are multiples of {step}, which is coarse beside their differences. They are taken as exact, which "
+    "distorts {what}.",
+)
 BRANCH_FILLED_DOWN = warning(
     "branch-filled-down",
     "Empty cells of the column '{column}' take the word above them, which decides the formula's branch.",
@@ -268,6 +279,12 @@ SET_AS_IT_STANDS = warning(
     "set-as-it-stands",
     "{name} is set with no unit, and {formula} takes that number as it stands, beside {other}.",
     "Give it in that unit, and say so.",
+    leads=True,
+)
+ROWS_ENTANGLED = warning(
+    "rows-entangled",
+    "{formula} gives a row another value alone than among the others, so its predictions for new members are wrong.",
+    "Put a number in place of a column's mean, and use np.minimum and np.maximum for np.min and np.max.",
     leads=True,
 )
 DEGREES_AS_RADIANS = warning(

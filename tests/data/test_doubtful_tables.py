@@ -127,6 +127,25 @@ def test_a_gauge_that_was_not_zeroed(offset):
     noise = np.random.default_rng(0).normal(0, 0.002, 84)
     record = pd.DataFrame({"specimen": np.repeat(list("ABCD"), 21), "Q": loads, "width": widths + noise + offset})
     assert ("open-at-the-start" in codes(calib.fit("shear-crack.unloading", record))) == bool(offset)
+    assert "cracks-rounded" not in codes(calib.fit("shear-crack.unloading", record))
+    assert "cracks-rounded" in codes(calib.fit("shear-crack.unloading", record.round({"width": 1})))
+
+
+def test_cracks_that_were_read_coarsely():
+    cracks = pd.DataFrame(
+        {"specimen": np.repeat(list("ABCD"), 20), "width": np.random.default_rng(0).normal(0.2, 0.04, 80)}
+    )
+    assert "cracks-rounded" in codes(calib.eta(cracks.assign(width=(cracks["width"] * 20).round() / 20)))
+    assert "cracks-rounded" not in codes(calib.eta(cracks.round(2)))
+
+
+def test_tests_that_two_sources_report_under_other_names():
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame({"b": 300, "h": rng.choice([300, 400], 20), "f_c": rng.uniform(25, 50, 20).round(1)})
+    rows["Q_crack"] = (rows["h"] * rows["f_c"] ** 0.5 / 15 * rng.lognormal(0, 0.1, 20)).round()
+    for table, repeats in ((rows, False), (pd.concat([rows, rows[:6]]), True)):
+        named = table.assign(specimen=[f"S{x}" for x in range(len(table))])
+        assert ("copies-renamed" in codes(calib.fit("aij1999.cracking", named))) == repeats
 
 
 def test_numbers_whose_unit_is_that_of_the_columns(run, write):

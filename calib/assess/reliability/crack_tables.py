@@ -6,11 +6,12 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.crack_scatter import MeasuredCracks
 from calib.data.dataset import Column, Dataset
+from calib.data.specimens.precision import apparent_step
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, innermost_group, within
 from calib.data.specimens.unused import unused
 from calib.errors import InputError
-from calib.notices import Notice, of_predictions, option
+from calib.notices import Notice, of_predictions, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.phrasing import row_list
 
@@ -61,7 +62,7 @@ def measured_cracks(dataset: Dataset, column: str | None, group: str | None) -> 
             of_predictions.SPECIMEN_COLUMN(column=taken.header, others=others, option=worded_option("group", others[0]))
         )
     resolver.notices += _pooled(dataset, name, values, codes) + _tallied(dataset, name, values, codes)
-    resolver.notices += _accumulating(name, values, codes)
+    resolver.notices += _accumulating(name, values, codes) + _coarsely_read(values, codes)
     own = next((x for x in dataset.columns if x.quantity == "specimen" and not x.is_numeric), None)
     if own and len(codes) and codes.max() < within(codes, pd.factorize(own.texts)[0]).max() < len(codes) - 1:
         resolver.notices.append(of_predictions.SPECIMENS_POOLED(group=group, column=own.header))
@@ -145,3 +146,10 @@ def _accumulating(name: str, values: Array, codes: Array) -> list[Notice]:
         return []
     even = np.median([run.diff().mean() / run.iloc[0] for run in runs]) > 0.4
     return [of_predictions.CRACKS_ACCUMULATE(name=name)] if even else []
+
+
+def _coarsely_read(values: Array, codes: Array) -> list[Notice]:
+    """Where rounding, whose variance is step^2/12, is over a tenth of that between a specimen's cracks."""
+    step = apparent_step(values)
+    is_coarse = step and (step**2 / 12 > 0.1 * pd.Series(values).groupby(codes).var().median())
+    return [of_specimens.CRACKS_ROUNDED(step=f"{step:.3g}", what="σ and η, mostly upwards")] if is_coarse else []

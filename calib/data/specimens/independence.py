@@ -21,7 +21,7 @@ def screened(sample: Sample, dataset: Dataset, group: GroupColumns) -> Sample:
     """The sample with a grouping that can be estimated, and warnings about rows that may not be independent."""
     # Yes-or-no records are often alike without being copies.
     if not np.isin(sample.response, (0, 1)).all():
-        sample = sample.noting(*repeated_rows(dataset, sample.rows))
+        sample = sample.noting(*(repeated_rows(dataset, sample.rows) or _renamed_copies(dataset, sample)))
     if group_columns(group) != (NO_GROUP,):
         _require_outermost_first(sample)
         sample = _without_idle_levels(sample).noting(*_undeclared_groups(dataset, sample))
@@ -154,3 +154,18 @@ def repeated_rows(dataset: Dataset, rows: Array) -> list[Notice]:
     cells = pd.DataFrame({index: column.cells for index, column in enumerate(dataset.columns)}, dtype=object)
     copies = dataset.rows[cells.duplicated().to_numpy() & among(dataset.rows, rows)].tolist()
     return [of_specimens.COPIED_ROWS(copies, count=len(copies), copies=copies)] if copies else []
+
+
+def _renamed_copies(dataset: Dataset, sample: Sample) -> list[Notice]:
+    """Coarse readings of like specimens are often equal by chance, so only fine ones are judged."""
+    kept = among(dataset.rows, sample.rows)
+    numbers = [
+        x.numbers.values[kept]
+        for x in dataset.columns
+        if x.is_numeric and (x.unit or x.quantity not in (None, "specimen"))
+    ]
+    if len(numbers) < 3 or len(set(sample.response)) < len(sample) / 2:
+        return []
+    rows = pd.DataFrame(dict(enumerate(numbers)))
+    copies = (rows.duplicated() & ~rows.assign(name=sample.labels).duplicated()).to_numpy()
+    return [of_specimens.COPIES_RENAMED(sample.rows[copies])] if copies.sum() > max(2, len(sample) / 10) else []

@@ -10,6 +10,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.reading.tables import read_frame
+from calib.data.specimens.precision import apparent_step
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import innermost_group
 from calib.errors import InputError
@@ -24,6 +25,8 @@ LEAST_SIGNAL_TO_NOISE = 10
 LEAST_READINGS = 4
 # With fewer specimens than this, the branches are the groups.
 LEAST_SPECIMENS = 4
+# Of a cycle's peak width.
+COARSE_STEP = 0.04
 _COUNTER = re.compile(r"step|time|\bno\b|index|reading|時|ステップ", re.IGNORECASE)
 _LOADING, _PEAK = "not on an unloading branch", "the peak of a cycle"
 
@@ -66,6 +69,9 @@ def unloading_points(dataset: Dataset) -> Dataset:
             f"{dataset.name}: found no unloading branch with {LEAST_READINGS} readings and an open crack. The rows must "
             "be in the order recorded; or give the columns load_ratio and width_ratio."
         )
+    step = apparent_step(width[kept])
+    if step and step > COARSE_STEP * np.median(np.abs(width[points.reasons == _PEAK])):
+        resolver.notices.append(of_specimens.CRACKS_ROUNDED(step=f"{step:.3g}", what="the curve"))
     new = {"load_ratio": points.load_ratio, "width_ratio": points.width_ratio, "cycle": points.cycle}
     columns = [
         *(column for column in dataset.columns if column.name not in new),

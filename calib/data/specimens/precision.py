@@ -145,6 +145,15 @@ def on_steps(readings: Array, step: float) -> Array:
     return np.abs(readings / step - np.round(readings / step)) < 1e-4
 
 
+def apparent_step(readings: Array) -> float | None:
+    """The coarsest of the steps with which gauges and crack scales are read, if most of enough readings lie on it."""
+    if len(readings) < 15 or not readings.any():
+        return None
+    power = np.floor(np.log10(np.abs(readings).max()))
+    steps = [x * 10 ** (power - down) for down in range(3) for x in (5, 2.5, 2, 1)]
+    return next((x for x in steps if np.mean(on_steps(readings, x)) > 0.8), None)
+
+
 def _rounded(sample: Sample, dataset: Dataset, resolution: float | str) -> Sample:
     step, readings = _step(resolution, sample, dataset), sample.response * sample.factors
     plain = sample.censoring == 0

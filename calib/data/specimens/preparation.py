@@ -12,11 +12,11 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
-from calib.data.specimens.doubts.own_formulas import own_formula_doubts
+from calib.data.specimens.doubts.own_formulas import own_formula_doubts, rows_entangled
 from calib.data.specimens.doubts.sections import bundled_bars, contradictions, mixed_bars, zero_creep
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
-from calib.data.specimens.measurements import asked_for, measurements
+from calib.data.specimens.measurements import asked_for, is_catalogued, measurements
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, is_known
 from calib.errors import InputError, nearest
@@ -63,19 +63,35 @@ def prepare(
 
 
 def resolver_for(formula: Formula, dataset: Dataset) -> Resolver:
-    """What a variant holds is as if it were set, so that whatever is derived from it follows."""
-    held = {
-        name: spec.default if isinstance(spec.default, str) else f"{spec.default!r} {spec.unit}".strip()
-        for name, spec in formula.inputs.items()
-        if spec.pinned and name in GLOSSARY and (spec.unit is not None or isinstance(spec.default, str))
+    """What a variant holds, or a user's formula assumes, is as if it were set, so that whatever is derived from it follows."""
+    plain = Resolver(dataset)
+    values = {name: text for name, spec in formula.inputs.items() if (text := _as_set(name, spec))}
+    held = {name: text for name, text in values.items() if formula.inputs[name].pinned}
+    assumed = {
+        name: text
+        for name, text in values.items()
+        if not (name in held or is_catalogued(formula) or plain.has(_source(formula, name, plain)))
     }
-    if not held:
-        return Resolver(dataset)
+    if not (held or assumed):
+        return plain
 
     def others(given: Mapping[str, Any]) -> dict[str, Any]:
         return {name: x for name, x in given.items() if not ((found := quantity_named(name)) and found.name in held)}
 
-    return Resolver(replace(dataset, constants=others(dataset.constants) | held, mapping=others(dataset.mapping)))
+    constants = others(dataset.constants) | held | assumed
+    resolver = Resolver(replace(dataset, constants=constants, mapping=others(dataset.mapping)))
+    resolver.declared_defaults = frozenset(assumed)
+    return resolver
+
+
+def _as_set(name: str, spec: Input) -> str | None:
+    """Its default, unless it may be another quantity than the glossary's, as an N without a unit may be."""
+    if name not in GLOSSARY or spec.default is None:
+        return None
+    if isinstance(spec.default, str):
+        return spec.default
+    is_the_same = convertible(spec.unit, GLOSSARY[name].unit) if spec.unit is not None else not GLOSSARY[name].unit
+    return f"{spec.default!r} {spec.unit or ''}".strip() if is_the_same else None
 
 
 def prepare_members(
@@ -132,6 +148,7 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
         units_left_out(formula, sample.units)
         + signed_force(formula, resolver)
         + own_formula_doubts(formula, resolver, sample.units)
+        + rows_entangled(formula, sample)
     )
     doubts += bundled_bars(formula, resolver) + mixed_bars(formula, resolver) + zero_creep(formula, resolver)
     if fitted is None and is_transformed(sample) and measured_expression(formula, resolver.dataset):
@@ -189,7 +206,7 @@ def _inputs(
     for name, spec in formula.inputs.items():
         units[name] = spec.unit
         source = _source(formula, name, resolver)
-        if spec.pinned or not resolver.has(source):
+        if spec.pinned or name in resolver.declared_defaults or not resolver.has(source):
             inputs[name] = _default(formula, name, resolver)
         elif name in formula.text_inputs:
             inputs[name] = resolver.texts(name)

@@ -31,6 +31,8 @@ class Readings:
         self.used: set[str] = set()
         self.defaulted: set[str] = set()
         """What was assumed or estimated, for want of a value."""
+        self.declared_defaults: frozenset[str] = frozenset()
+        """Those of the dataset's constants that are a formula's own defaults, and are told of as such."""
         self._stated: dict[str, Array] = {}
 
     def given(self, name: str) -> bool:
@@ -159,7 +161,7 @@ class Readings:
         self.notices.append(of_specimens.DEFAULT_VALUE(name=name, value=shown))
 
     def _assume(self, name: str, value: str) -> None:
-        if name not in self.used and self.dataset.columns:
+        if name not in (*self.used, *self.declared_defaults) and self.dataset.columns:
             column = self.dataset.find(name)
             self.notices.append(of_specimens.SET_VALUE(name=name, value=value, replaces_column=column is not None))
             if column and len(set(column.texts) - {""}) > 1:

@@ -7,7 +7,7 @@ from scipy import special
 from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.independence import label_columns
-from calib.data.specimens.precision import on_steps
+from calib.data.specimens.precision import apparent_step
 from calib.data.specimens.sample import Sample, within
 from calib.fitting.checks import ALARM, size_scores
 from calib.fitting.classical.least_squares import Solution
@@ -23,8 +23,6 @@ LEAST_ROWS, LEAST_ROWS_OF_LABEL, MOST_LABELS = 30, 8, 12
 NOTABLE_RATIO = 1.5
 WEIGHT_ALARM = 0.02
 COARSEST = 5.0
-# Steps with which gauges and crack scales are read, times any power of ten.
-_STEPS = (5, 2.5, 2, 1)
 
 
 def unmodelled_scatter(solution: Solution, dataset: Dataset) -> list[Notice]:
@@ -117,11 +115,7 @@ def _looks_rounded(solution: Solution) -> list[Notice]:
     """Where rounding is over a tenth of the rows' own variance."""
     model, sample = solution.model, solution.model.sample
     readings = (sample.response * sample.factors)[sample.censoring == 0]
-    if len(readings) < LEAST_ROWS / 2 or not readings.any():
-        return []
-    power = np.floor(np.log10(np.abs(readings).max()))
-    steps = [x * 10 ** (power - down) for down in range(3) for x in _STEPS]
-    step = next((x for x in steps if np.mean(on_steps(readings, x)) > 0.8), None)
+    step = apparent_step(readings)
     if step is None:
         return []
     curve = model.curve(solution.theta)

@@ -7,6 +7,8 @@ import numpy as np
 from calib.data.specimens.doubts.units import unusual_units
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
+from calib.data.specimens.sample import Sample, calculated
+from calib.errors import InputError
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
@@ -28,6 +30,22 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
         _bare_constants(formula, resolver, units) + _bare_aliases(formula, resolver) + _bare_numbers(formula, resolver)
     )
     return doubts + _fractions(formula, resolver) + _degrees(formula, units)
+
+
+def rows_entangled(formula: Formula, sample: Sample) -> list[Notice]:
+    """A function that takes the mean or the least of a column gives a row another value among other rows."""
+    if formula.function is None or is_catalogued(formula) or len(sample) < 2:
+        return []
+    try:
+        together = calculated(formula, sample)[[0, -1]]
+        alone = [calculated(formula, sample.take(rows))[0] for rows in (slice(1), slice(-1, None))]
+    except InputError:
+        return []
+    return (
+        []
+        if np.allclose(alone, together, rtol=1e-4, atol=0, equal_nan=True)
+        else [of_specimens.ROWS_ENTANGLED(formula=formula.id)]
+    )
 
 
 def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
