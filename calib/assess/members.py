@@ -26,7 +26,7 @@ from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.glossary import GLOSSARY
 from calib.measurand import Limit, Measurand
-from calib.notices import Notice, of_options, of_predictions, of_specimens, option
+from calib.notices import Notice, of_options, of_predictions, of_specimens, of_units, option
 from calib.phrasing import number
 from calib.result import Provenance, Result
 from calib.units import convert, has_offset, is_unit
@@ -80,9 +80,7 @@ def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
         is_open = limit.measurand.quantity not in GLOSSARY and not limit.measurand.difference
         if is_open and has_offset(limit.given_unit, unit):
             zero = convert(0.0, limit.given_unit, unit)
-            return [
-                of_specimens.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)
-            ]
+            return [of_units.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)]
     sizes = values[np.isfinite(values) & (values > 0)]
     if limit is None or limit.unit_stated or not len(sizes):
         return []

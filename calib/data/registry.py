@@ -19,7 +19,7 @@ from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, read_bytes, shipped, write_files
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import of_files, of_options, of_shapes, of_specimens
+from calib.notices import of_files, of_options, of_shapes, of_units
 from calib.phrasing import labelled
 from calib.schema import FORMAT_VERSION, read_toml
 from calib.units import is_unit, split_amount
@@ -121,16 +121,19 @@ def _constant_column(value: float | str) -> tuple[float | str, str | None]:
 def _lasting_warnings(dataset: Dataset) -> list[str]:
     """The stored CSV is clean, so nothing in it would raise these again."""
     notices = [
-        x for x in dataset.account if x.level == "warning" and not x.is_a(of_options.OPTION_UNUSED, of_shapes.DIGITISED)
+        x
+        for x in dataset.account
+        if (x.level == "warning" or x.is_a(of_files.REMARKS_CHANGE_NOTHING))
+        and not x.is_a(of_options.OPTION_UNUSED, of_shapes.DIGITISED)
     ]
     for column in dataset.columns:
         if len(struck := dataset.rows_in(column)[among(dataset.rows, column.struck_rows)]):
             notices.append(of_files.STRUCK_CELLS(struck, place=dataset.place(column)))
         if column.quantity and column.name not in dataset.mapping.values():
-            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level == "warning"]
+            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level != "note"]
         if column.unit is None and column.quantity and (unit := GLOSSARY[column.quantity].unit):
             doubts = taken_unit(Origin(dataset.place(column), dataset, column), column.quantity, unit)
-            notices += [x for x in doubts if x.is_a(of_specimens.UNIT_NOT_READ)]
+            notices += [x for x in doubts if x.is_a(of_units.UNIT_NOT_READ)]
     return [x.facts["text"] if x.is_a(of_files.WHEN_ADDED) else x.worded("report") for x in notices]
 
 

@@ -11,6 +11,7 @@ from calib.notices import (
     of_sections,
     of_shapes,
     of_specimens,
+    of_units,
 )
 from calib.notices.notice import Notice, distinct
 from calib.notices.wording import Wording, option
@@ -29,5 +30,6 @@ __all__ = [
     "of_sections",
     "of_shapes",
     "of_specimens",
+    "of_units",
     "option",
 ]

@@ -52,7 +52,7 @@ CONDITION_IN_REMARK = warning(
 )
 REMARKS_CHANGE_NOTHING = assumed(
     "remarks-change-nothing",
-    "The text outside the columns is not read, and is taken to change no column's meaning: {remarks:list 4}.",
+    "The text outside the columns is not read, and is taken to change no column's meaning: {remarks:list 6}.",
 )
 UNIT_AMONG_ROWS = warning(
     "unit-among-rows",

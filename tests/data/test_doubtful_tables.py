@@ -45,6 +45,8 @@ def test_words_that_no_list_foresees_are_quoted_as_unread(run, write, text, quot
     assumed = run(f"predict ec2-2004.width {write('t.csv', text)} --json").json["assumed"]
     assert sum(quoted in line for line in assumed) == 1
     assert not any("Section" in line for line in assumed)
+    assert run("datasets add t.csv --id synthetic-mine --source 'made up'").code == 0
+    assert quoted in run("predict ec2-2004.width synthetic-mine").text
 
 
 @pytest.mark.parametrize(("header", "differs"), [("fck", True), ("cube strength", True), ("cylinders", False)])

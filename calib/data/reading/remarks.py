@@ -8,7 +8,7 @@ from calib.data.cells import cell_text
 from calib.data.reading.grid import Grid
 from calib.notices import Notice, of_files
 
-MOST_NOTES, LONGEST_QUOTE = 50, 120
+MOST_NOTES = 50
 _SIGN_RULE = re.compile(r"(?i)positive.*(?:tensi|hogging)|(?:tensi|hogging).*(?:positive|\+)|引張.*正")
 INVERTED_RATIO = re.compile(
     r"(?i)(?:cal|pre|theo|model|code|計算)[\w.]*[ -]?(?:/|÷|to|over)[ -]?\w{0,2}[_,]?(?:meas|test|exp|obs|実験)"
@@ -28,6 +28,10 @@ _UNIT_NOTICE = re.compile(
     r"|[µμ]m\b|(?:0[.,]0*1|1/10+|10\^?-\d) ?mm\b",
     re.IGNORECASE,
 )
+
+
+def _quote(text: str) -> str:
+    return text if len(text) <= 200 else f"{text[:200]}…"
 
 
 @dataclass(frozen=True)
@@ -50,19 +54,19 @@ class Remarks:
     def notices(self, has_units: bool) -> list[Notice]:
         warnings = list(self._warnings(has_units))
         quoted = {notice.facts["remark"] for notice in warnings}
-        lines = dict.fromkeys(self._line(number)[:LONGEST_QUOTE] for number in [*self.titles, *self.notes[:MOST_NOTES]])
+        lines = dict.fromkeys(_quote(self._line(number)) for number in [*self.titles, *self.notes[:MOST_NOTES]])
         rest = [f"'{line}'" for line in lines if line not in quoted and any(map(str.isalnum, line))]
         return [*warnings, of_files.REMARKS_CHANGE_NOTHING(remarks=rest)] if rest else warnings
 
     def _warnings(self, has_units: bool) -> Iterator[Notice]:
         remarks = self._cells([*self.titles, *self.notes[:MOST_NOTES]])
         if (remark := next(filter(_UNIT_NOTICE.search, remarks), None)) and not has_units:
-            yield of_files.REMARK_NOT_READ(remark=remark[:LONGEST_QUOTE])
+            yield of_files.REMARK_NOT_READ(remark=_quote(remark))
         remarks += [text for text in self._cells(self.upper) if " " in text or "/" in text]
         if remark := next(filter(INVERTED_RATIO.search, remarks), None):
-            yield of_files.RATIO_INVERTED(remark=remark[:LONGEST_QUOTE])
+            yield of_files.RATIO_INVERTED(remark=_quote(remark))
         if remark := next((x for x in remarks if _CONDITION.search(x) or _SIGN_RULE.search(x)), None):
-            yield of_files.CONDITION_IN_REMARK(remark=remark[:LONGEST_QUOTE])
+            yield of_files.CONDITION_IN_REMARK(remark=_quote(remark))
         for number in (x for x in self.notes if self.specimens[0] < x < self.specimens[-1]):
             if _ANY_UNIT.search(text := self._line(number)):
-                yield of_files.UNIT_AMONG_ROWS([number], remark=text[:LONGEST_QUOTE])
+                yield of_files.UNIT_AMONG_ROWS([number], remark=_quote(text))

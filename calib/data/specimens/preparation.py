@@ -25,7 +25,7 @@ from calib.formulas.expression.evaluation import evaluate
 from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import Notice, distinct, of_specimens, option
+from calib.notices import Notice, distinct, of_specimens, of_units, option
 from calib.phrasing import number, with_unit
 from calib.units import convert, convertible, has_offset, is_unit, same_unit
 
@@ -254,15 +254,13 @@ def _as_it_stands(
     if stated and name in fitted_units and stated != fitted:
         values = _as_fitted(name, values, stated, fitted)
         if fitted is None:
-            resolver.notices.append(of_specimens.FIT_WITHOUT_UNIT(name=name, unit=GLOSSARY[name].unit or "fractions"))
+            resolver.notices.append(of_units.FIT_WITHOUT_UNIT(name=name, unit=GLOSSARY[name].unit or "fractions"))
             return values, GLOSSARY[name].unit
         if fitted and has_offset(stated, fitted) and name not in GLOSSARY:
             zero = convert(0.0, stated, fitted)
-            resolver.notices.append(
-                of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=stated, target=fitted, zero=zero)
-            )
+            resolver.notices.append(of_units.TAKEN_AS_TEMPERATURE(name=name, source=stated, target=fitted, zero=zero))
     elif fitted and not stated and (usual := quantity_named(name)) and _is_another_unit(fitted, usual.unit, name):
-        resolver.notices.append(of_specimens.UNIT_OF_FIT(name=name, unit=fitted, usual=usual.unit or "fractions"))
+        resolver.notices.append(of_units.UNIT_OF_FIT(name=name, unit=fitted, usual=usual.unit or "fractions"))
     return values, fitted or stated
 
 

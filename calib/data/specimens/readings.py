@@ -10,7 +10,7 @@ from calib.errors import InputError, unknown
 from calib.glossary import GLOSSARY, Quantity
 from calib.mechanics.section.cage import SLAB_STRIP
 from calib.mechanics.section.rows import known_or
-from calib.notices import Notice, Wording, of_files, of_options, of_shapes, of_specimens, option
+from calib.notices import Notice, Wording, of_files, of_options, of_shapes, of_specimens, of_units, option
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import HOW_TO_WRITE, convert, has_offset, is_unit, per_length, split_amount
@@ -203,9 +203,7 @@ class Readings:
         try:
             if not difference and not (known and known.unit == "degC") and has_offset(source, target):
                 zero = convert(0.0, source, target)
-                self.notices.append(
-                    of_specimens.TAKEN_AS_TEMPERATURE(name=name, source=source, target=target, zero=zero)
-                )
+                self.notices.append(of_units.TAKEN_AS_TEMPERATURE(name=name, source=source, target=target, zero=zero))
             return convert(values, source, target, difference)
         except InputError as error:
             remedy = (

@@ -155,9 +155,10 @@ def bars_across(bars: Cage, b: Array, e_0: Array) -> Array:
 
 
 def bars_that_fit(b: Array, e_0: Array, phi: Array, A_s: Array, c_s: Array = ABSENT) -> Array:
-    """Between the side covers; without them, within the width and as the steel's area allows."""
-    at_most = np.minimum(np.floor((b - phi) / e_0) + 1, np.maximum(A_s / (np.pi * phi**2 / 4), 1))
-    return np.where(e_0 > 0, known_or(np.round((b - 2 * c_s - phi) / e_0) + 1, at_most), 1)
+    """Between the side covers; without them, as many as the steel's area makes."""
+    by_covers, by_area = np.round((b - 2 * c_s - phi) / e_0) + 1, A_s / (np.pi * phi**2 / 4)
+    within_width = np.floor((b - phi) / e_0) + 1
+    return np.where(e_0 > 0, np.clip(known_or(by_covers, by_area), 1, within_width), 1)
 
 
 def reached_width(b: Array, e_0: Array, reach: Array, count: Array) -> Array:

@@ -11,7 +11,7 @@ from calib.data.specimens.missing import WORTH_WARNING
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, LARGEST, header_key, quantity_named, resemblance
 from calib.measurand import COUNTERPARTS
-from calib.notices import Notice, of_specimens
+from calib.notices import Notice, of_specimens, of_units
 from calib.notices.wording import worded_option
 from calib.units import convert, convertible, has_multiplier, is_unit, normalised
 
@@ -60,7 +60,7 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
         unit = dataset.unit_of(column)
         remedy = worded_option("unit", f"FACTOR {unit or ''}".strip(), of=name)
         notices.append(
-            of_specimens.MULTIPLIER_NOT_READ(
+            of_units.MULTIPLIER_NOT_READ(
                 place=dataset.place(column), unit=unit or "no unit", factor=factor[0], option=remedy
             )
         )

@@ -12,7 +12,7 @@ from calib.errors import InputError
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import Notice, of_specimens
+from calib.notices import Notice, of_specimens, of_units
 from calib.phrasing import labelled
 from calib.units import convertible, is_unit, same_unit
 
@@ -75,7 +75,7 @@ def _derived_unasked(formula: Formula, resolver: Resolver) -> list[Notice]:
 def _bare_numbers(formula: Formula, resolver: Resolver) -> list[Notice]:
     """Someone who declares ksi may well type ksi."""
     return [
-        of_specimens.NOT_IN_DECLARED_UNIT(
+        of_units.NOT_IN_DECLARED_UNIT(
             formula=formula.id, name=name, unit=GLOSSARY[name].unit or "fractions", declared=spec.unit
         )
         for name, spec in {**formula.inputs, formula.output.name: formula.output}.items()
@@ -92,7 +92,7 @@ def _bare_constants(formula: Formula, resolver: Resolver, units: Mapping[str, st
     """Elsewhere a bare number is in the glossary's unit, so it may be meant so beside columns in another."""
     others = {usual: labelled(name, units[name]) for name, usual in unusual_units(formula, units).items()}
     return [
-        of_specimens.SET_AS_IT_STANDS(formula=formula.id, name=name, other=others[found.unit])
+        of_units.SET_AS_IT_STANDS(formula=formula.id, name=name, other=others[found.unit])
         for name in formula.inputs
         if name in resolver.dataset.set_values and units[name] is None and name not in formula.text_inputs
         if (found := quantity_named(name)) and found.unit and found.unit in others
@@ -102,7 +102,7 @@ def _bare_constants(formula: Formula, resolver: Resolver, units: Mapping[str, st
 def _bare_aliases(formula: Formula, resolver: Resolver) -> list[Notice]:
     """And the reverse: V_cr is taken in the unit that is declared for it, where Q_crack would be in the glossary's."""
     return [
-        of_specimens.IN_DECLARED_UNIT(formula=formula.id, name=name, unit=spec.unit, usual=found.unit or "fractions")
+        of_units.IN_DECLARED_UNIT(formula=formula.id, name=name, unit=spec.unit, usual=found.unit or "fractions")
         for name, spec in {**formula.inputs, formula.output.name: formula.output}.items()
         if spec.unit and name not in GLOSSARY and (found := quantity_named(name)) and not found.is_text
         if name in resolver.used and resolver.given(name) and resolver.unit_as_given(name) is None
@@ -118,9 +118,9 @@ def _fractions(formula: Formula, resolver: Resolver) -> list[Notice]:
         if is_ratio and name not in GLOSSARY and resolver.given(name) and resolver.unit_as_given(name) is None:
             largest = np.nan_to_num(resolver.numbers(name, None)).max(initial=0)
             if spec.unit == "%" and 0 < largest < SMALL_PERCENT:
-                notices.append(of_specimens.FRACTIONS_AS_PERCENT(formula=formula.id, name=name))
+                notices.append(of_units.FRACTIONS_AS_PERCENT(formula=formula.id, name=name))
             elif spec.unit == "" and largest > 2 * SMALL_PERCENT:
-                notices.append(of_specimens.PERCENT_AS_FRACTIONS(formula=formula.id, name=name, largest=largest))
+                notices.append(of_units.PERCENT_AS_FRACTIONS(formula=formula.id, name=name, largest=largest))
     return notices
 
 
@@ -134,7 +134,5 @@ def _degrees(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:
             for name in (x.name for x in inside if isinstance(x, Name) and not converts):
                 unit = units.get(name) or (GLOSSARY[name].unit if name in GLOSSARY and name in formula.inputs else "")
                 if unit and is_unit(unit) and same_unit(unit, "deg"):
-                    notices.append(
-                        of_specimens.DEGREES_AS_RADIANS(formula=formula.id, function=node.operation, name=name)
-                    )
+                    notices.append(of_units.DEGREES_AS_RADIANS(formula=formula.id, function=node.operation, name=name))
     return notices

@@ -10,7 +10,7 @@ from calib.data.dataset import Column, Dataset
 from calib.data.resemblance import likelier_unit
 from calib.errors import InputError
 from calib.glossary import Quantity, quantity_named
-from calib.notices import Notice, Wording, of_files, of_specimens, option
+from calib.notices import Notice, Wording, of_files, of_specimens, of_units, option
 from calib.notices.wording import worded_option
 from calib.phrasing import number, row_list, with_unit
 from calib.units import convertible, is_made_of, is_unit, normalised, same_unit
@@ -118,7 +118,7 @@ def _check_taken_unit(middle: float, quantity: Quantity, origin: Origin) -> list
         )
     usual = quantity.usual
     if usual and not usual[0] / 3 <= middle <= 3 * usual[1] and (likely := likelier_unit(middle, quantity, usual)):
-        return [of_specimens.UNUSUAL_FOR_UNIT(place=place, name=quantity.name, value=value, unit=likely)]
+        return [of_units.UNUSUAL_FOR_UNIT(place=place, name=quantity.name, value=value, unit=likely)]
     return []
 
 
@@ -135,17 +135,15 @@ def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
     ]:
         remedy = worded_option("unit", mentioned[-1], of=name)
         return [
-            of_specimens.UNIT_NOT_READ(
-                place=origin.place, unit=unit or "fractions", mentioned=mentioned[-1], option=remedy
-            )
+            of_units.UNIT_NOT_READ(place=origin.place, unit=unit or "fractions", mentioned=mentioned[-1], option=remedy)
         ]
     if not unit:
         return []
     units = [other.unit for other in origin.dataset.columns if other.unit and unit in _MECHANICAL]
     stated = [x for x in units if is_made_of(x, *_OTHER_SYSTEMS) or x in _ALSO_OF_ITS_KIND.get(unit, ())]
     if stated:
-        return [of_specimens.UNLIKE_OTHER_COLUMNS(place=origin.place, unit=unit, other=stated[0])]
-    return [of_specimens.UNIT_TAKEN(column=column.header, unit=unit)]
+        return [of_units.UNLIKE_OTHER_COLUMNS(place=origin.place, unit=unit, other=stated[0])]
+    return [of_units.UNIT_TAKEN(column=column.header, unit=unit)]
 
 
 def _another_unit(word: str, unit: str) -> bool:

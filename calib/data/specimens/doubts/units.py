@@ -7,7 +7,7 @@ from calib.data.specimens.resolver import Resolver
 from calib.formulas.expression.parsing import Call, Name, Node, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import Notice, of_specimens
+from calib.notices import Notice, of_units
 from calib.phrasing import labelled
 from calib.units import convertible, is_made_of, is_unit, same_unit
 
@@ -18,9 +18,7 @@ _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
 def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: bool) -> list[Notice]:
     """For a formula that declares none, and so takes the numbers as they stand."""
     notices = [
-        of_specimens.UNITS_AS_THEY_STAND(
-            quantities=[labelled(x, unit or "no unit stated") for x, unit in units.items()]
-        )
+        of_units.UNITS_AS_THEY_STAND(quantities=[labelled(x, unit or "no unit stated") for x, unit in units.items()])
     ]
     stated = {name: unit for name, unit in units.items() if unit and is_unit(unit)}
     # Whether a fitted coefficient takes up the units of its data is known once it is fitted.
@@ -47,12 +45,12 @@ def unusual_units(formula: Formula, units: Mapping[str, str | None]) -> dict[str
 
 def not_converted(formula: Formula, units: Mapping[str, str | None], usual: Mapping[str, str]) -> Notice:
     quantities, wanted = [labelled(x, units[x]) for x in usual], dict.fromkeys(x or "fractions" for x in usual.values())
-    return of_specimens.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=list(wanted))
+    return of_units.NOT_CONVERTED(formula=formula.id, quantities=quantities, usual=list(wanted))
 
 
 def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
     return [
-        of_specimens.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
+        of_units.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
         for one, other in _combined(trees)
         if one in stated
         and other in stated
@@ -74,7 +72,7 @@ def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[N
             ]
             alike = [x for x in given if x and is_unit(x) and convertible(x, unit)]
             if alike and not any(same_unit(x, unit) for x in alike):
-                notices.append(of_specimens.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
+                notices.append(of_units.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
     return notices
 
 
@@ -95,7 +93,7 @@ def taken_units(formula: Formula) -> list[Notice]:
         if x.unit and name in GLOSSARY and not same_unit(x.unit, GLOSSARY[name].unit)
     ]
     return [
-        of_specimens.UNIT_NOT_DECLARED(formula=formula.id, name=name, unit=spec.unit, other=other, other_unit=unit)
+        of_units.UNIT_NOT_DECLARED(formula=formula.id, name=name, unit=spec.unit, other=other, other_unit=unit)
         for name, spec in specs.items()
         for other, unit in unusual[:1]
         if spec.unit_taken and spec.unit
@@ -105,7 +103,7 @@ def taken_units(formula: Formula) -> list[Notice]:
 def units_left_out(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:
     """Where a declaration gives other quantities a unit and this one none, while the data states one for it."""
     return [
-        of_specimens.INPUT_WITHOUT_UNIT(formula=formula.id, name=name, unit=unit)
+        of_units.INPUT_WITHOUT_UNIT(formula=formula.id, name=name, unit=unit)
         for name, spec in formula.inputs.items()
         if spec.unit is None
         and formula.output.unit is not None
