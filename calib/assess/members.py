@@ -74,15 +74,23 @@ def inherited(result: Result) -> list[Notice]:
     ]
 
 
-def distant_limit(limit: Limit | None, values: Array) -> list[Notice]:
-    """A warning where a limit without a unit is so far from every value that another unit may be meant, or may be a rise."""
-    if limit and limit.given_unit and (unit := limit.measurand.unit) and is_unit(unit):
-        is_open = limit.measurand.quantity not in GLOSSARY and not limit.measurand.difference
-        if is_open and has_offset(limit.given_unit, unit):
-            zero = convert(0.0, limit.given_unit, unit)
-            return [of_units.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)]
+def limit_doubts(limit: Limit | None, values: Array) -> list[Notice]:
+    return (_may_be_a_rise(limit) or _distant(limit, values)) if limit else []
+
+
+def _may_be_a_rise(limit: Limit) -> list[Notice]:
+    """A temperature and a rise of temperature convert differently."""
+    unit, is_open = limit.measurand.unit, limit.measurand.quantity not in GLOSSARY and not limit.measurand.difference
+    if not (is_open and limit.given_unit and unit and is_unit(unit) and has_offset(limit.given_unit, unit)):
+        return []
+    zero = convert(0.0, limit.given_unit, unit)
+    return [of_units.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)]
+
+
+def _distant(limit: Limit, values: Array) -> list[Notice]:
+    """A limit without a unit that is far from every value may be meant in another."""
     sizes = values[np.isfinite(values) & (values > 0)]
-    if limit is None or limit.unit_stated or not len(sizes):
+    if limit.unit_stated or not len(sizes):
         return []
     if sizes.min() / 5 < limit.value < 5 * sizes.max():
         return []

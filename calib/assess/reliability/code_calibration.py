@@ -12,7 +12,7 @@ from scipy import optimize, special
 from calib.arrays import Array, among
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import Exceedance
-from calib.assess.members import Subject, distant_limit, far_tail
+from calib.assess.members import Subject, far_tail, limit_doubts
 from calib.assess.reliability.factor_case import (
     Assumptions,
     FactorCase,
@@ -143,7 +143,7 @@ def calibrate(
     notices += (
         doubts
         + about_value(found)
-        + distant_limit(bound, bases)
+        + limit_doubts(bound, bases)
         + far_tail([target, *([tail.beyond(bound.value).estimate] if bound else [])])
     )
     return CodeCalibration(

@@ -9,7 +9,7 @@ from scipy import special
 from calib.arrays import DEFAULT_SEED, Array
 from calib.assess.crack_scatter import DISTRIBUTIONS
 from calib.assess.exceedance import Exceedance
-from calib.assess.members import FitLike, Subject, distant_limit, far_tail, with_members
+from calib.assess.members import FitLike, Subject, far_tail, limit_doubts, with_members
 from calib.assess.reliability.annex_d import FRACTILES, AnnexD, annex_d
 from calib.assess.reliability.code_calibration import CodeCalibration, calibrate
 from calib.assess.reliability.factor_case import (
@@ -133,7 +133,7 @@ def _for_one(
             f"{about.formula.id} gives zero for this member, as below cracking, and no factor changes that. Check its load."
         )
     value, bound = tail.value(exceedance), about.limit(limit)
-    notices += about_inputs(case, member) + about_value(value) + distant_limit(bound, np.array([value.estimate]))
+    notices += about_inputs(case, member) + about_value(value) + limit_doubts(bound, np.array([value.estimate]))
     notices += unsteady(tail, exceedance, value.estimate)
     along = {name: ends(name, span, about.formula, member) for name, span in along.items()}
     notices += _along_the_curves(about, member, along)

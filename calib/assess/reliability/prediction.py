@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import TAILS, Array, read_only
-from calib.assess.members import FitLike, Subject, distant_limit, far_tail, subject
+from calib.assess.members import FitLike, Subject, far_tail, limit_doubts, subject
 from calib.assess.reliability.working import Working, working, working_values
 from calib.data.dataset import with_places
 from calib.data.opening import DataLike
@@ -112,7 +112,7 @@ def predict(
     else:
         columns = {"value": calculated(about.formula, about.members) * about.members.factors}
     if bound:
-        notices += _tail_warnings(columns, about) + distant_limit(bound, columns["value"])
+        notices += _tail_warnings(columns, about) + limit_doubts(bound, columns["value"])
     if bound and about.measurand.unsafe is None:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     if known_group and about.fit and not about.fit.scatter:

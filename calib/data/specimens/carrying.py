@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Iterator
 import numpy as np
 
 from calib.data.dataset import Column, Dataset
-from calib.data.specimens.readings import Readings
+from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
 from calib.glossary import quantity_named
 from calib.notices import Notice, of_options
 from calib.notices.wording import worded_option
 from calib.phrasing import labelled
-from calib.units import convertible, is_unit, same_unit, split_amount
+from calib.units import convertible, is_unit, same_unit
 
 # A bare number within this factor of the fitted data's, as they were written, may be in their unit.
 NEAR = 3
@@ -80,13 +80,11 @@ def _finds(dataset: Dataset, name: str, header: str) -> bool:
 
 
 def _bare_numbers(written: dict[str, dict], dataset: Dataset) -> Iterator[Notice]:
+    resolver = Resolver(dataset)
     for name, fitted in written.items():
-        if not Readings(dataset).given(name) or Readings(dataset).unit_as_given(name) is not None:
+        if not resolver.given(name) or resolver.unit_as_given(name) is not None:
             continue
-        column = None if name in dataset.set_values else dataset.find(name)
-        values = (
-            column.numbers.values if column else np.array((split_amount(str(dataset.set_values[name])) or (0,))[:1])
-        )
+        values = resolver.numbers(name, None, bounds_allowed=True)
         sizes = np.abs(values[np.isfinite(values) & (values != 0)])
         if len(sizes) and fitted["low"] / NEAR < np.median(sizes) < fitted["high"] * NEAR:
             yield of_options.UNIT_NOT_CARRIED(name=name, unit=fitted["unit"])
