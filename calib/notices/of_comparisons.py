@@ -66,7 +66,7 @@ RATIOS_UNWEIGHTED = note(
 )
 RIVAL_TAKEN_AS = warning(
     "rival-taken-as",
-    "{rivals:list} is held against the measured {measured} as it stands, which is not the only statistic or level here.",
+    "{rivals:list} is held against the measured {measured}, which is not the only statistic or level here.",
     Wording.on_screen("If it predicts something else, convert it first, or name that column with {option}."),
     leads=True,
 )

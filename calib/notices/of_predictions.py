@@ -199,6 +199,11 @@ CRACKS_ACCUMULATE = warning(
     "If they are positions, give their differences.",
     leads=True,
 )
+LARGEST_ALREADY = warning(
+    "largest-already",
+    "{name} is named as the largest crack. If it is that, the scatter of single cracks is counted twice.",
+    leads=True,
+)
 STRESS_HELD = assumed("stress-held", "sigma_s is given, so it stays as it is while {names:list} varies.")
 STAGES_POOLED = warning(
     "stages-pooled",

@@ -34,6 +34,12 @@ TIE_STEEL_HALVED = assumed(
     "Half of a tie's steel lies in one layer at each of two faces.",
     "For another arrangement, give bars.",
 )
+MAY_BE_TOP_BARS = warning(
+    "may-be-top-bars",
+    "In {rows}, bars well above the first layer count as tension steel. Without h they cannot be told from top bars.",
+    "Give h.",
+    leads=True,
+)
 TOP_STEEL_OF_TIE = warning(
     "top-steel-of-tie",
     "A tie's A_s is taken as all its steel, so A_sc is not counted in {rows}.",

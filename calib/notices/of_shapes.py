@@ -50,6 +50,13 @@ HEADER_SAYS_MORE = warning(
     "If they hold something else, rename them so that they do not fit.",
     leads=True,
 )
+READINGS_MISSING = warning(
+    "readings-missing",
+    "{count} of {total} cells ({share:percent}) hold no reading and give no row, most of all under '{column}'. If those cracks "
+    "were too fine or too wide to read, the rest are a biased sample.",
+    "Write such a reading as a bound, like <0.05.",
+    leads=True,
+)
 STAGES_UNEVEN = warning("stages-uneven", "{name} has no column for {stages:list}, so it is empty there.", leads=True)
 INPUT_IS_READING = warning(
     "input-is-reading",

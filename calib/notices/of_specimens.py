@@ -263,6 +263,12 @@ RATIO_FROM_FIT = assumed("ratio-from-fit", "soffit_ratio = {value:.4g}, the medi
 RESULT_CONVERTED = note(
     "result-converted", "{formula} gives {own}. Its value is converted to {wanted} by {ratios:list}."
 )
+LEVEL_NOT_DECLARED = warning(
+    "level-not-declared",
+    "{formula} is taken to give the width at the bars, and the widths measured at the soffit are converted to there.",
+    "If it holds at the soffit, declare that level in a formula file. If it gives each row's own level, take each level apart.",
+    leads=True,
+)
 LEVELS_POOLED = warning(
     "levels-pooled",
     "Some widths are at the bars and some at the soffit. With no soffit_ratio to convert them, they are pooled.",

@@ -95,6 +95,12 @@ MIXED_UNITS = warning(
     "Give them in one unit, or declare the units in a formula file.",
     leads=True,
 )
+FORCE_IN_KILONEWTONS = warning(
+    "force-in-kilonewtons",
+    "{formula} declares no units, so {one} and {other} are combined as they stand, though mm and MPa go with N and not kN.",
+    "Write the factor of 1000 into the formula, or declare the units in a formula file.",
+    leads=True,
+)
 INPUT_WITHOUT_UNIT = warning(
     "input-without-unit",
     "{formula} declares no unit for {name}, so it takes the numbers in {unit} with no conversion.",

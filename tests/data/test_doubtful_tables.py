@@ -133,6 +133,27 @@ def test_a_gauge_that_was_not_zeroed(offset):
     assert "cracks-rounded" in codes(calib.fit("shear-crack.unloading", record.round({"width": 1})))
 
 
+def test_a_gauge_that_hardly_moves_under_the_reverse_load():
+    """The widths close to 0.15 of 0.5 mm."""
+    loads = np.r_[np.linspace(0, 100, 11), np.linspace(90, 0, 10)]
+    widths = np.r_[np.linspace(0, 0.5, 11), 0.5 - 0.35 * np.linspace(0.1, 1, 10) ** 1.7, 0.15 + 0.03 * loads / 100]
+    record = pd.DataFrame({"specimen": np.repeat(list("ABCD"), 42), "Q": np.tile(np.r_[loads, -loads], 4)})
+    fit = calib.fit(
+        "shear-crack.unloading",
+        record.assign(width=np.tile(widths, 4) + np.random.default_rng(0).normal(0, 0.001, 168)),
+    )
+    assert fit.outcomes["residual_ratio"].estimate == pytest.approx(0.3, abs=0.01)
+    assert "rows-left-out" in codes(fit)
+
+
+def test_gaps_in_a_wide_table_are_warned_of_as_in_a_tall_one(write):
+    write("t.csv", "beam,w at 100 MPa,w at 200 MPa\nA,-,0.15\nB,0.09,0.2\nC,-,0.14\n")
+    (warning,) = [
+        x for x in calib.load("t.csv", long="width=w at {sigma_s} MPa").notices if x.code == "readings-missing"
+    ]
+    assert "2 of 6" in warning.text and "w at 100" in warning.text
+
+
 def test_cracks_that_were_read_coarsely():
     cracks = pd.DataFrame(
         {"specimen": np.repeat(list("ABCD"), 20), "width": np.random.default_rng(0).normal(0.2, 0.04, 80)}

@@ -69,6 +69,21 @@ def test_a_second_layer_in_a_row_of_its_own(write, second, code):
     assert (warning.level, warning.rows) == ("warning", (3,))
 
 
+def test_top_bars_without_the_depth():
+    beam = {"b": 150, "c_s": 30, "f_c": 30, "bars": "2-D19@40; 2-D19@160"}
+    assert "may-be-top-bars" in codes(predicted("jsce.spacing", **beam))
+    assert "may-be-top-bars" not in codes(predicted("jsce.spacing", **beam, h=200))
+    assert "disagrees-with-bars" in codes(predicted("ec2-2004.width", **BEAM, bars="4-20@50", phi=16))
+
+
+def test_a_formula_of_ones_own_on_widths_at_two_levels():
+    rows = pd.DataFrame({"sigma_s": [150, 200, 250, 300], "w_max": [0.16, 0.24, 0.24, 0.37], "soffit_ratio": 1.2})
+    fit = calib.fit("w_max = k*sigma_s", rows.assign(width_level=["bars", "soffit"] * 2), start={"k": 0.001})
+    assert "level-not-declared" in codes(fit)
+    plain = calib.fit("w_max = k*sigma_s", rows, start={"k": 0.001})
+    assert "largest-already" in codes(calib.factor(fit=plain, crack_sigma=0.3))
+
+
 def test_what_is_assumed_of_a_member_without_bars():
     tie = {"member": "tie", "b": 300, "h": 300, "A_s": 1600, "phi": 16, "c_b": 30, "e_0": 112, "f_c": 38, "N [kN]": 500}
     assert "Half of a tie's steel" in " ".join(predicted("ec2-2004.spacing", **tie).assumed)

@@ -163,6 +163,28 @@ def test_a_typed_constant_cannot_take_up_the_units_of_the_data(text, start, matt
     assert ("not-converted" in codes(calib.fit(f"spacing = {text}", rows, start=start))) == matters
 
 
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("k * sqrt(f_t^2 + f_t*N/(b*h))", "force-in-kilonewtons"),
+        ("k * (f_t/2000 + shrinkage)", "not-converted"),
+        ("k * sqrt(f_t^2 + f_t*1000*N/(b*h))", None),
+        ("k * f_t * shrinkage^0.1", None),
+    ],
+)
+def test_units_in_which_a_term_all_but_vanishes(text, code):
+    rng = np.random.default_rng(0)
+    rows = pd.DataFrame(
+        {"f_t [MPa]": rng.uniform(2, 4, 20), "N [kN]": rng.uniform(0, 300, 20), "b [mm]": 300, "h [mm]": 400}
+    )
+    rows["shrinkage [microstrain]"], rows["y"] = (
+        rng.uniform(100, 400, 20),
+        rows["f_t [MPa]"] * rng.lognormal(0, 0.1, 20),
+    )
+    found = set(codes(calib.fit(f"y = {text}", rows, start={"k": 1})))
+    assert found & {"force-in-kilonewtons", "not-converted"} == ({code} if code else set())
+
+
 def test_a_percentage_that_is_set_for_a_formula_without_units():
     assert "not-converted" in codes(calib.predict("y = 0.1*phi/rho", calib.load(set={"phi": 20, "rho": "2%"})))
     assert "not-converted" not in codes(calib.predict("y = 0.1*phi/rho", calib.load(set={"phi": 20, "rho": 0.02})))

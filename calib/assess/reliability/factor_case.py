@@ -19,7 +19,7 @@ from calib.fitting.estimate import Estimate
 from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws, node_count
 from calib.fitting.reestimation import with_draws
 from calib.fitting.scatter.variances import STUDENT_DF
-from calib.glossary import GLOSSARY
+from calib.glossary import GLOSSARY, LARGEST, quantity_named
 from calib.notices import Notice, of_options, of_predictions, of_specimens, option
 from calib.phrasing import row_list
 from calib.units import amount
@@ -148,6 +148,8 @@ def case_of(about: Subject, given: Assumptions, variants: int = VARIANTS) -> tup
     if about.measurand.unsafe is None and not cracks:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     notices += _about_cracks(cracks, given.distribution)
+    if cracks and (named := quantity_named(about.measurand.quantity)) and named.name in LARGEST.values():
+        notices.append(of_predictions.LARGEST_ALREADY(name=about.measurand.quantity))
     return FactorCase(about, draws, cracks, given.vary, variants, given.seed), about.notices + notices
 
 

@@ -19,6 +19,8 @@ from calib.phrasing import counted, labelled, listing
 from calib.units import convertible, is_unit, normalised
 
 SOURCE_ROW = "source_row"
+# Up to this share of the cells, gaps are only counted in the record of the step.
+FEW_GAPS = 0.05
 Stage = tuple[str, ...]
 
 
@@ -81,6 +83,11 @@ def lengthened(
         notices += doubts
         if lacking := ["/".join(stage) for stage in stages if stage not in by_stage]:
             notices.append(of_shapes.STAGES_UNEVEN(name=pattern.reading.name, stages=lacking))
+    if (gaps := (~filled).sum(axis=1)).sum() > FEW_GAPS * filled.size:
+        count, worst = int(gaps.sum()), headers[gaps.argmax()]
+        notices.append(
+            of_shapes.READINGS_MISSING(count=count, total=filled.size, share=count / filled.size, column=worst)
+        )
     # Readings from one row are seldom independent, so there must be something to group them by.
     if not any(column.quantity == "specimen" for column in others):
         columns.append(added_column(SOURCE_ROW, [f"row {dataset.rows[pick]}" for pick in picks]))

@@ -112,9 +112,13 @@ def _points(load: Array, width: Array, specimens: Array) -> _Points:
     cycle = np.full(len(load), "", object)
     for specimen in dict.fromkeys(specimens[complete]):
         record = np.flatnonzero(complete & (specimens == specimen))
-        for count, (sign, rise, peak, end) in enumerate(_branches(load[record]), 1):
+        branches = list(_branches(load[record]))
+        idle = _idle_direction(branches, width[record])
+        for count, (sign, rise, peak, end) in enumerate(branches, 1):
             on = record[peak:end]
             ratios = _normalised(sign * load[on], width[on], width[record[rise]], _noise(width[record]))
+            if sign == idle:
+                ratios = "a crack that did not open under this load"
             if isinstance(ratios, str):
                 reasons[on] = ratios
             else:
@@ -123,6 +127,21 @@ def _points(load: Array, width: Array, specimens: Array) -> _Points:
                 # The peak fixes the scale; as a point it would lie on the curve by construction.
                 reasons[on[0]], reasons[on[1:]] = _PEAK, ""
     return _Points(load_ratio, width_ratio, cycle, reasons)
+
+
+def _idle_direction(branches: list[tuple[int, int, int, int]], width: Array) -> int:
+    """The sign of the load under which the gauge hardly moves, as it lies over a crack of the other direction; or 0."""
+    moves = pd.DataFrame(
+        [
+            (sign, np.ptp(width[peak:end]), np.abs(width[peak:end]).max())
+            for sign, _, peak, end in branches
+            if end > peak
+        ],
+        columns=["sign", "move", "size"],
+    )
+    # A crack that is merely smaller in one direction still closes by a like share.
+    typical = moves.assign(share=moves["move"] / moves["size"]).groupby("sign")[["move", "share"]].median()
+    return next((x for x in (1, -1) if len(typical) == 2 and (typical.loc[x] < typical.loc[-x] * [0.25, 0.5]).all()), 0)
 
 
 def _noise(readings: Array) -> float:

@@ -43,7 +43,9 @@ def with_level(formula: Formula, dataset: Dataset) -> tuple[Formula, list[Notice
     levels = set(resolver.texts("width_level")) - {""}
     if len(levels) > 1 and not resolver.has("soffit_ratio"):
         return formula, [of_specimens.LEVELS_POOLED(option=worded_option("where"))]
-    return formula.with_output(level="bars" if len(levels) > 1 else next(iter(levels), None)), []
+    if len(levels) > 1:
+        return formula.with_output(level="bars"), [of_specimens.LEVEL_NOT_DECLARED(formula=formula.id)]
+    return formula.with_output(level=next(iter(levels), None)), []
 
 
 def is_catalogued(formula: Formula) -> bool:

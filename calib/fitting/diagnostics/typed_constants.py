@@ -12,7 +12,9 @@ from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.notices import Notice
 from calib.units import convert
 
-_STEP, _LEFT_OVER = 1e-6, 1e-3
+_STEP = 1e-6
+# Of the curve, by whether the slopes are exact. In a wrong unit a term may all but vanish, so little is allowed.
+_LEFT_OVER = {True: 1e-7, False: 1e-3}
 _THRESHOLDS = ("min", "max", "<", "<=", ">", ">=")
 
 
@@ -41,14 +43,17 @@ def _has_threshold(model: Model, names: Collection[str]) -> bool:
 def _is_taken_up(model: Model, theta: Array, logs: dict[str, float]) -> bool:
     """Whether the coefficients can undo a small step towards the usual units. `logs` are those of the whole conversion."""
     sample = model.sample
-    inputs = {name: x * np.exp(_STEP * logs[name]) if name in logs else x for name, x in sample.inputs.items()}
+
+    def moved(step: float) -> Array:
+        inputs = {name: x * np.exp(step * logs[name]) if name in logs else x for name, x in sample.inputs.items()}
+        return model.curve(theta, replace(sample, inputs=inputs))
+
     with np.errstate(all="ignore"):
         curve, slopes = model.curve_and_slopes(theta)
-        moved = model.curve(theta, replace(sample, inputs=inputs))
-        change = (moved - curve) / _STEP - logs.get(model.formula.output.name, 0) * curve
+        change = (moved(_STEP) - moved(-_STEP)) / (2 * _STEP) - logs.get(model.formula.output.name, 0) * curve
     slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
     if not np.isfinite(change).all():
         return True
     directions = (slopes / np.maximum(np.linalg.norm(slopes, axis=1, keepdims=True), 1e-300)).T
     left = change - directions @ np.linalg.lstsq(directions, change, rcond=None)[0]
-    return bool(np.linalg.norm(left) <= _LEFT_OVER * np.linalg.norm(curve))
+    return bool(np.linalg.norm(left) <= _LEFT_OVER[model.formula.function is None] * np.linalg.norm(curve))

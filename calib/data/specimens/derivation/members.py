@@ -13,7 +13,7 @@ from calib.data.specimens.derivation.route import Kind
 from calib.data.specimens.readings import Readings
 from calib.errors import InputError
 from calib.mechanics.section import notation
-from calib.mechanics.section.cage import Cage
+from calib.mechanics.section.cage import CLOSE_LAYERS, Cage
 from calib.mechanics.section.rows import ImpossibleSection, known_or
 from calib.notices import of_sections, of_specimens
 from calib.notices.notice import Kind as NoticeKind
@@ -110,7 +110,8 @@ class Members:
             taken &= self._is_centred
             self._say(of_sections.TAKEN_AS_TIE, taken)
         if (unclear := open_to_doubt & ~pulled & np.isnan(moment) & (np.abs(self.readings.optional("N")) > 0)).any():
-            self._say(of_sections.MAY_BE_TIE, unclear & self._is_centred)
+            has_steel = any(map(self.readings.given, ("bars", "A_s", "phi")))
+            self._say(of_sections.MAY_BE_TIE, unclear & self._is_centred & has_steel)
         return (declared & ~(moment > 0)) | taken
 
     @property
@@ -189,6 +190,8 @@ class Members:
         self._say(of_sections.TOP_BARS, (others & top).sum(axis=1) > 0)
         self._say(of_sections.TIE_OFF_CENTRE, self.tie & cage.is_given & ~cage.is_centred & (cage.h > 0))
         self._say(of_specimens.HIGH_BARS, ~self.tie & (3 * cage.height[:, 0] > cage.h))
+        unbounded = np.isnan(cage.h)[:, None] & (cage.at_the_soffit & (cage.area > 0))[:, 1:] & ~self.tie[:, None]
+        self._say(of_sections.MAY_BE_TOP_BARS, (unbounded & (np.diff(cage.height) > CLOSE_LAYERS)).sum(axis=1) > 0)
         self._say(of_specimens.THIN_COVER, cage.is_given & (cage.height[:, 0] - cage.diameter[:, 0] / 2 < 8))
         if not self.readings.given("bar_type"):
             self._say(of_sections.MAY_BE_PLAIN, self._bars_that(re.compile(r"[^@]*[ra]\d").match))

@@ -29,7 +29,7 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
         matters = "bars" in resolver.used or name in resolver.used
         if not (matters and (resolver.given(name) or name == "e") and implied.available(name)):
             continue
-        values, slack = implied.value(name), 2 if GLOSSARY[name].unit == "mm" else 0.02
+        values, slack = implied.value(name), 2 if GLOSSARY[name].unit == "mm" and name != "phi" else 0.02
         apart = np.abs(given_quietly(implied, name) - values) > slack + (0.01 if name == "d" else 0.1) * values
         if apart.any():
             notices.append(

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 
 from calib.data.specimens.resolver import Resolver
-from calib.formulas.expression.parsing import Call, Name, Node, walk
+from calib.formulas.expression.parsing import Call, Constant, Name, Node, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_units
@@ -25,7 +25,27 @@ def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: 
     is_fitted = fitted or any(x.free and not x.published for x in formula.coefficients.values())
     if not is_fitted and (usual := unusual_units(formula, units)):
         notices.append(not_converted(formula, units, usual))
-    return notices + mixed_units(formula.id, formula.trees.values(), stated)
+    return notices + mixed_units(formula.id, formula.trees.values(), stated) + _forces_in_kilonewtons(formula, stated)
+
+
+def _forces_in_kilonewtons(formula: Formula, stated: Mapping[str, str]) -> list[Notice]:
+    """The usual units are no system: mm and MPa go with N. Within a sum, only a coefficient or a power of ten bridges that."""
+    free = {name for name, spec in formula.coefficients.items() if spec.free}
+    for node in (node for tree in formula.trees.values() for node in walk(tree)):
+        if isinstance(node, Call) and node.operation in _SAME_UNIT_NEEDED and node.operation != "/":
+            inside = [x.name for x in walk(node) if isinstance(x, Name)]
+            forces = [x for x in inside if is_made_of(stated.get(x, ""), "kilonewton")]
+            others = [x for x in inside if is_made_of(stated.get(x, ""), "millimeter", "megapascal")]
+            if forces and others and free.isdisjoint(inside) and not any(map(_may_convert, walk(node))):
+                one, other = (labelled(name, stated[name]) for name in (forces[0], others[0]))
+                return [of_units.FORCE_IN_KILONEWTONS(formula=formula.id, one=one, other=other)]
+    return []
+
+
+def _may_convert(node: Node) -> bool:
+    """As 1000, 0.00017 and the 10 of 10^6 may."""
+    value = node.value if isinstance(node, Constant) else None
+    return isinstance(value, int | float) and (value == 10 or value >= 100 or 0 < value < 0.005)
 
 
 def unusual_units(formula: Formula, units: Mapping[str, str | None]) -> dict[str, str]:
