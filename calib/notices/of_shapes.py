@@ -54,7 +54,7 @@ READINGS_MISSING = warning(
     "readings-missing",
     "{count} of {total} cells ({share:percent}) hold no reading and give no row, most of all under '{column}'. If those cracks "
     "were too fine or too wide to read, the rest are a biased sample.",
-    "Write such a reading as a bound, like <0.05.",
+    Wording.on_screen("Write such a reading as a bound, like <0.05."),
     leads=True,
 )
 STAGES_UNEVEN = warning("stages-uneven", "{name} has no column for {stages:list}, so it is empty there.", leads=True)
