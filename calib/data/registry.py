@@ -129,11 +129,15 @@ def _lasting_warnings(dataset: Dataset) -> list[str]:
     for column in dataset.columns:
         if len(struck := dataset.rows_in(column)[among(dataset.rows, column.struck_rows)]):
             notices.append(of_files.STRUCK_CELLS(struck, place=dataset.place(column)))
-        if column.quantity and column.name not in dataset.mapping.values():
-            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level != "note"]
+        unread = []
         if column.unit is None and column.quantity and (unit := GLOSSARY[column.quantity].unit):
             doubts = taken_unit(Origin(dataset.place(column), dataset, column), column.quantity, unit)
-            notices += [x for x in doubts if x.is_a(of_units.UNIT_NOT_READ)]
+            unread = [x for x in doubts if x.is_a(of_units.UNIT_NOT_READ)]
+        if column.quantity and column.name not in dataset.mapping.values():
+            # A heading whose unit is in doubt is not also said to change nothing.
+            levels = ("warning",) if unread else ("warning", "assumed")
+            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level in levels]
+        notices += unread
     return [x.facts["text"] if x.is_a(of_files.WHEN_ADDED) else x.worded("report") for x in notices]
 
 
