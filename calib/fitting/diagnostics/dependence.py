@@ -18,7 +18,7 @@ from calib.notices.wording import Wording, worded_option
 GROUP_ALARM = 0.01
 # The other checks already raise nearly as many false alarms as a report may have.
 NAME_ALARM = NEIGHBOUR_ALARM = 0.002
-# A correlation of neighbours under this widens an interval by less than a fifth.
+# A correlation of neighbours under this widens an interval by less than a quarter.
 NOTABLE_CORRELATION = 0.2
 # What is left of B3-250 without its end, of B3a, and of 250-B3 without its start.
 _STEMS = (re.compile(r"(.+)[-_ /@(:.].+"), re.compile(r"(.*\d)[^\W\d]+\d*"), re.compile(r".+?[-_ /:](.+)"))
