@@ -11,7 +11,7 @@ from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
-from calib.data.specimens.measurements import with_side
+from calib.data.specimens.measurements import idle_level, with_side
 from calib.data.specimens.precision import of_members
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.sample import Sample
@@ -29,7 +29,7 @@ from calib.measurand import Limit, Measurand
 from calib.notices import Notice, of_options, of_predictions, of_specimens, of_units, option
 from calib.phrasing import number
 from calib.result import Provenance, Result
-from calib.units import convert, has_offset, is_unit
+from calib.units import convert, convertible, has_offset, is_unit, same_unit, split_amount
 
 FitLike = Fit | PathLike
 FAR_TAIL = 1e-3
@@ -41,6 +41,8 @@ class Subject:
     fit: Fit | None
     members: Sample
     known: KnownGroup | None = None
+    stated_units: tuple[str, ...] = ()
+    """Those in which the members were given."""
 
     @property
     def measurand(self) -> Measurand:
@@ -74,8 +76,8 @@ def inherited(result: Result) -> list[Notice]:
     ]
 
 
-def limit_doubts(limit: Limit | None, values: Array) -> list[Notice]:
-    return (_may_be_a_rise(limit) or _distant(limit, values)) if limit else []
+def limit_doubts(limit: Limit | None, values: Array, stated_units: Sequence[str]) -> list[Notice]:
+    return (_may_be_a_rise(limit) or _distant(limit, values, stated_units)) if limit else []
 
 
 def _may_be_a_rise(limit: Limit) -> list[Notice]:
@@ -87,14 +89,19 @@ def _may_be_a_rise(limit: Limit) -> list[Notice]:
     return [of_units.TAKEN_AS_TEMPERATURE(name="The limit", source=limit.given_unit, target=unit, zero=zero)]
 
 
-def _distant(limit: Limit, values: Array) -> list[Notice]:
+def _distant(limit: Limit, values: Array, stated_units: Sequence[str]) -> list[Notice]:
     """A limit without a unit that is far from every value may be meant in another."""
     sizes = values[np.isfinite(values) & (values > 0)]
     if limit.unit_stated or not len(sizes):
         return []
-    if sizes.min() / 5 < limit.value < 5 * sizes.max():
-        return []
-    return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=limit.measurand.unit or "")]
+    unit, middle = limit.measurand.unit or "", np.median(sizes)
+    if not sizes.min() / 5 < limit.value < 5 * sizes.max():
+        return [of_predictions.DISTANT_LIMIT(value=limit.value, unit=unit)]
+    others = [x for x in stated_units if unit and is_unit(unit) and convertible(x, unit) and not same_unit(x, unit)]
+    for other in others:
+        if abs(np.log(convert(limit.value, other, unit, difference=True) / middle)) < abs(np.log(limit.value / middle)):
+            return [of_predictions.LIMIT_IN_OTHER_UNIT(value=limit.value, unit=unit, other=other)]
+    return []
 
 
 def far_tail(probabilities: Sequence[float] | Array) -> list[Notice]:
@@ -155,7 +162,14 @@ def subject(
         *([declared.output.name] if declared.output.name not in dataset.constants else []),
     }
     notices += unused(dataset, read, [(fitted.refitted if fitted else declared, members)], also_read)
-    return Subject(declared, fitted, members.noting(*notices), group)
+    return Subject(
+        declared, fitted, members.noting(*notices, *idle_level(declared, dataset)), group, _units_of(dataset)
+    )
+
+
+def _units_of(dataset: Dataset) -> tuple[str, ...]:
+    of_values = [parts[1] for value in dataset.constants.values() if (parts := split_amount(str(value)))]
+    return tuple(x for x in dict.fromkeys([*map(dataset.unit_of, dataset.columns), *of_values]) if x and is_unit(x))
 
 
 def _differs(named: Formula, fitted: Formula) -> bool:

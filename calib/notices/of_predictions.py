@@ -66,6 +66,11 @@ DISTANT_LIMIT = warning(
     "The limit is taken as {value:g}{unit:if  {unit}}, far from the predicted values.",
     "If that is wrong, give its unit.",
 )
+LIMIT_IN_OTHER_UNIT = warning(
+    "limit-in-other-unit",
+    "The limit is taken as {value:g} {unit}. In {other}, which the data uses, it would lie nearer the predicted values.",
+    "Give its unit.",
+)
 FEW_TAIL_DRAWS = warning(
     "few-tail-draws",
     "The probability in {rows} rests on a few draws: its Monte Carlo error is over {share:.0%} of it.",

@@ -155,6 +155,18 @@ OPEN_AT_THE_START = warning(
     "If the gauge was not zeroed, take its first reading off all the others.",
     leads=True,
 )
+GAUGE_AT_ITS_END = warning(
+    "gauge-at-its-end",
+    "The width stays at its largest value while the load changes, in {rows}, as when a gauge runs out of travel.",
+    "If it did, leave those cycles out: their peak widths are too small, and their residual ratios too large.",
+    leads=True,
+)
+OPENS_AS_LOAD_FALLS = warning(
+    "opens-as-load-falls",
+    "The crack opens further while the load falls, in {rows}, as it does after failure. That is taken for unloading.",
+    "If the member had failed, leave those rows out.",
+    leads=True,
+)
 CRACKS_ROUNDED = warning(
     "cracks-rounded",
     "The readings are multiples of {step}, which is coarse beside their differences. They are taken as exact, which "
@@ -268,6 +280,15 @@ LEVEL_NOT_DECLARED = warning(
     "{formula} is taken to give the width at the bars, and the widths measured at the soffit are converted to there.",
     "If it holds at the soffit, declare that level in a formula file. If it gives each row's own level, take each level apart.",
     leads=True,
+)
+LEVEL_IDLE = warning(
+    "level-idle",
+    "{formula} is not tied to a level, so width_level does not change its value.",
+    "Declare its level in a formula file, or refit it to widths whose width_level is given.",
+    leads=True,
+)
+RIVAL_AT_OWN_LEVEL = assumed(
+    "rival-at-own-level", "The column '{formula}' predicts each width at the level at which it was measured."
 )
 LEVELS_POOLED = warning(
     "levels-pooled",

@@ -91,3 +91,31 @@ def test_what_is_assumed_of_a_member_without_bars():
     assert "cover-disagrees" in codes(predicted("ec2-2004.spacing", **beam, n_layers=2))
     held = calib.factor("ec2-2004.width", calib.load(set=beam | {"sigma_s": 250}), model_cov=0.1, vary={"A_s": "10%"})
     assert "sigma_s is given" in " ".join(held.assumed)
+
+
+def test_a_column_of_predictions_is_not_moved_between_levels():
+    """Every measurement is 1.1 times its prediction."""
+    rows = pd.DataFrame({"FE": [0.1, 0.2, 0.3, 0.4], "width_level": ["bars", "soffit"] * 2, "soffit_ratio": 1.2})
+    found = calib.compare(rows.eval("w_max = 1.1 * FE"), [], rivals=["FE"], measured="w_max", refit=False)
+    assert found.to_dict()["formulas"]["FE"]["mean"] == pytest.approx(1.1)
+    assert "at the level at which it was measured" in " ".join(found.assumed)
+
+
+def test_a_level_that_a_fit_cannot_follow():
+    rows = pd.DataFrame({"sigma_s": [150, 200, 250, 300], "w_max": [0.16, 0.24, 0.24, 0.37]})
+    members = pd.DataFrame({"sigma_s": 200, "width_level": ["bars", "soffit"], "soffit_ratio": 1.2})
+    for stated in ({}, {"width_level": "bars"}):
+        fit = calib.fit("w_max = k*sigma_s", rows.assign(**stated), start={"k": 0.001})
+        assert ("level-idle" in codes(calib.predict(data=members, fit=fit))) == (not stated)
+
+
+def test_a_bare_limit_beside_centimetres():
+    member = pd.DataFrame({"c_b [cm]": [3], "c_s [cm]": 3, "e [cm]": 5})
+    for limit, doubted in ((40, True), (120, False), ("4 cm", False)):
+        found = calib.factor("kakuta.spacing", member, model_cov=0.2, limit=limit)
+        assert ("limit-in-other-unit" in codes(found)) == doubted
+
+
+def test_a_derived_depth_beside_a_width_in_centimetres():
+    rows = pd.DataFrame({"b [cm]": 30, "h [cm]": [40, 50, 60, 70], "bars [mm]": "3-20@50", "y": [1.0, 1.3, 1.5, 1.9]})
+    assert "derived-in-other-unit" in codes(calib.fit("y = k*d/b", rows, start={"k": 1}))

@@ -143,7 +143,7 @@ def calibrate(
     notices += (
         doubts
         + about_value(found)
-        + limit_doubts(bound, bases)
+        + limit_doubts(bound, bases, about.stated_units)
         + far_tail([target, *([tail.beyond(bound.value).estimate] if bound else [])])
     )
     return CodeCalibration(

@@ -133,7 +133,11 @@ def _for_one(
             f"{about.formula.id} gives zero for this member, as below cracking, and no factor changes that. Check its load."
         )
     value, bound = tail.value(exceedance), about.limit(limit)
-    notices += about_inputs(case, member) + about_value(value) + limit_doubts(bound, np.array([value.estimate]))
+    notices += (
+        about_inputs(case, member)
+        + about_value(value)
+        + limit_doubts(bound, np.array([value.estimate]), about.stated_units)
+    )
     notices += unsteady(tail, exceedance, value.estimate)
     along = {name: ends(name, span, about.formula, member) for name, span in along.items()}
     notices += _along_the_curves(about, member, along)

@@ -112,7 +112,7 @@ def predict(
     else:
         columns = {"value": calculated(about.formula, about.members) * about.members.factors}
     if bound:
-        notices += _tail_warnings(columns, about) + limit_doubts(bound, columns["value"])
+        notices += _tail_warnings(columns, about) + limit_doubts(bound, columns["value"], about.stated_units)
     if bound and about.measurand.unsafe is None:
         notices.append(of_specimens.SIDE_UNKNOWN(quantity=about.measurand.quantity))
     if known_group and about.fit and not about.fit.scatter:

@@ -10,12 +10,13 @@ import pandas as pd
 from calib.arrays import Array
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.reading.tables import read_frame
-from calib.data.specimens.precision import apparent_step
+from calib.data.specimens.doubts.records import gauge_doubts, opening_further
+from calib.data.specimens.precision import apparent_step, reading_noise
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import innermost_group
 from calib.errors import InputError
 from calib.formulas.formula import Formula
-from calib.notices import Notice, of_specimens
+from calib.notices import of_specimens
 
 LOADS = ("Q", "load")
 RATIOS = ("load_ratio", "width_ratio")
@@ -29,6 +30,9 @@ LEAST_SPECIMENS = 4
 COARSE_STEP = 0.04
 _COUNTER = re.compile(r"step|time|\bno\b|index|reading|時|ステップ", re.IGNORECASE)
 _LOADING, _PEAK = "not on an unloading branch", "the peak of a cycle"
+_IDLE = "a crack that did not open under this load"
+# The shares of the other direction's movement, in all and for its size, under which a gauge is idle.
+_IDLE_SHARES = (0.25, 0.5)
 
 
 def is_history(formula: Formula, dataset: Dataset) -> bool:
@@ -62,7 +66,8 @@ def unloading_points(dataset: Dataset) -> Dataset:
     for column in dataset.columns:
         if _COUNTER.search(column.name) and np.mean(np.diff(column.numbers.values) < 0) > 0.9:
             resolver.notices.append(of_specimens.RECORD_BACKWARDS(column=column.header))
-    resolver.notices += _open_at_the_start(dataset, load, width, specimens)
+    resolver.notices += gauge_doubts(dataset.rows, load, width, specimens)
+    resolver.notices += opening_further(dataset.rows, points.load_ratio, width, points.cycle)
     kept = points.reasons == ""
     if not kept.any():
         raise InputError(
@@ -96,15 +101,6 @@ def unloading_points(dataset: Dataset) -> Dataset:
     )
 
 
-def _open_at_the_start(dataset: Dataset, load: Array, width: Array, specimens: Array) -> list[Notice]:
-    """A gauge that was not zeroed shifts every ratio, and the residual one most."""
-    records = pd.DataFrame({"load": np.abs(load), "width": np.abs(width), "row": dataset.rows}).dropna()
-    by_specimen = records.groupby(specimens[records.index], sort=False)
-    first, largest = by_specimen.first(), by_specimen[["load", "width"]].max()
-    is_open = (first["load"] <= 0.15 * largest["load"]) & (first["width"] > 0.15 * largest["width"])
-    return [of_specimens.OPEN_AT_THE_START(first["row"][is_open])] if is_open.any() else []
-
-
 def _points(load: Array, width: Array, specimens: Array) -> _Points:
     complete = np.isfinite(load) & np.isfinite(width) & (specimens != "")
     reasons = np.where(complete, _LOADING, "a reading is missing").astype(object)
@@ -113,12 +109,10 @@ def _points(load: Array, width: Array, specimens: Array) -> _Points:
     for specimen in dict.fromkeys(specimens[complete]):
         record = np.flatnonzero(complete & (specimens == specimen))
         branches = list(_branches(load[record]))
-        idle = _idle_direction(branches, width[record])
+        idle, noise = _idle_direction(branches, width[record]), reading_noise(width[record])
         for count, (sign, rise, peak, end) in enumerate(branches, 1):
             on = record[peak:end]
-            ratios = _normalised(sign * load[on], width[on], width[record[rise]], _noise(width[record]))
-            if sign == idle:
-                ratios = "a crack that did not open under this load"
+            ratios = _IDLE if sign == idle else _normalised(sign * load[on], width[on], width[record[rise]], noise)
             if isinstance(ratios, str):
                 reasons[on] = ratios
             else:
@@ -141,25 +135,16 @@ def _idle_direction(branches: list[tuple[int, int, int, int]], width: Array) -> 
     )
     # A crack that is merely smaller in one direction still closes by a like share.
     typical = moves.assign(share=moves["move"] / moves["size"]).groupby("sign")[["move", "share"]].median()
-    return next((x for x in (1, -1) if len(typical) == 2 and (typical.loc[x] < typical.loc[-x] * [0.25, 0.5]).all()), 0)
-
-
-def _noise(readings: Array) -> float:
-    """The sd of a reading's noise, from third differences, which a smooth signal hardly enters.
-
-    A third difference of white noise has 1 + 9 + 9 + 1 = 20 times its variance, and a quarter of a normal's sizes lie
-    under 0.3186 sd. The low quantile ignores the kinks at reversals.
-    """
-    if len(readings) < 30:
-        return 0.0
-    return float(np.quantile(np.abs(np.diff(readings, 3)), 0.25) / 0.3186 / np.sqrt(20))
+    return next(
+        (x for x in (1, -1) if len(typical) == 2 and (typical.loc[x] < typical.loc[-x] * _IDLE_SHARES).all()), 0
+    )
 
 
 def _branches(load: Array) -> Iterator[tuple[int, int, int, int]]:
     """For each peak in order: its sign, where its loading began, the peak, and the end of its unloading."""
     from scipy.signal import find_peaks
 
-    noise = min(_noise(load), 0.02 * np.abs(load).max())
+    noise = min(reading_noise(load), 0.02 * np.abs(load).max())
     reversal = max(LEAST_REVERSAL * np.abs(load).max(), LEAST_SIGNAL_TO_NOISE * noise)
     found = []
     for sign in (1, -1):
@@ -191,7 +176,7 @@ def _normalised(load: Array, width: Array, width_before: float, noise: float) ->
     if peak_width <= LEAST_SIGNAL_TO_NOISE * noise:
         return f"a crack that opened to less than {LEAST_SIGNAL_TO_NOISE} times the gauge's noise"
     if peak_width - min(width_before, width[-1]) <= max(4 * noise, 0.02 * peak_width):
-        return "a crack that did not open under this load"
+        return _IDLE
     return load_ratio, width / peak_width
 
 

@@ -34,13 +34,31 @@ def with_side(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> 
     return formula.with_output(unsafe=own_side or unsafe), notices
 
 
-def with_level(formula: Formula, dataset: Dataset) -> tuple[Formula, list[Notice]]:
-    """A width of the user's own holds where its data was measured; if that varies, at the bars."""
-    quantity, resolver = measured_quantity(formula.output.name, dataset), Resolver(dataset)
-    is_own_width = quantity and quantity.name in _WIDTHS and not is_catalogued(formula)
-    if formula.output.level or not is_own_width or "width_level" in formula.inputs or not resolver.given("width_level"):
+def _lacks_a_level(formula: Formula, dataset: Dataset) -> bool:
+    """Whether it is a width of the user's own that says nothing of a level, while the data does."""
+    quantity = measured_quantity(formula.output.name, dataset)
+    if not (quantity and quantity.name in _WIDTHS) or is_catalogued(formula):
+        return False
+    return not formula.output.level and "width_level" not in formula.inputs and Resolver(dataset).given("width_level")
+
+
+def idle_level(formula: Formula, dataset: Dataset) -> list[Notice]:
+    """For members. A level that is merely set is warned of like any other unused value."""
+    is_idle = _lacks_a_level(formula, dataset) and "width_level" not in dataset.constants
+    return [of_specimens.LEVEL_IDLE(formula=formula.id)] if is_idle else []
+
+
+def with_level(formula: Formula, dataset: Dataset, is_rival: bool = False) -> tuple[Formula, list[Notice]]:
+    """A width of the user's own holds where its data was measured; if that varies, at the bars.
+
+    `is_rival`: it is a column of predictions, each of which stands beside its own measurement.
+    """
+    if not _lacks_a_level(formula, dataset):
         return formula, []
+    resolver = Resolver(dataset)
     levels = set(resolver.texts("width_level")) - {""}
+    if len(levels) > 1 and is_rival:
+        return formula, [of_specimens.RIVAL_AT_OWN_LEVEL(formula=formula.id)]
     if len(levels) > 1 and not resolver.has("soffit_ratio"):
         return formula, [of_specimens.LEVELS_POOLED(option=worded_option("where"))]
     if len(levels) > 1:

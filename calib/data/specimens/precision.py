@@ -231,3 +231,14 @@ def _member_values(
     return values, [
         of_scatter.SCATTER_EXTRAPOLATED(members.rows[beyond], name=by, low=low, high=high)
     ] if beyond.any() else []
+
+
+def reading_noise(readings: Array) -> float:
+    """The sd of a reading's noise, from third differences, which a smooth signal hardly enters.
+
+    A third difference of white noise has 1 + 9 + 9 + 1 = 20 times its variance, and a quarter of a normal's sizes lie
+    under 0.3186 sd. The low quantile ignores the kinks at reversals.
+    """
+    if len(readings) < 30:
+        return 0.0
+    return float(np.quantile(np.abs(np.diff(readings, 3)), 0.25) / 0.3186 / np.sqrt(20))

@@ -1,14 +1,14 @@
 """Rows that err alike though no group says so: by a column of labels, by a part of their names, or by standing together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from calib.arrays import Array, among, first_of_each
-from calib.data.dataset import Dataset
+from calib.data.dataset import Column, Dataset
 from calib.data.specimens.independence import label_columns
 from calib.data.specimens.sample import Sample, within
 from calib.glossary import quantity_named
@@ -29,8 +29,11 @@ def hidden_groups(dataset: Dataset, sample: Sample, residuals: Array) -> list[No
     warned = any(x.is_a(of_specimens.UNDECLARED_GROUPS, of_scatter.LEVEL_NOT_GIVEN) for x in sample.notices)
     if sample.from_summary or warned or not np.isfinite(residuals).all():
         return []
+    columns, kept = dict(label_columns(dataset, sample)), among(dataset.rows, sample.rows)
     return (
-        _by_column(dataset, sample, residuals) or _by_name(dataset, sample, residuals) or _by_place(sample, residuals)
+        _by_column(columns, sample, residuals)
+        or _by_name(columns, kept, sample, residuals)
+        or _by_place(sample, residuals)
     )
 
 
@@ -42,8 +45,8 @@ def _clearest(labels: Sequence[Array], sample: Sample, residuals: Array, alarm: 
     return (index, found[index][1]) if index is not None and found[index][0] * len(found) < alarm else None
 
 
-def _by_column(dataset: Dataset, sample: Sample, residuals: Array) -> list[Notice]:
-    labels = {column.name: codes for column, codes in label_columns(dataset, sample)}
+def _by_column(columns: Mapping[Column, Array], sample: Sample, residuals: Array) -> list[Notice]:
+    labels = {column.name: codes for column, codes in columns.items()}
     if not (found := _clearest(list(labels.values()), sample, residuals, GROUP_ALARM)):
         return []
     name, depth = list(labels)[found[0]], found[1]
@@ -51,9 +54,9 @@ def _by_column(dataset: Dataset, sample: Sample, residuals: Array) -> list[Notic
     return [of_specimens.GROUPS_MATTER(column=name, option=remedy, other_order=other)]
 
 
-def _by_name(dataset: Dataset, sample: Sample, residuals: Array) -> list[Notice]:
-    kept, parts = among(dataset.rows, sample.rows), []
-    for column in (x for x, _ in label_columns(dataset, sample) if not x.is_numeric):
+def _by_name(columns: Iterable[Column], kept: Array, sample: Sample, residuals: Array) -> list[Notice]:
+    parts = []
+    for column in (x for x in columns if not x.is_numeric):
         codes, names = pd.factorize(column.texts[kept])
         for pattern in _STEMS:
             stems = np.array([match[1] if (match := pattern.fullmatch(name)) else name for name in names], object)

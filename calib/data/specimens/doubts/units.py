@@ -83,7 +83,8 @@ def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) ->
 
 def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
     """Where numbers are used as they stand: what is derived is in the glossary's unit, which the file may not be."""
-    notices = []
+    notices, used = [], list(used)
+    beside = [resolver.unit_as_given(name) for name in used if resolver.given(name)]
     for name in used:
         if name in GLOSSARY and GLOSSARY[name].unit and not resolver.given(name) and resolver.has(name):
             unit = GLOSSARY[name].unit
@@ -91,8 +92,9 @@ def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[N
                 column.unit for column in resolver.dataset.columns if column.quantity not in ("width", "width_max")
             ]
             alike = [x for x in given if x and is_unit(x) and convertible(x, unit)]
-            if alike and not any(same_unit(x, unit) for x in alike):
-                notices.append(of_units.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=alike[0]))
+            others = [x for x in alike if not same_unit(x, unit)]
+            if others and (others == alike or set(others) & set(beside)):
+                notices.append(of_units.DERIVED_IN_OTHER_UNIT(where=where, name=name, unit=unit, other=others[0]))
     return notices
 
 
