@@ -213,7 +213,9 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
 
 def _value(text: str, found: Reading | None, decimal: str | None, unit: str | None) -> float | Problem:
     if found is None:
-        return Problem(of_files.NOT_A_NUMBER, {"cell": text[:60], "no_crack": bool(_NO_CRACK.search(text))})
+        return Problem(
+            of_files.NOT_A_NUMBER, {"cell": text[:60], "no_crack": bool(_NO_CRACK.search(text)), "spread": "±" in text}
+        )
     choices = set(found.by_decimal.values())
     if len(choices) > 1 and decimal is None:
         small, large = sorted(choices, key=abs)

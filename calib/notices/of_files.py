@@ -84,6 +84,7 @@ NOT_A_NUMBER = warning(
     Wording.on_screen(
         "Correct it, or pass {option} if it means missing."
         "{no_crack:if  No crack is not missing: give the load reached, as >LOAD, or a width of 0.}"
+        "{spread:if  Of a mean ± its spread, keep the mean, and put the spread in a column of its own.}"
     ),
 )
 AMBIGUOUS_NUMBER = warning(

@@ -138,6 +138,9 @@ def test_inline_fits_keep_their_units_in_factor_and_design():
     factors = [calib.factor(data=member, fit=fit, vary={"f_c": "10%"}).factor.estimate for fit in fits]
     shears = [calib.design(member, limit=0.3, fits=[fit]).shear for fit in fits]
     assert (factors[1], shears[1]) == pytest.approx((factors[0], shears[0]), rel=0.02)
+    in_newtons = in_si.iloc[:, 1:].set_axis(["V_cr [N]"], axis=1) * 1000
+    renamed = calib.fit("V_cr = k * sqrt(f_c)", in_si.iloc[:, :1].join(in_newtons), start={"k": 1000}, bayes=True)
+    assert calib.design(member, limit=0.3, fits=[renamed]).shear == pytest.approx(shears[0], rel=0.02)
 
 
 def test_design_uses_a_given_cracking_force_and_warns_of_yield():

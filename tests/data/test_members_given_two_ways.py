@@ -119,3 +119,17 @@ def test_a_bare_limit_beside_centimetres():
 def test_a_derived_depth_beside_a_width_in_centimetres():
     rows = pd.DataFrame({"b [cm]": 30, "h [cm]": [40, 50, 60, 70], "bars [mm]": "3-20@50", "y": [1.0, 1.3, 1.5, 1.9]})
     assert "derived-in-other-unit" in codes(calib.fit("y = k*d/b", rows, start={"k": 1}))
+
+
+@pytest.mark.parametrize(
+    ("expression", "mixed"),
+    [("1000*a/d", False), ("a/(d/1000)", False), ("a/d", True), ("a/(1000*d)", True), ("a + d/1000", True)],
+)
+def test_a_ratio_that_converts_its_own_units(expression, mixed):
+    rows = pd.DataFrame({"a [m]": [0.9, 1.2, 1.5, 2.0], "d [mm]": [400, 450, 380, 410], "y": [1.0, 1.3, 1.5, 1.9]})
+    assert ("mixed-units" in codes(calib.fit(f"y = k*({expression})", rows, start={"k": 1}))) == mixed
+
+
+def test_nothing_is_said_of_what_a_column_of_predictions_ignores():
+    rows = pd.DataFrame({"Q_crack": [90, 120, 150, 140], "FE": [100, 110, 160, 130], "sigma_0": 3})
+    assert "condition-ignored" not in codes(calib.compare(rows, [], rivals=["FE"], measured="Q_crack", refit=False))

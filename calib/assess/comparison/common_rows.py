@@ -10,7 +10,7 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset, LeftOut
 from calib.data.specimens.doubts.oversights import condition_doubts, filled_labels
 from calib.data.specimens.independence import estimable_groups
-from calib.data.specimens.measurements import measured_name, measured_quantity, with_side
+from calib.data.specimens.measurements import RIVAL_TITLE, measured_name, measured_quantity, with_side
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
@@ -49,7 +49,7 @@ def with_rivals(
         mapping[f"rival_{index}"] = f"column {column.letter}"
         declaration = {
             "id": column.name,
-            "title": "Predictions computed elsewhere",
+            "title": RIVAL_TITLE,
             "output": {"name": name, "unit": unit},
             "inputs": {f"rival_{index}": {"unit": unit}},
             "coefficients": {"k_fit": CALIBRATION},

@@ -89,7 +89,7 @@ def compare(
     if "binary" in (error, *(formula.error for formula in declared)):
         raise InputError("Yes-or-no records have no ratio of measured to calculated. Refit the curve with `calib fit`.")
     declared, about_side = on_one_side(declared, dataset, unsafe)
-    levelled = [with_level(x, dataset, is_rival=place >= len(named)) for place, x in enumerate(declared)]
+    levelled = [with_level(formula, dataset) for formula in declared]
     declared, about_level = [formula for formula, _ in levelled], [x for _, notices in levelled for x in notices]
     declared, about_defaults = with_same_defaults(declared, dataset)
     if refit:

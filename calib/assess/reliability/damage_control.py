@@ -24,10 +24,11 @@ from calib.fitting.reestimation import posterior_draws, with_posterior
 from calib.fitting.result import Fit
 from calib.formulas.catalogue import catalogue
 from calib.formulas.formula import Formula
+from calib.glossary import quantity_named
 from calib.notices import Notice, of_predictions, of_specimens, option
 from calib.phrasing import listing
 from calib.result import Result
-from calib.units import amount, convert
+from calib.units import amount, convert, convertible, is_unit
 
 SPECIMENS = 100_000
 # Each part of the model: what it gives, and the formula used where no fit is.
@@ -233,15 +234,18 @@ def _about_parts(member: Dataset, parts: Mapping[str, Part], samples: Mapping[st
     return [*notices, of_predictions.PARTS_INDEPENDENT()]
 
 
+def _is_cracking_force(fit: Fit) -> bool:
+    """Under another of its names, such as V_cr, it must have been fitted in a stated unit of force."""
+    name, unit = fit.formula.output.name, fit.model.sample.measurand.unit
+    is_alias = (found := quantity_named(name)) and found.name == "Q_crack"
+    return name == "Q_crack" or bool(is_alias and unit and is_unit(unit) and convertible(unit, "kN"))
+
+
 def _by_part(fits: Sequence[Fit | None]) -> dict[str, Fit]:
     found = {}
     for fit in filter(None, fits):
         name = fit.formula.id.partition("[")[0]
-        part = (
-            "cracking"
-            if fit.formula.output.name == "Q_crack"
-            else next((p for p, (_, id) in PARTS.items() if id == name), None)
-        )
+        part = "cracking" if _is_cracking_force(fit) else next((p for p, (_, id) in PARTS.items() if id == name), None)
         if name == "shear-crack.unloading":
             raise InputError(
                 "A design needs the scatter of the width, not of the load. Fit the points as shear-crack.closing."
@@ -297,7 +301,7 @@ def _beams(parts: Mapping[str, Part], samples: Mapping[str, Sample], uncertain: 
             residuals, by_part[part].formula.evaluate({**samples[part].inputs, **values})
         )
 
-    cracking = convert(specimens("cracking"), samples["cracking"].units["Q_crack"] or "kN", "kN")
+    cracking = convert(specimens("cracking"), samples["cracking"].measurand.unit or "kN", "kN")
     closing, residuals = drawn["unloading"]
     shift = by_part["unloading"].error.response(residuals, 0.0)
     factor = by_part["unloading"].error.response(residuals, 1.0) - shift

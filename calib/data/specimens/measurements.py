@@ -19,6 +19,7 @@ from calib.notices import Notice, of_files, of_options, of_specimens
 from calib.notices.wording import worded_option
 
 _WIDTHS = ("width", "width_max")
+RIVAL_TITLE = "Predictions computed elsewhere"
 
 
 def with_side(formula: Formula, dataset: Dataset, unsafe: str | None = None) -> tuple[Formula, list[Notice]]:
@@ -48,16 +49,13 @@ def idle_level(formula: Formula, dataset: Dataset) -> list[Notice]:
     return [of_specimens.LEVEL_IDLE(formula=formula.id)] if is_idle else []
 
 
-def with_level(formula: Formula, dataset: Dataset, is_rival: bool = False) -> tuple[Formula, list[Notice]]:
-    """A width of the user's own holds where its data was measured; if that varies, at the bars.
-
-    `is_rival`: it is a column of predictions, each of which stands beside its own measurement.
-    """
+def with_level(formula: Formula, dataset: Dataset) -> tuple[Formula, list[Notice]]:
+    """A width of the user's own holds where its data was measured; if that varies, at the bars."""
     if not _lacks_a_level(formula, dataset):
         return formula, []
     resolver = Resolver(dataset)
     levels = set(resolver.texts("width_level")) - {""}
-    if len(levels) > 1 and is_rival:
+    if len(levels) > 1 and is_rival(formula):
         return formula, [of_specimens.RIVAL_AT_OWN_LEVEL(formula=formula.id)]
     if len(levels) > 1 and not resolver.has("soffit_ratio"):
         return formula, [of_specimens.LEVELS_POOLED(option=worded_option("where"))]
@@ -68,6 +66,11 @@ def with_level(formula: Formula, dataset: Dataset, is_rival: bool = False) -> tu
 
 def is_catalogued(formula: Formula) -> bool:
     return formula.source != "" and formula.source in {known.source for known in catalogue().values()}
+
+
+def is_rival(formula: Formula) -> bool:
+    """A column of predictions. What they take into account is not known, and each stands beside its own measurement."""
+    return formula.title == RIVAL_TITLE
 
 
 def measured_quantity(name: str, dataset: Dataset) -> Quantity | None:

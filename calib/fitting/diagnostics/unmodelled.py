@@ -116,7 +116,8 @@ def _looks_rounded(solution: Solution) -> list[Notice]:
     model, sample = solution.model, solution.model.sample
     readings = (sample.response * sample.factors)[sample.censoring == 0]
     step = apparent_step(readings)
-    if step is None:
+    # Loads are stepped on purpose, and are exact.
+    if step is None or sample.measurand.quantity == "load_ratio":
         return []
     curve = model.curve(solution.theta)
     if np.mean((step / sample.factors * model.error.slope(curve, curve)) ** 2) / 12 < 0.1 * solution.own_variance:

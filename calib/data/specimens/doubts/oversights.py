@@ -12,7 +12,7 @@ from calib.arrays import Array, among
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.doubts.columns import column_doubts
 from calib.data.specimens.doubts.units import derived_units, mixed_units
-from calib.data.specimens.measurements import is_catalogued
+from calib.data.specimens.measurements import is_catalogued, is_rival
 from calib.data.specimens.missing import WORTH_WARNING, likeliest_column
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -64,7 +64,7 @@ def overlooked(formula: Formula, resolver: Resolver, rows: Array) -> list[Notice
     notices += _resembling_the_assumed(formula, resolver, unread)
     notices += _more_bars(unread) if "bars" in resolver.used else []
     notices += _named_as_terms(formula, unread) if is_catalogued(formula) else []
-    return notices + _ignored_conditions(formula, resolver, unread, rows)
+    return notices + ([] if is_rival(formula) else _ignored_conditions(formula, resolver, unread, rows))
 
 
 def _resembling_the_assumed(formula: Formula, resolver: Resolver, unread: list[Column]) -> list[Notice]:

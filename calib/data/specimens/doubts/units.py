@@ -1,6 +1,7 @@
 """Units that are not converted: by a formula that declares none, or in a condition on the rows."""
 
 import itertools
+import math
 from collections.abc import Iterable, Iterator, Mapping
 
 from calib.data.specimens.resolver import Resolver
@@ -9,10 +10,11 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_units
 from calib.phrasing import labelled
-from calib.units import convertible, is_made_of, is_unit, same_unit
+from calib.units import convert, convertible, is_made_of, is_unit, same_unit
 
 _USUAL = ("", "mm", "mm2", "MPa", "kN", "kN*m")
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
+_Scaled = tuple[str, float]
 
 
 def undeclared_units(formula: Formula, units: Mapping[str, str | None], fitted: bool) -> list[Notice]:
@@ -71,11 +73,12 @@ def not_converted(formula: Formula, units: Mapping[str, str | None], usual: Mapp
 def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) -> list[Notice]:
     return [
         of_units.MIXED_UNITS(formula=where, one=labelled(one, stated[one]), other=labelled(other, stated[other]))
-        for one, other in _combined(trees)
+        for (one, by_one), (other, by_other) in _combined(trees)
         if one in stated
         and other in stated
         and convertible(stated[one], stated[other])
         and not same_unit(stated[one], stated[other])
+        and not math.isclose(convert(1.0, stated[one], stated[other], difference=True), by_one / by_other, rel_tol=2e-3)
         # An angle has no dimension either, but is never converted to a strain.
         and is_made_of(stated[one], "degree", "radian") == is_made_of(stated[other], "degree", "radian")
     ]
@@ -98,12 +101,32 @@ def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[N
     return notices
 
 
-def _combined(trees: Iterable[Node]) -> Iterator[tuple[str, str]]:
+def _combined(trees: Iterable[Node]) -> Iterator[tuple[_Scaled, _Scaled]]:
     """Pairs of names on the two sides of a sum, a ratio or a comparison."""
     for node in (node for tree in trees for node in walk(tree)):
         if isinstance(node, Call) and node.operation in _SAME_UNIT_NEEDED:
-            left, right = ([x.name for x in walk(side) if isinstance(x, Name)] for side in node.arguments)
-            yield from itertools.product(left, right)
+            # In a sum, a number is as likely a constant of the formula, like the 10 of c + s/10.
+            sides = (
+                [(name, by if node.operation == "/" else 1.0) for name, by in _scaled_names(x)] for x in node.arguments
+            )
+            yield from itertools.product(*sides)
+
+
+def _scaled_names(node: Node) -> list[_Scaled]:
+    """Each name, with the number by which it alone is multiplied, as in 1000*a or d/25.4."""
+    match node:
+        case Name(name=name):
+            return [(name, 1.0)]
+        case Call(
+            operation="*",
+            arguments=(Name(name=name), Constant(value=float(by))) | (Constant(value=float(by)), Name(name=name)),
+        ) if by:
+            return [(name, by)]
+        case Call(operation="/", arguments=(Name(name=name), Constant(value=float(by)))) if by:
+            return [(name, 1 / by)]
+        case Call(arguments=arguments):
+            return [found for argument in arguments for found in _scaled_names(argument)]
+    return []
 
 
 def taken_units(formula: Formula) -> list[Notice]:
