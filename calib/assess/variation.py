@@ -162,7 +162,12 @@ def scattered(
     return values, assumed
 
 
-def ends(name: str, span: Sequence[float | str], formula: Formula, member: Dataset) -> tuple[float, float]:
-    """Of a range, each of which may carry a unit."""
-    low, high = (amount(x, unit_for(name, formula, member), option("along")) if isinstance(x, str) else x for x in span)
+def ends(
+    name: str, span: Sequence[float | str], formula: Formula, member: Dataset, taken_in: str | None = None
+) -> tuple[float, float]:
+    """Of a range, each of which may carry a unit. `taken_in` is the unit in which a bare number is taken, if known."""
+    unit = unit_for(name, formula, member)
+    low, high = (
+        amount(x, taken_in if unit is None else unit, option("along")) if isinstance(x, str) else x for x in span
+    )
     return low, high

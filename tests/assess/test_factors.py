@@ -147,3 +147,11 @@ def test_design_uses_a_given_cracking_force_and_warns_of_yield():
     found = calib.design(calib.load(set=SHEAR | {"Q_long": 100, "Q_crack": 60}), limit=0.3)
     assert residual(found.shear, Q_crack=60) == pytest.approx(0.3)
     assert any("yield" in warning for warning in calib.design(calib.load(set=SHEAR), limit=1).warnings)
+
+
+def test_a_range_with_units_beside_a_bare_member():
+    """1 MPa is 1/0.0980665 kgf/cm2."""
+    rows = pd.DataFrame({"sigma_s [kgf/cm2]": np.arange(1500, 3100, 200), "width": [15, 18, 18, 22, 22, 26, 26, 30]})
+    fit = calib.fit("width = k*sigma_s", rows.eval("width = width / 100"), start={"k": 1e-4})
+    found = calib.factor(data=calib.load(set={"sigma_s": 2000}), fit=fit, along={"sigma_s": ("150MPa", "300MPa")})
+    assert found.sweeps[-1].values[0] == pytest.approx(150 / 0.0980665)

@@ -139,7 +139,9 @@ def _for_one(
         + limit_doubts(bound, np.array([value.estimate]), about.stated_units)
     )
     notices += unsteady(tail, exceedance, value.estimate)
-    along = {name: ends(name, span, about.formula, member) for name, span in along.items()}
+    along = {
+        name: ends(name, span, about.formula, member, about.members.units.get(name)) for name, span in along.items()
+    }
     notices += _along_the_curves(about, member, along)
     sweeps = [_along_limit(tail, exceedance, about.measurand.unit)]
     sweeps += [

@@ -17,6 +17,7 @@ DITTO = (
 )
 # Signs alone, or the year of a reference that runs over two rows.
 _NO_NAME = re.compile(r"[\W_]+|\((?:19|20)\d\d[a-z]?\)")
+# Columns in which a blank says that there is nothing to say of that row.
 _REMARKS = re.compile(r"remark|note|comment|flag|exclu|valid|mode|備考|注|メモ", re.IGNORECASE)
 
 

@@ -8,25 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from calib.arrays import Array, among
+from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts, rows_entangled
 from calib.data.specimens.doubts.sections import bundled_bars, contradictions, mixed_bars, zero_creep
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
+from calib.data.specimens.doubts.validity import beyond_validity, outside_range
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, is_catalogued, measurements
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import NO_GROUP, GroupColumns, Sample, group_columns, is_known
 from calib.errors import InputError, nearest
 from calib.formulas.declaration import Input
-from calib.formulas.expression.evaluation import evaluate
-from calib.formulas.expression.parsing import names, parse
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import Notice, distinct, of_specimens, of_units, option
-from calib.phrasing import number, with_unit
+from calib.notices import distinct, of_specimens, of_units, option
+from calib.phrasing import with_unit
 from calib.units import convert, convertible, has_offset, is_unit, same_unit
 
 
@@ -133,11 +132,8 @@ def _unmeasured(formula: Formula, inputs: dict[str, Array], units: dict[str, str
 
 
 def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sample | None) -> Sample:
-    outside = _outside_range(formula, sample)
-    doubts = [
-        of_specimens.OUT_OF_RANGE(rows, name=name, span=_range_text(formula, name)) for name, rows in outside.items()
-    ]
-    doubts += _unmet_requirements(formula, sample, resolver) + state_of_members(formula, resolver, sample)
+    outside = outside_range(formula, sample)
+    doubts = beyond_validity(formula, sample, resolver, outside) + state_of_members(formula, resolver, sample)
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
         doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
@@ -190,12 +186,6 @@ def _require_needed_inputs(
 
 def _source(formula: Formula, name: str, resolver: Resolver) -> str:
     return name if resolver.given(name) else formula.inputs[name].derived_as or name
-
-
-def _range_text(formula: Formula, name: str) -> str:
-    spec = formula.inputs[name]
-    assert spec.range
-    return with_unit(f"{number(spec.range[0])} to {number(spec.range[1])}", spec.unit)
 
 
 def _inputs(
@@ -323,36 +313,3 @@ def _complete_rows(formula: Formula, sample: Sample, held: Mapping[str, float] |
         if lacking[kept].any():
             sample, kept = sample.take(~lacking[kept], f"no value for {name}"), kept & ~lacking
     return sample
-
-
-def _unmet_requirements(formula: Formula, sample: Sample, resolver: Resolver) -> list[Notice]:
-    notices = []
-    for condition, message in formula.requirements.items():
-        values, kept = dict(sample.inputs), among(resolver.dataset.rows, sample.rows)
-        for name in set(names(parse(condition))) - values.keys():
-            if resolver.has(name):
-                values[name] = resolver.numbers(name, GLOSSARY[name].unit if name in GLOSSARY else None)[kept]
-            elif name in GLOSSARY and GLOSSARY[name].default is not None:
-                values[name] = np.full(len(sample), GLOSSARY[name].default)
-        if absent := [name for name in names(parse(condition)) if name not in values]:
-            notices.append(of_specimens.REQUIREMENT_UNCHECKED(names=absent, requirement=message))
-            continue
-        with np.errstate(all="ignore"):
-            unmet = np.broadcast_to(evaluate(parse(condition), values) == 0, len(sample))
-        for name in names(parse(condition)):
-            unmet = unmet & is_known(values[name])
-        if unmet.any():
-            notices.append(of_specimens.REQUIREMENT_UNMET(sample.rows[unmet], requirement=message))
-    return notices
-
-
-def _outside_range(formula: Formula, sample: Sample) -> dict[str, tuple[int, ...]]:
-    outside = {}
-    for name, spec in formula.inputs.items():
-        if spec.range and name not in formula.text_inputs:
-            low, high = spec.range
-            slack = 1e-9 * (high - low)
-            beyond = (sample.inputs[name] < low - slack) | (sample.inputs[name] > high + slack)
-            if beyond.any():
-                outside[name] = tuple(sample.rows[beyond].tolist())
-    return outside

@@ -59,7 +59,7 @@ _ONE_CRACK = "One crack at 45 degrees, the default, is the paper's safe-side eq.
 
 def _elastic(force: str) -> dict[str, str]:
     return {
-        f"{force} - Q_crack <= f_wy * p_w * b * 7 / 8 * d": "The stirrups must not yield (f_wy, by default 490 MPa)."
+        f"{force} - Q_crack <= f_wy * p_w * b * 7 / 8 * d": "The stirrups must not yield (at f_wy if given, else 490 MPa)."
     }
 
 
