@@ -10,6 +10,7 @@ from calib.arrays import Array
 from calib.data.dataset import Dataset
 from calib.data.reading.tables import read_frame
 from calib.data.specimens.measurements import is_catalogued
+from calib.data.specimens.preparation import resolver_for, source_of
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample
 from calib.errors import InputError, require_between
@@ -46,10 +47,15 @@ def unit_for(name: str, formula: Formula, member: Dataset) -> str | None:
     return resolver.unit_as_given(name) if declared is None and resolver.has(name) else declared
 
 
+def _as_used(name: str, formula: Formula, members: Dataset, unit: str | None) -> Array:
+    resolver = resolver_for(formula, members)
+    return resolver.numbers(source_of(formula, name, resolver), unit)
+
+
 def nominal(member: Dataset, name: str, formula: Formula) -> float:
-    resolver = Resolver(member)
-    if resolver.has(name):
-        return float(resolver.numbers(name, unit_for(name, formula, member))[0])
+    resolver = resolver_for(formula, member)
+    if resolver.has(source_of(formula, name, resolver)):
+        return float(_as_used(name, formula, member, unit_for(name, formula, member))[0])
     default = formula.inputs[name].default if name in formula.inputs else None
     if not isinstance(default, float):
         raise resolver.missing(name, option("vary"))
@@ -61,6 +67,10 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
     count = len(next(iter(values.values())))
     changed = {labelled(name, unit_for(name, formula, member)): column for name, column in values.items()}
     changed |= _following(member, values, formula)
+    resolver = Resolver(member)
+    # With its stress given, it would no longer be recognised.
+    if "sigma_s" in values and not resolver.given("member") and resolver.members.tie.all():
+        changed["member"] = np.full(count, "tie", object)
     added = read_frame(pd.DataFrame(changed)).columns
     names = [column.name for column in added]
     replaced = [member.find(name) for name in names]
@@ -80,16 +90,15 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
 
 def scattered_members(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Dataset:
     """As `varied`, but a derived quantity scatters about what each row's other values give it, and so keeps theirs too."""
-    resolver = Resolver(member)
-    derived = [
-        name for name in values if not resolver.given(name) and resolver.has(name) and name not in (*_HEIGHTS, "d")
-    ]
+    resolver = resolver_for(formula, member)
+    not_given = [name for name in values if not resolver.given(name) and name not in (*_HEIGHTS, "d")]
+    derived = [name for name in not_given if resolver.has(source_of(formula, name, resolver))]
     ratios = {name: values[name] / centre for name in derived if (centre := nominal(member, name, formula))}
     values = dict(values)
     # One derived quantity may rest on another, so there are as many passes as there are of them.
     for name in [*ratios] * len(ratios) if len(values) > 1 else []:
         others = varied(member, {key: x for key, x in values.items() if key != name}, formula)
-        values[name] = ratios[name] * Resolver(others).numbers(name, unit_for(name, formula, member))
+        values[name] = ratios[name] * _as_used(name, formula, others, unit_for(name, formula, member))
     return varied(member, values, formula)
 
 

@@ -209,6 +209,13 @@ LARGEST_ALREADY = warning(
     "{name} is named as the largest crack. If it is that, the scatter of single cracks is counted twice.",
     leads=True,
 )
+VARIED_OFF_CENTRE = warning(
+    "varied-off-centre",
+    "With {names:list} varied, the formula scatters about {found:number}, and not about the member's {own:number}, as "
+    "other quantities are then derived differently.",
+    "Vary what the member is given by.",
+    leads=True,
+)
 STRESS_HELD = assumed("stress-held", "sigma_s is given, so it stays as it is while {names:list} varies.")
 STAGES_POOLED = warning(
     "stages-pooled",

@@ -65,7 +65,9 @@ TIE_OFF_CENTRE = warning(
 COLUMN_NOT_FORCE = warning(
     "column-not-force",
     "The column '{column}' is not read as the axial force N, which takes that name and a unit of force.",
-    Wording.on_screen("If it is that, with compression positive, pass {option}."),
+    Wording.on_screen(
+        "If it is that, pass {option}. Compression is positive, so a tension needs a minus sign, or member=tie."
+    ),
     leads=True,
 )
 FORCES_DISAGREE = warning("forces-disagree", "N and the axial stress sigma_0 disagree in {rows}; N is used.")
@@ -86,14 +88,14 @@ VALUE_REPLACED = warning("value-replaced", "In {rows} the formula takes {how} fo
 
 PER_WIDTH_OF_BEAM = warning(
     "per-width-of-beam",
-    "{name} is in {unit}, so it is multiplied by the width b in {rows} too, which is no slab.",
+    "{name} is in {unit}, so it is multiplied by the width b, or by that of a flange, in {rows} too, which is no slab.",
     "If that is the whole member's, give the column in the plain unit: a slab's then refers to its strip.",
     leads=True,
 )
 COVER_DISAGREES = warning(
     "cover-disagrees",
     "h, d and phi put the clear cover at {implied:number} mm, against the c_b of {given:number} mm that is used, in {rows}.",
-    "c_b runs to the main bars' surface, not to the stirrups or the bars' centres. With several layers, give n_layers.",
+    "c_b runs to the main bars' surface, not to the stirrups or the bars' centres. With several layers, give bars.",
     leads=True,
 )
 MORE_BARS = warning(
@@ -108,6 +110,26 @@ STRESS_DISAGREES = warning(
     "In {rows}, sigma_s is far from what M gives: in the first, {given:number} against {implied:number} MPa. It is "
     "used as given.",
     "Check both columns and their units.",
+    leads=True,
+)
+OTHER_STRESS = warning(
+    "other-stress",
+    "In {rows}, sigma_s is the elastic stress at the steel's centroid, and is used as given. {formula} takes the "
+    "{meaning}: in the first, {own:number} MPa and not {given:number}.",
+    "Leave sigma_s out, to have it derived from M.",
+    leads=True,
+)
+RIBBED_SLAB = warning(
+    "ribbed-slab",
+    "The slab in {rows} has a flange, so it is taken as one rib with no side cover. A value per width is multiplied by b_f.",
+    "To count the rib's side cover, make it a beam.",
+    leads=True,
+)
+LARGE_ROUND_TIE = warning(
+    "large-round-tie",
+    "The whole of A_c counts as effective in {rows}. If the bars lie in a ring, the codes count only an outer ring of "
+    "concrete, 2.5 times as deep as the bars: in the first, {share:percent} of A_c.",
+    "Give the effective steel ratio, such as rho_eff.",
     leads=True,
 )
 CROWDED_BARS = warning(

@@ -133,3 +133,23 @@ def test_a_ratio_that_converts_its_own_units(expression, mixed):
 def test_nothing_is_said_of_what_a_column_of_predictions_ignores():
     rows = pd.DataFrame({"Q_crack": [90, 120, 150, 140], "FE": [100, 110, 160, 130], "sigma_0": 3})
     assert "condition-ignored" not in codes(calib.compare(rows, [], rivals=["FE"], measured="Q_crack", refit=False))
+
+
+def test_a_rib_carries_the_moment_of_its_whole_flange():
+    rib = {"member": "slab", "h": 400, "b": 200, "b_f": 600, "h_f": 80, "c_s": 30, "bars": "2-25@45", "f_c": 38}
+    per_metre, whole = (predicted("ec2-2004.width", **rib, M=x) for x in ("135 kN*m/m", 135 * 0.6))
+    assert per_metre.frame()["value"][0] == pytest.approx(whole.frame()["value"][0])
+    assert "ribbed-slab" in codes(per_metre)
+
+
+@pytest.mark.parametrize(("diameter", "has_core"), [(1000, True), (300, False)])
+def test_a_round_tie_with_a_core(diameter, has_core):
+    tie = {
+        "member": "tie",
+        "h": diameter,
+        "A_c": np.pi * diameter**2 / 4,
+        "A_s": 0.01 * diameter**2,
+        "phi": 25,
+        "c_b": 50,
+    }
+    assert ("large-round-tie" in codes(predicted("ec2-2004.spacing", **tie, e_0=137))) == has_core

@@ -19,7 +19,8 @@ from calib.assess.reliability.factor_case import (
     about_inputs,
     about_value,
     case_of,
-    new_warnings,
+    of_variants,
+    off_centre,
     shares_of,
     unsteady,
     variants_for,
@@ -201,7 +202,8 @@ def _each_member(case: FactorCase, table: Dataset) -> tuple[list[Sample], list[N
         for x in about_inputs(case, singles[0])
         if x.is_a(of_predictions.VARIED_ALONE, of_predictions.SPREAD_WITHOUT_UNIT, of_predictions.TINY_SPREAD)
     ]
-    notices += [x for sample in samples for x in new_warnings(sample, members, "some of the varied members")]
+    notices += [x for sample in samples for x in of_variants(sample, members)]
+    notices += [x for single in singles for x in off_centre(case, single)]
     notices = list({(x.code, x.facts.get("name")): x for x in notices}.values())
     for name, spread in case.vary.items():
         alone = replace(case, vary={name: spread}, variants=2)

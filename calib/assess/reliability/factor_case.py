@@ -9,9 +9,10 @@ from calib.arrays import DEFAULT_SEED
 from calib.assess.crack_scatter import CrackScatter
 from calib.assess.exceedance import QUADRATURE_NODES, Exceedance
 from calib.assess.members import Subject, of_a_curve
-from calib.assess.variation import VARIANTS, scattered, scattered_members, unit_for
+from calib.assess.variation import VARIANTS, nominal, scattered, scattered_members, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.specimens.measured_side import is_transformed
+from calib.data.specimens.preparation import resolver_for, unchecked_members
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, require_between
@@ -20,7 +21,7 @@ from calib.fitting.forecast.parameter_draws import ParameterDraws, assumed_draws
 from calib.fitting.reestimation import with_draws
 from calib.fitting.scatter.variances import STUDENT_DF
 from calib.glossary import GLOSSARY, LARGEST, quantity_named
-from calib.notices import Notice, of_options, of_predictions, of_specimens, option
+from calib.notices import Notice, of_options, of_predictions, of_sections, of_specimens, option
 from calib.phrasing import row_list
 from calib.units import amount
 
@@ -34,6 +35,7 @@ CHECKED_VARIANTS = 64
 # Under this probability few variants lie beyond the value, so more are taken and its error is looked at.
 SMALL_TARGET, MOST_VARIANTS, MOST_VARIED_ROWS = 0.025, 2**15, 2**18
 UNSTEADY = 0.02
+SAME_CENTRE = 0.01
 
 
 @dataclass(frozen=True)
@@ -214,9 +216,30 @@ def about_inputs(case: FactorCase, member: Dataset) -> list[Notice]:
     straining = [name for name in case.vary if name in ("A_s", "d", "h", "c_b", "phi", "M", "N")]
     if straining and "sigma_s" not in case.vary and "sigma_s" in formula.inputs and Resolver(member).given("sigma_s"):
         notices.append(of_predictions.STRESS_HELD(names=straining))
-    return notices + new_warnings(
-        replace(case, variants=CHECKED_VARIANTS).members(member), case.about.members, "some of the varied members"
-    )
+    variants = replace(case, variants=CHECKED_VARIANTS).members(member)
+    return notices + off_centre(case, member) + of_variants(variants, case.about.members)
+
+
+def off_centre(case: FactorCase, member: Dataset) -> list[Notice]:
+    """A quantity that is varied counts as given, which may change how others are derived."""
+    formula, fit = case.about.formula, case.about.fit
+
+    def value(dataset: Dataset) -> float:
+        rows = unchecked_members(
+            formula, resolver_for(formula, dataset), *((fit.model.sample, fit.fixed) if fit else ())
+        )
+        return float((calculated(fit.refitted if fit else formula, rows) * rows.factors)[0])
+
+    centre = varied(member, {name: np.array([nominal(member, name, formula)]) for name in case.vary}, formula)
+    own, found = value(member), value(centre)
+    is_off = abs(found - own) > SAME_CENTRE * abs(own)
+    return [of_predictions.VARIED_OFF_CENTRE(names=list(case.vary), found=found, own=own)] if is_off else []
+
+
+def of_variants(variants: Sample, members: Sample) -> list[Notice]:
+    """A stress that is varied is meant to differ from what the moment gives."""
+    warnings = new_warnings(variants, members, "some of the varied members")
+    return [x for x in warnings if not x.is_a(of_sections.STRESS_DISAGREES, of_sections.OTHER_STRESS)]
 
 
 def new_warnings(points: Sample, members: Sample, called: str) -> list[Notice]:

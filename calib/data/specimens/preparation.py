@@ -13,7 +13,8 @@ from calib.data.dataset import Dataset
 from calib.data.specimens.doubts.member_state import signed_force, state_of_members
 from calib.data.specimens.doubts.oversights import calculated_not_measured, overlooked, unmatched_labels
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts, rows_entangled
-from calib.data.specimens.doubts.sections import bundled_bars, contradictions, mixed_bars, zero_creep
+from calib.data.specimens.doubts.section_rules import beyond_the_rules
+from calib.data.specimens.doubts.sections import contradictions
 from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
 from calib.data.specimens.doubts.validity import beyond_validity, outside_range
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
@@ -69,7 +70,7 @@ def resolver_for(formula: Formula, dataset: Dataset) -> Resolver:
     assumed = {
         name: text
         for name, text in values.items()
-        if not (name in held or is_catalogued(formula) or plain.has(_source(formula, name, plain)))
+        if not (name in held or is_catalogued(formula) or plain.has(source_of(formula, name, plain)))
     }
     if not (held or assumed):
         return plain
@@ -137,16 +138,10 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
         doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
-    doubts += (
-        taken_units(formula) + overlooked(formula, resolver, sample.rows) + calculated_not_measured(formula, sample)
-    )
-    doubts += (
-        units_left_out(formula, sample.units)
-        + signed_force(formula, resolver)
-        + own_formula_doubts(formula, resolver, sample.units)
-        + rows_entangled(formula, sample)
-    )
-    doubts += bundled_bars(formula, resolver) + mixed_bars(formula, resolver) + zero_creep(formula, resolver)
+    doubts += taken_units(formula) + overlooked(formula, resolver, sample.rows)
+    doubts += calculated_not_measured(formula, sample) + units_left_out(formula, sample.units)
+    doubts += signed_force(formula, resolver) + own_formula_doubts(formula, resolver, sample.units)
+    doubts += rows_entangled(formula, sample) + beyond_the_rules(formula, resolver)
     if fitted is None and is_transformed(sample) and measured_expression(formula, resolver.dataset):
         doubts.append(of_specimens.SIDE_TRANSFORMED(expression=formula.output.name))
     sources = {name: spec.derived_as for name, spec in formula.inputs.items() if spec.derived_as}
@@ -174,7 +169,7 @@ def _require_needed_inputs(
     absent = [
         name
         for name, spec in formula.inputs.items()
-        if spec.default is None and not resolver.has(_source(formula, name, resolver))
+        if spec.default is None and not resolver.has(source_of(formula, name, resolver))
     ]
     if absent:
         present = {name: values for name, values in inputs.items() if name not in absent}
@@ -184,8 +179,9 @@ def _require_needed_inputs(
                 raise resolver.missing(name, formula.id)
 
 
-def _source(formula: Formula, name: str, resolver: Resolver) -> str:
-    return name if resolver.given(name) else formula.inputs[name].derived_as or name
+def source_of(formula: Formula, name: str, resolver: Resolver) -> str:
+    """The quantity that stands for this one. A formula may derive it in its own way, as GB 50010 does sigma_s."""
+    return name if resolver.given(name) or name not in formula.inputs else formula.inputs[name].derived_as or name
 
 
 def _inputs(
@@ -195,7 +191,7 @@ def _inputs(
     inputs, units = {}, {}
     for name, spec in formula.inputs.items():
         units[name] = spec.unit
-        source = _source(formula, name, resolver)
+        source = source_of(formula, name, resolver)
         if spec.pinned or name in resolver.declared_defaults or not resolver.has(source):
             inputs[name] = _default(formula, name, resolver)
         elif name in formula.text_inputs:

@@ -69,7 +69,8 @@ class Readings:
         written, unit = self._given_numbers(name, quantity.unit)
         values = written
         if quantity.per_width and unit and (parts := per_length(unit, quantity.unit)):
-            strip = known_or(self.stated("b"), SLAB_STRIP)
+            # A rib carries the load of its whole flange.
+            strip = np.fmax(known_or(self.stated("b"), SLAB_STRIP), self.stated("b_f"))
             values, unit = written * convert(strip, "mm", parts[1]), parts[0]
         values = self._converted(name, values, quantity.unit if unit is None else unit, quantity.unit)
         self.notices += check_plausible(written, values, quantity, unit is not None, self.origin(name))

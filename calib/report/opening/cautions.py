@@ -26,6 +26,7 @@ _DECISIVE = (
     of_predictions.FEW_DRAWS_DECIDE,
     of_predictions.DISTANT_LIMIT,
     of_predictions.LIMIT_IN_OTHER_UNIT,
+    of_predictions.VARIED_OFF_CENTRE,
     of_fits.OFF_CENTRE,
     of_fits.LABEL_OFF_CENTRE,
     of_fits.STRAY_GROUP,

@@ -27,7 +27,7 @@ def _course(result: Curves, values: Array, unit: str | None) -> str:
     if not known.any():
         return "nothing finite"
     values, places = _cleaned(values[known]), result.values[known]
-    if not np.ptp(values):
+    if np.ptp(values) <= 1e-9 * np.abs(values).max():
         return f"{with_unit(number(values[0]), unit)} throughout"
     turns = [
         index for index in (int(values.argmin()), int(values.argmax())) if values[index] not in (values[0], values[-1])

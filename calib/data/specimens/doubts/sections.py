@@ -7,7 +7,6 @@ import numpy as np
 from calib.arrays import Array
 from calib.data.specimens.resolver import Resolver
 from calib.errors import InputError
-from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_sections, of_specimens
 
@@ -142,31 +141,6 @@ def _per_width_of_beams(resolver: Resolver) -> list[Notice]:
                 )
             )
     return notices
-
-
-def zero_creep(formula: Formula, resolver: Resolver) -> list[Notice]:
-    """BS 8110's modular ratio cannot tell a creep of zero from none given."""
-    if "alpha_bs" not in resolver.trace({}).values or not resolver.given("creep"):
-        return []
-    zero = given_quietly(resolver, "creep") == 0
-    return [of_sections.HALF_MODULUS(resolver.dataset.rows[zero], formula=formula.id)] if zero.any() else []
-
-
-def bundled_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
-    if "phi" not in formula.inputs or resolver.given("phi") or "bars" not in resolver.used:
-        return []
-    cage = resolver.members.cage
-    bundled = (cage.count > cage.bundles).any(axis=1)
-    return [of_sections.BUNDLED(resolver.dataset.rows[bundled])] if bundled.any() else []
-
-
-def mixed_bars(formula: Formula, resolver: Resolver) -> list[Notice]:
-    if "A_e" not in formula.inputs or resolver.given("A_e") or "bars" not in resolver.used:
-        return []
-    cage = resolver.members.cage
-    largest = np.where(cage.in_tension, np.nan_to_num(cage.diameter), 0).max(axis=1)
-    mixed = cage.total(cage.squared_diameters) < 0.9 * cage.total(cage.count) * largest**2
-    return [of_sections.MIXED_SIZES(resolver.dataset.rows[mixed])] if mixed.any() else []
 
 
 def given_quietly(resolver: Resolver, name: str) -> Array:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from calib.arrays import among
+from calib.data.specimens.doubts.member_state import USUAL_YIELD
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, is_known
 from calib.formulas.expression.evaluation import evaluate
@@ -39,6 +40,8 @@ def _unmet_requirements(formula: Formula, sample: Sample, resolver: Resolver) ->
                 values[name] = resolver.numbers(name, GLOSSARY[name].unit if name in GLOSSARY else None)[kept]
             elif name in GLOSSARY and GLOSSARY[name].default is not None:
                 values[name] = np.full(len(sample), GLOSSARY[name].default)
+        if is_usual := "f_y" in names(parse(condition)) and "f_y" not in values:
+            values["f_y"] = np.full(len(sample), USUAL_YIELD)
         if absent := [name for name in names(parse(condition)) if name not in values]:
             notices.append(of_specimens.REQUIREMENT_UNCHECKED(names=absent, requirement=message))
             continue
@@ -46,7 +49,10 @@ def _unmet_requirements(formula: Formula, sample: Sample, resolver: Resolver) ->
             unmet = np.broadcast_to(evaluate(parse(condition), values) == 0, len(sample))
         for name in names(parse(condition)):
             unmet = unmet & is_known(values[name])
-        if unmet.any():
+        if is_usual and not unmet.any():
+            notices.append(of_specimens.REQUIREMENT_UNCHECKED(names=["f_y"], requirement=message))
+        elif unmet.any():
+            message += f" As f_y is not given, it is taken as {USUAL_YIELD:g} MPa." if is_usual else ""
             notices.append(of_specimens.REQUIREMENT_UNMET(sample.rows[unmet], requirement=message))
     return notices
 

@@ -188,7 +188,8 @@ def _refit_tables(result: Comparison) -> list[Table]:
     columns = ["formula", "between, classical", "between, Bayesian", *parts, "within, classical", "within, Bayesian"]
     tables = [
         Table(
-            "As refitted: the coefficients, and measured/calculated",
+            "As refitted: the coefficients, and measured/calculated. The coefficients' 95 % intervals are Bayesian; with few "
+            "groups they are narrower than those of a classical fit.",
             ["formula", "coefficients", "mean", "CoV"],
             refits,
         ),

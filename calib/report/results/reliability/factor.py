@@ -105,10 +105,10 @@ def tables(result: Factor) -> list[Table]:
     name = labelled(result.subject.measurand.quantity, result.subject.measurand.unit)
     bases = {"as published": result.published, "as refitted": result.refitted}
     rows = [[label, number(base), result.over(base).brief()] for label, base in bases.items() if not math.isnan(base)]
-    caption = (
-        f"The factor for a probability of {percent(result.target)}. It already allows for what is not known of the "
-        "formula; its 95 % interval shows where more tests could move it."
-    )
+    caption = f"The factor for a probability of {percent(result.target)}."
+    if result.subject.fit:
+        caption += " It already allows for what is not known of the formula;"
+        caption += " its 95 % interval shows where more tests could move it."
     tables = [
         Table(caption, ["formula", name, "factor"], rows),
         shares_table(result, "Shares of the variance"),

@@ -17,7 +17,7 @@ from calib.report.canvas import ACCENT, BAND, INK, Drawing, panels
 from calib.report.table import TEXT_WIDTH, Table, printable, wrapped
 from calib.report.view import Equations, Paragraph
 
-_KEY_VALUES = ("d", "A_s", "neutral_axis", "neutral_axis_bs", "sigma_s", "sigma_s_gb", "sigma_s_bs")
+_KEY_VALUES = ("d", "A_s", "neutral_axis", "neutral_axis_bs", "sigma_s", "sigma_s1", "sigma_s_gb", "sigma_s_bs")
 # The height of each source's effective area: the quantity that gives it, and its multiple.
 _EFFECTIVE_HEIGHTS = {
     "rho_eff": ("h_eff_2004", 1),
