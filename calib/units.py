@@ -255,3 +255,8 @@ def amount(value: float | str, unit: str | None, label: str, difference: bool = 
         return float(convert(parts[0], parts[1], unit, difference))
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
+
+
+def is_scaled_ratio(unit: str) -> bool:
+    """As % and microstrain are. A bare number beside them may well be the fraction itself."""
+    return is_unit(unit) and convertible(unit, "") and convert(1.0, unit, "") < 0.011

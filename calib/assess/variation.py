@@ -84,6 +84,7 @@ def varied(member: Dataset, values: Mapping[str, Array], formula: Formula) -> Da
             name: value
             for name, value in member.set_values.items()
             if (quantity_named(name) or name) not in (*names, *map(quantity_named, names))
+            or (name in formula.inputs and name not in (*names, *GLOSSARY))
         },
     )
 
@@ -175,7 +176,10 @@ def ends(
     name: str, span: Sequence[float | str], formula: Formula, member: Dataset, taken_in: str | None = None
 ) -> tuple[float, float]:
     """Of a range, each of which may carry a unit. `taken_in` is the unit in which a bare number is taken, if known."""
-    unit = unit_for(name, formula, member)
+    unit, parts = unit_for(name, formula, member), [split_amount(str(x)) for x in span]
+    # As in 2.5:6.5cm.
+    if len(parts) == 2 and parts[0] and parts[1] and not parts[0][1] and parts[1][1]:
+        span = (f"{parts[0][0]!r} {parts[1][1]}", span[1])
     low, high = (
         amount(x, taken_in if unit is None else unit, option("along")) if isinstance(x, str) else x for x in span
     )

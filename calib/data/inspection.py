@@ -9,6 +9,7 @@ import pandas as pd
 from calib.data.dataset import Column, Dataset
 from calib.data.reading.labels import near_duplicates
 from calib.data.shaping.patterns import likely_patterns
+from calib.data.specimens.doubts.columns import other_words
 from calib.data.specimens.doubts.plausibility import NoPlausibleUnit, Origin, suspected_sentinels
 from calib.data.specimens.independence import repeated_rows
 from calib.data.specimens.load_history import is_history, unloading_points
@@ -92,6 +93,9 @@ def inspect(dataset: Dataset) -> Inspection:
             )
         if quantity is None and column.is_numeric:
             notices += _doubts_about(column, dataset)
+    for column in (x for x in dataset.columns if x.name not in dataset.mapping.values()):
+        if column.quantity and column.quantity not in ("specimen", "laboratory"):
+            notices += [x for x in other_words(column, column.quantity, measured=False) if x.level == "warning"]
     notices += repeated_rows(dataset, dataset.rows)
     notices += [
         of_shapes.WIDE_TABLE(columns=[column.header for column in columns], option=worded_option("long", pattern))

@@ -94,6 +94,11 @@ def _folder(data: PathLike) -> Path:
 
 def _own_tables(source: TableFile, shape: Shape, marks: Collection[str]) -> Dataset:
     joined_sheets = [title for other in shape.join if isinstance(other, str) and (title := source.title_of(other))]
+    dataset = _of_sheets(source, shape, marks, joined_sheets)
+    return replace(dataset, notices=(*dataset.notices, *source.notes(dataset, but=joined_sheets)))
+
+
+def _of_sheets(source: TableFile, shape: Shape, marks: Collection[str], joined_sheets: Collection[str]) -> Dataset:
     if not shape.sheets:
         return source.only_table(joined_sheets)
     if shape.sheets == (EVERY_SHEET,):
@@ -121,6 +126,7 @@ def _joined_table(other: DataLike, source: TableFile | None, options: FileOption
             if sheet
             else table.only_table(remedy=f"Name one, as in {option('join', f'{file}#SHEET')}.")
         )
+        found = replace(found, notices=(*found.notices, *table.notes(found)))
         # Reading options are for both files, so one that this file has no use for is not idle.
         notices = [x for x in found.notices if not x.is_a(of_options.OPTION_UNUSED, of_options.OPTION_WITHOUT_EFFECT)]
         return _with_origin(replace(found, notices=tuple(notices)))

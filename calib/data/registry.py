@@ -123,7 +123,7 @@ def _lasting_warnings(dataset: Dataset) -> list[str]:
     notices = [
         x
         for x in dataset.account
-        if (x.level == "warning" or x.is_a(of_files.REMARKS_CHANGE_NOTHING))
+        if (x.level == "warning" or x.is_a(of_files.REMARKS_CHANGE_NOTHING, of_files.SHEET_OF_NOTES))
         and not x.is_a(of_options.OPTION_UNUSED, of_shapes.DIGITISED)
     ]
     for column in dataset.columns:

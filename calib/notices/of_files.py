@@ -54,6 +54,9 @@ REMARKS_CHANGE_NOTHING = assumed(
     "remarks-change-nothing",
     "The text outside the columns is not read, and is taken to change no column's meaning: {remarks:list 6}.",
 )
+SHEET_OF_NOTES = assumed(
+    "sheet-of-notes", "The sheet '{sheet}' is not read, and is taken to change no column's meaning: {remarks:list 12}."
+)
 UNIT_AMONG_ROWS = warning(
     "unit-among-rows",
     "The remark '{remark}' in {rows} is not read: the rows below it keep the header's units.",

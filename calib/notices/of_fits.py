@@ -28,7 +28,10 @@ CENSORED = note(
 NO_ROW_DEPENDS = warning(
     "no-row-depends",
     "{name} is undetermined: no row depends on it{zero_inputs:if  ({zero_inputs:list}: 0 on every row, which may be why)}.",
-    Wording("Add rows that do, or hold it with --fix.", "Add rows that do, or hold it with fix={{NAME: VALUE}}."),
+    Wording(
+        "Add rows that do, or hold it with --fix. If it is a threshold, start it within the data's range.",
+        "Add rows that do, or hold it with fix={{NAME: VALUE}}. If it is a threshold, start it within the data's range.",
+    ),
 )
 RUNS_AWAY = warning(
     "runs-away",

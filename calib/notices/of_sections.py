@@ -98,6 +98,13 @@ COVER_DISAGREES = warning(
     "c_b runs to the main bars' surface, not to the stirrups or the bars' centres. With several layers, give bars.",
     leads=True,
 )
+SPACING_DISAGREES = warning(
+    "spacing-disagrees",
+    "b, c_s, phi and n_bars put {name} ({meaning}) at {implied:number} mm, against the {given:number} mm that is used, "
+    "in {rows}.",
+    "Check whether it is clear or centre to centre, and that c_s runs to the main bars' surface.",
+    leads=True,
+)
 MORE_BARS = warning(
     "more-bars",
     "The column '{column}' holds bars too, and is not used.",

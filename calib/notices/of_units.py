@@ -50,8 +50,8 @@ PERCENT_AS_FRACTIONS = warning(
 )
 FRACTIONS_AS_PERCENT = warning(
     "fractions-as-percent",
-    "{name} states no unit, so it is taken in %, as {formula} declares. Its values are small enough to be fractions.",
-    "Give it in percent, with its unit.",
+    "{name} states no unit, so it is taken in {unit}, as {formula} declares. Its values are small enough to be fractions.",
+    "Give it in {unit}, with its unit.",
     leads=True,
 )
 NOT_IN_DECLARED_UNIT = warning(
@@ -78,6 +78,23 @@ DEGREES_AS_RADIANS = warning(
     "Write {function}({name}*pi/180).",
     leads=True,
 )
+LARGE_ANGLE = warning(
+    "large-angle",
+    "In {formula}, {function} takes radians, but {angle} is as large as an angle in degrees.",
+    "If it is one, write {function}({angle}*pi/180).",
+    leads=True,
+)
+PERCENT_IN_CONDITION = warning(
+    "percent-in-condition",
+    "In {where}, the cells of '{column}' count as fractions, so one that shows 0.5 % is 0.005.",
+    "Write the number in the condition as a fraction too.",
+    leads=True,
+)
+UNUSUAL_WITHOUT_UNIT = warning(
+    "unusual-without-unit",
+    "{place}: with no unit stated, it is read as {name} ({meaning}) of about {value}, which is unusual.",
+    "If it is that, state its unit.",
+)
 FIT_WITHOUT_UNIT = assumed(
     "fit-without-unit",
     "The fit's data states no unit for {name}, and is taken to be in {unit}.",
@@ -89,6 +106,7 @@ UNIT_OF_FIT = warning(
     "To be sure, give its unit.",
     leads=True,
 )
+TAKEN_AS_FITTED = assumed("taken-as-fitted", "{name} has no unit here, and is given the fitted data's ({unit}).")
 MIXED_UNITS = warning(
     "mixed-units",
     "{formula} declares no units, so {one} and {other} are combined as they stand, though their units differ.",

@@ -251,6 +251,8 @@ class _RowSorter:
     usual: float
     """The number of filled cells in an ordinary row."""
     has_summaries: bool
+    names: set[str]
+    """What stands first in the rows that have numbers."""
     begun: bool = False
     detached: bool = False
     """A summary or a note has come since the last specimen."""
@@ -265,7 +267,8 @@ class _RowSorter:
         # A count comes with other statistics. Several rows of N alone are a laboratory or a series.
         labels = [next(cell for cell in row if not is_blank(cell)) for row in sample if _summary_label(row)]
         has_summaries &= len(labels) < 2 or set(labels) != {"N"}
-        return cls(numeric, heading, float(np.median(filled or [1])), has_summaries)
+        names = {cell_text(row[0]) for row in sample if any(map(is_number, row))} - {""}
+        return cls(numeric, heading, float(np.median(filled or [1])), has_summaries, names)
 
     def reason(self, row: list[Any], after_gap: bool) -> str | None:
         ordinary = all(is_number(row[column]) for column in self.numeric[:2])
@@ -301,7 +304,9 @@ class _RowSorter:
 
     def _is_note(self, row: list[Any]) -> bool:
         sparse = 2 * sum(not is_blank(cell) for cell in row) <= self.usual or len(set(row) - {""}) == 1
-        return sparse and self.usual > 1 and not any(map(is_number, row))
+        # In a narrow table, that is all there is to a specimen's empty reading.
+        is_reading = self.usual <= 3 and cell_text(row[0]) in self.names and all(map(is_blank, row[1:]))
+        return sparse and not is_reading and self.usual > 1 and not any(map(is_number, row))
 
 
 def _filled(row: list[Any]) -> int:

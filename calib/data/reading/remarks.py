@@ -19,7 +19,7 @@ _ANY_UNIT = re.compile(
 _CONDITION = re.compile(
     r"soffit|bottom face|(?:plain|smooth|round) bars?|sustained|long.term|repeated|cyclic"
     r"|\b(?:slabs|ties|[bcg]?frp)\b|底面|丸鋼|持続|長期|繰り?返"
-    r"|\bcover\b.*\b(?:cent(?:re|er|roid)|ax[ie]s|stirrups?|links?)\b|\b(?:lower|upper) bounds?\b|\bcubes?\b|^[*†‡※]"
+    r"|\bcovers?\b.*\b(?:cent(?:re|er|roid)|ax[ie]s|stirrups?|links?)\b|\b(?:lower|upper) bounds?\b|\bcubes?\b|^[*†‡※]"
     r"|\bjack|\btotal loads?\b|\bP ?= ?2 ?[VQ]\b|\b[VQ] ?= ?P ?/ ?2\b|self.weight|全荷重|自重",
     re.IGNORECASE,
 )
@@ -70,3 +70,11 @@ class Remarks:
         for number in (x for x in self.notes if self.specimens[0] < x < self.specimens[-1]):
             if _ANY_UNIT.search(text := self._line(number)):
                 yield of_files.UNIT_AMONG_ROWS([number], remark=_quote(text))
+
+
+def sheet_of_notes(title: str, grid: Grid, has_units: bool) -> list[Notice]:
+    remarks = Remarks(grid, list(grid.rows)[:MOST_NOTES], [], [], [])
+    return [
+        of_files.SHEET_OF_NOTES(sheet=title, **x.facts) if x.is_a(of_files.REMARKS_CHANGE_NOTHING) else x
+        for x in remarks.notices(has_units)
+    ]

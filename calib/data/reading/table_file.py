@@ -18,6 +18,7 @@ from calib.data.reading.grid import Grid
 from calib.data.reading.headers import Header, read_headers, split_header
 from calib.data.reading.layout import ROUTINE, Layout, NoTable, find_table
 from calib.data.reading.marks import with_marks
+from calib.data.reading.remarks import sheet_of_notes
 from calib.data.reading.tables import columns_of
 from calib.data.reading.wide_headers import of_labels, row_of_stages, stage_text
 from calib.data.reading.workbook.sheets import is_workbook, named_sheet, read_sheets, sheet_titles
@@ -27,6 +28,10 @@ from calib.notices import Notice, of_files, of_options, of_shapes, option
 from calib.notices.wording import worded_option
 from calib.phrasing import listing
 from calib.units import is_made_of
+
+_NOTES = re.compile(
+    r"(?i)\b(?:notes?|legend|read ?me|key|info|symbols?|notation|remarks?|definitions?)\b|凡例|備考|説明|注記"
+)
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,8 @@ class TableFile:
     ) -> None:
         self.path, self.options, self.fits, self.lookup = path, options, fits, lookup
         self.content, self.name = read_bytes(path), file_name(path)
+        self._read: set[str] = set()
+        self._without_table: dict[str, Grid] = {}
         if options.decimal is not None:
             require_choice("decimal mark", options.decimal, (".", ","))
 
@@ -68,6 +75,7 @@ class TableFile:
         return next((title for title in self.titles if title.strip().casefold() == text.strip().casefold()), None)
 
     def table(self, sheet: str) -> Dataset:
+        self._read.add(self.title(sheet))
         return self._dataset(read_sheets(self.content, self.name, self.title(sheet)).popitem()[1])
 
     def tables(self, but: Collection[str] = ()) -> dict[str, Dataset]:
@@ -86,10 +94,20 @@ class TableFile:
             try:
                 tables |= {} if title in but else {title: self._dataset(grid)}
             except NoTable as error:
+                self._without_table[title] = grid
                 failure = error if grid.rows and len(grids) == 1 else failure
         if not tables:
             raise failure
+        self._read |= tables.keys()
         return tables
+
+    def notes(self, dataset: Dataset, but: Collection[str] = ()) -> list[Notice]:
+        """On the sheets that were passed over for want of a table, and those that are named as notes and not read."""
+        grids = dict(self._without_table)
+        for title in (x for x in self.titles if _NOTES.search(x) and x not in (*but, *self._read, *grids)):
+            grids |= read_sheets(self.content, self.name, title)
+        has_units = all(column.unit for column in dataset.columns if column.is_numeric)
+        return [notice for title, grid in grids.items() for notice in sheet_of_notes(title, grid, has_units)]
 
     def only_table(self, but: Collection[str] = (), remedy: str = "") -> Dataset:
         tables = self.tables(but)

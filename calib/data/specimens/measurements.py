@@ -9,6 +9,7 @@ from calib.arrays import Array, among
 from calib.data.dataset import Dataset
 from calib.data.specimens.derivation.routes import routes_to
 from calib.data.specimens.measured_side import measured_expression
+from calib.data.specimens.missing import missing_quantity
 from calib.data.specimens.resolver import Resolver
 from calib.errors import require_choice
 from calib.formulas.catalogue import catalogue
@@ -93,7 +94,8 @@ def measured_name(formula: Formula, resolver: Resolver) -> str:
         return name
     if name in COUNTERPARTS and resolver.given(COUNTERPARTS[name]) and resolver.given("max_over_mean"):
         return COUNTERPARTS[name]
-    raise resolver.missing(name, formula.id)
+    # What is calculated is no measurement, unless it only converts readings.
+    raise missing_quantity(resolver, name, formula.id, measured=not any(x.is_measurement for x in routes_to(name)))
 
 
 def measurements(formula: Formula, resolver: Resolver) -> tuple[str, Array, Conversion | None]:

@@ -57,11 +57,11 @@ def likeliest_column(dataset: Dataset, name: str, least: float = WORTH_ASKING) -
     return best if best and scores[best] >= least else None
 
 
-def missing_quantity(finder: Finder, name: str, purpose: str) -> InputError:
+def missing_quantity(finder: Finder, name: str, purpose: str, measured: bool = False) -> InputError:
     def described(quantity: str) -> str:
         return f"{quantity} ({GLOSSARY[quantity].meaning})" if quantity in GLOSSARY else quantity
 
-    dataset, has, lacking = finder.dataset, finder.has, lacking_for(name, finder)
+    dataset, has, lacking = finder.dataset, finder.has, [name] if measured else lacking_for(name, finder)
     problem = f"{dataset.name} has no {'column' if dataset.columns else 'value'} for {described(name)}, which {purpose} needs."
     if name in COUNTERPARTS and has(COUNTERPARTS[name]):
         return InputError(
@@ -70,7 +70,7 @@ def missing_quantity(finder: Finder, name: str, purpose: str) -> InputError:
         )
     if lacking and lacking != [name]:
         problem += f" It can be derived, but for that the data lacks {listing(map(described, lacking))}."
-    elif finder.routes(name) and (routes := beam_routes_to(name)):
+    elif not measured and finder.routes(name) and (routes := beam_routes_to(name)):
         problem += f" It can also be derived from {listing(quantities_behind(routes[0]))}."
     if {"sigma_s", "M"} & {name, *lacking}:
         problem += " For a tie, give member as tie, and its force as N with a unit."

@@ -27,7 +27,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import distinct, of_specimens, of_units, option
 from calib.phrasing import with_unit
-from calib.units import convert, convertible, has_offset, is_unit, same_unit
+from calib.units import convert, convertible, has_offset, is_scaled_ratio, is_unit, same_unit
 
 
 def prepare(
@@ -247,6 +247,10 @@ def _as_it_stands(
             resolver.notices.append(of_units.TAKEN_AS_TEMPERATURE(name=name, source=stated, target=fitted, zero=zero))
     elif fitted and not stated and (usual := quantity_named(name)) and _is_another_unit(fitted, usual.unit, name):
         resolver.notices.append(of_units.UNIT_OF_FIT(name=name, unit=fitted, usual=usual.unit or "fractions"))
+    elif fitted and not stated and is_scaled_ratio(fitted):
+        resolver.notices.append(of_units.UNIT_OF_FIT(name=name, unit=fitted, usual="fractions"))
+    elif fitted and not stated and not quantity_named(name) and not same_unit(fitted, ""):
+        resolver.notices.append(of_units.TAKEN_AS_FITTED(name=name, unit=fitted))
     return values, fitted or stated
 
 

@@ -64,12 +64,12 @@ def does_more_than_round(code: str) -> bool:
 
 
 def as_shown(value: float, code: str) -> float | Shown:
-    """With the scale, unit and bound that its format shows, but with all its digits."""
+    """With the scale, unit, bound and footnote mark that its format shows, but with all its digits."""
     found = _format(code)
     number = float(f"{value * found.scale:.15g}")
     text = f"{found.before}{number:.15g} {found.after}".strip()
     read = reading(text)
-    if read and (read.unit or read.censoring) and "." in read.by_decimal:
+    if read and (read.unit or read.censoring or read.marked) and "." in read.by_decimal:
         return Shown(text, stored_as_fraction=found.percent)
     return number
 

@@ -90,7 +90,8 @@ def _could_be_the_measurement(other: Column, taken: Column, name: str) -> bool:
     unit = GLOSSARY[name].unit
     if other.quantity or not other.is_numeric or _TESTED.search(taken.name) or _CALCULATED.search(other.name):
         return False
-    if other.unit is not None and not (is_unit(other.unit) and convertible(other.unit, unit)):
+    is_ratio = other.unit is None and "/" in other.name
+    if is_ratio or (other.unit is not None and not (is_unit(other.unit) and convertible(other.unit, unit))):
         return False
     # Whatever its name, a value of the same quantity is of about the same size.
     with np.errstate(all="ignore"):

@@ -18,11 +18,11 @@ from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError, nearest
 from calib.formulas.catalogue import catalogue
-from calib.formulas.expression.parsing import names, parse, text_comparisons
+from calib.formulas.expression.parsing import Call, Constant, Name, Node, names, parse, text_comparisons, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, Quantity, header_key
 from calib.measurand import COUNTERPARTS
-from calib.notices import Notice, of_options, of_sections, of_specimens
+from calib.notices import Notice, of_files, of_options, of_sections, of_specimens, of_units
 from calib.notices.wording import worded_option
 from calib.phrasing import with_unit
 from calib.units import is_unit
@@ -39,7 +39,21 @@ def condition_doubts(condition: str, resolver: Resolver) -> list[Notice]:
     tree, where = parse(condition), f"'{condition}'"
     stated = {name: unit for name in names(tree) if (unit := resolver.unit_as_given(name)) and is_unit(unit)}
     units = mixed_units(where, [tree], stated) or derived_units(where, names(tree), resolver)
-    return units + filled_labels(names(tree), resolver.dataset)
+    return units + _percent_cells(where, tree, resolver.dataset) + filled_labels(names(tree), resolver.dataset)
+
+
+def _percent_cells(where: str, tree: Node, dataset: Dataset) -> list[Notice]:
+    """Cells that show 0.4 % are held against a number that none of their fractions reaches."""
+    headers, notices = [x.facts["column"] for x in dataset.notices if x.is_a(of_files.PERCENT_CELLS)], []
+    for node in walk(tree):
+        match node:
+            case Call(sign, (Name(name), Constant(float(bound))) | (Constant(float(bound)), Name(name))) if (
+                sign[0] in "<>=!"
+            ):
+                column = dataset.find(name)
+                if column and column.header in headers and bound > 2 * np.nan_to_num(column.numbers.values).max():
+                    notices.append(of_units.PERCENT_IN_CONDITION(where=where, column=column.header))
+    return notices
 
 
 def unmatched_labels(formula: Formula, name: str, labels: Array, rows: Array) -> list[Notice]:

@@ -14,7 +14,7 @@ from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_specimens, of_units
 from calib.phrasing import labelled
-from calib.units import convertible, is_unit, same_unit
+from calib.units import convertible, is_scaled_ratio, is_unit, same_unit
 
 # Symbols that mean many things outside the glossary.
 _EVERYDAY = ("e", "beta")
@@ -29,7 +29,7 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
     doubts += (
         _bare_constants(formula, resolver, units) + _bare_aliases(formula, resolver) + _bare_numbers(formula, resolver)
     )
-    return doubts + _fractions(formula, resolver) + _degrees(formula, units)
+    return doubts + _fractions(formula, resolver) + (_degrees(formula, units) or _large_angles(formula, resolver))
 
 
 def rows_entangled(formula: Formula, sample: Sample) -> list[Notice]:
@@ -114,11 +114,12 @@ def _fractions(formula: Formula, resolver: Resolver) -> list[Notice]:
     """Outside the glossary, a bare number is in the unit that the formula declares."""
     notices = []
     for name, spec in formula.inputs.items():
-        is_ratio = spec.unit == "%" or (spec.unit == "" and name.startswith(("rho", "ρ", "p_")))
+        is_scaled = is_scaled_ratio(spec.unit or "")
+        is_ratio = is_scaled or (spec.unit == "" and name.startswith(("rho", "ρ", "p_")))
         if is_ratio and name not in GLOSSARY and resolver.given(name) and resolver.unit_as_given(name) is None:
             largest = np.nan_to_num(resolver.numbers(name, None)).max(initial=0)
-            if spec.unit == "%" and 0 < largest < SMALL_PERCENT:
-                notices.append(of_units.FRACTIONS_AS_PERCENT(formula=formula.id, name=name))
+            if is_scaled and 0 < largest < SMALL_PERCENT:
+                notices.append(of_units.FRACTIONS_AS_PERCENT(formula=formula.id, name=name, unit=spec.unit))
             elif spec.unit == "" and largest > 2 * SMALL_PERCENT:
                 notices.append(of_units.PERCENT_AS_FRACTIONS(formula=formula.id, name=name, largest=largest))
     return notices
@@ -135,4 +136,24 @@ def _degrees(formula: Formula, units: Mapping[str, str | None]) -> list[Notice]:
                 unit = units.get(name) or (GLOSSARY[name].unit if name in GLOSSARY and name in formula.inputs else "")
                 if unit and is_unit(unit) and same_unit(unit, "deg"):
                     notices.append(of_units.DEGREES_AS_RADIANS(formula=formula.id, function=node.operation, name=name))
+    return notices
+
+
+def _large_angles(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """A bare number of over a full turn, as in cos(45)."""
+    notices = []
+    for node in (node for tree in formula.trees.values() for node in walk(tree)):
+        match node:
+            case Call("sin" | "cos" | "tan" as function, (Constant(float(size)),)):
+                angle = f"{size:g}"
+            case Call("sin" | "cos" | "tan" as function, (Name(angle),)) if angle in formula.coefficients:
+                size = formula.coefficients[angle].value
+            case Call("sin" | "cos" | "tan" as function, (Name(angle),)) if angle in formula.inputs:
+                spec = formula.inputs[angle]
+                values = resolver.numbers(angle, spec.unit) if resolver.has(angle) else np.array([spec.default], float)
+                size = float(np.nan_to_num(np.abs(values)).max())
+            case _:
+                continue
+        if abs(size) > 2 * np.pi:
+            notices.append(of_units.LARGE_ANGLE(formula=formula.id, function=function, angle=angle))
     return notices

@@ -117,9 +117,17 @@ def _check_taken_unit(middle: float, quantity: Quantity, origin: Origin) -> list
             f"{option('unit', likely or quantity.unit or '-', of=quantity.name)}."
         )
     usual = quantity.usual
-    if usual and not usual[0] / 3 <= middle <= 3 * usual[1] and (likely := likelier_unit(middle, quantity, usual)):
+    if not usual or usual[0] / 3 <= middle <= 3 * usual[1]:
+        return []
+    if likely := likelier_unit(middle, quantity, usual):
         return [of_units.UNUSUAL_FOR_UNIT(place=place, name=quantity.name, value=value, unit=likely)]
-    return []
+    # A column may hold another quantity under a like name, as v_cr for a stress.
+    is_alias = origin.column and origin.column.name != quantity.name and quantity.unit
+    return (
+        [of_units.UNUSUAL_WITHOUT_UNIT(place=place, name=quantity.name, meaning=quantity.meaning, value=value)]
+        if is_alias
+        else []
+    )
 
 
 def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:

@@ -21,7 +21,7 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
     notices += _against_the_moment(resolver)
     if not resolver.given("bars"):
-        return notices + _against_the_count(resolver)
+        return notices + _against_the_count(resolver) + _against_the_width(resolver)
     notices += _top_steel_twice(resolver) + _crowded_slabs(resolver) + _layers_in_rows(resolver)
     implied = resolver.aside(hidden=_OF_THE_BARS)
     for name in _OF_THE_BARS:
@@ -129,6 +129,30 @@ def _against_the_count(resolver: Resolver) -> list[Notice]:
     if not (apart := np.abs(implied - area) > 0.25 * area).any():
         return []
     return [of_sections.COUNT_DISAGREES(resolver.dataset.rows[apart], implied=implied[apart][0], given=area[apart][0])]
+
+
+def _against_the_width(resolver: Resolver) -> list[Notice]:
+    """In one layer, the bars' spacing follows from the width. It is often given centre to centre for clear."""
+    if not all(map(resolver.given, ("b", "c_s", "phi", "n_bars"))):
+        return []
+    aside, notices = resolver.aside(), []
+    b, cover, phi, count, layers, ratio = (
+        given_quietly(aside, x) for x in ("b", "c_s", "phi", "n_bars", "n_layers", "layer_ratio")
+    )
+    one_layer = ((layers == 1) | (ratio == 0)) & (count > 1) & aside.members.rows_of("flexural") & ~aside.members.slab
+    pitch = (b - 2 * cover - phi) / np.where(one_layer, count - 1, np.nan)
+    for name, implied in (("e", pitch - phi), ("e_0", pitch)):
+        given = given_quietly(aside, name)
+        # Bundles have no clear spacing.
+        if name in resolver.used and (apart := (given > 0) & (np.abs(given - implied) > 2 + 0.1 * implied)).any():
+            facts = {
+                "name": name,
+                "meaning": GLOSSARY[name].meaning,
+                "implied": implied[apart][0],
+                "given": given[apart][0],
+            }
+            notices.append(of_sections.SPACING_DISAGREES(resolver.dataset.rows[apart], **facts))
+    return notices
 
 
 def _per_width_of_beams(resolver: Resolver) -> list[Notice]:

@@ -87,7 +87,7 @@ def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) ->
 def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
     """Where numbers are used as they stand: what is derived is in the glossary's unit, which the file may not be."""
     notices, used = [], list(used)
-    beside = [resolver.unit_as_given(name) for name in used if resolver.given(name)]
+    beside = [column.unit for name in used if (column := resolver.dataset.find(name))]
     for name in used:
         if name in GLOSSARY and GLOSSARY[name].unit and not resolver.given(name) and resolver.has(name):
             unit = GLOSSARY[name].unit

@@ -99,8 +99,9 @@ def tables(result: Comparison) -> list[Table]:
         ]
         for name, x in ((name, entrant.published) for name, entrant in result.formulas.items())
     ]
+    bounds = f" ({count} of them only bounds)" if (count := np.count_nonzero(sample.censoring)) else ""
     caption = (
-        f"Measured/calculated as published, on {counted(len(sample), 'row')}{groups}, with 95 % intervals. "
+        f"Measured/calculated as published, on {counted(len(sample), 'row')}{bounds}{groups}, with 95 % intervals. "
         f"The measurements are of {_measured(result)}."
     )
     if sample.measurand.unsafe:

@@ -29,10 +29,12 @@ def scatter_findings(fit: Fit) -> list[str]:
     which += f" at {_reference(fit)}" if model.scatter.has_power else ""
     sentence = (
         f"A new specimen{which} scatters about the fitted {model.error.centre} curve by about "
-        f"{_size(fit, math.hypot(fit.sigma, fit.group_sigma or 0))} (one sd)"
+        f"{_size(fit, math.hypot(fit.sigma, fit.group_sigma or 0))}"
     )
-    if model.robust or model.varying:
-        sentence += ", and more in the tails" if model.robust else ", if it is like the average row"
+    if model.robust:
+        sentence += " (the scale of a Student t: with its long tails, the sd is larger)"
+    else:
+        sentence += " (one sd), if it is like the average row" if model.varying else " (one sd)"
     if len(fit.group_sigmas) > 1:
         parts = [f"{_size(fit, sd)} by {column}" for column, sd in fit.group_sigmas.items()]
         sentence += f": {listing([*parts, f'{_size(fit, fit.sigma)} by reading'])}"

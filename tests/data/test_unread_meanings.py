@@ -1,0 +1,94 @@
+"""Made-up inputs whose meaning lies beside the numbers: in another sheet, a format, or a unit that is left off."""
+
+import pandas as pd
+import pytest
+import xlsxwriter
+
+import calib
+
+ROWS = pd.DataFrame({"c_b [mm]": [20, 30, 40, 50], "spacing [mm]": [85, 118, 165, 196]})
+
+
+def codes(result, level="warning"):
+    return {notice.code for notice in result.notices_of(level)}
+
+
+def fitted(data, expression="spacing = k*c_b", **start):
+    return calib.fit(expression, data, start={"k": 1} | start)
+
+
+@pytest.mark.parametrize("sheet", [None, "Data"])
+def test_a_sheet_of_notes_is_quoted(tmp_path, sheet):
+    with pd.ExcelWriter(tmp_path / "tests.xlsx", engine="xlsxwriter") as book:
+        ROWS.to_excel(book, sheet_name="Data", index=False)
+        lines = ["Cast in spring.", "Covers are measured to the centre of the bars."]
+        book.book.add_worksheet("Notes").write_column(0, 0, lines)
+    fit = fitted(calib.load(tmp_path / "tests.xlsx", sheet=sheet))
+    assert "centre of the bars" in " ".join(fit.warnings)
+    assert any("'Notes'" in line and "Cast in spring." in line for line in fit.assumed)
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("%", True), ("microstrain", True), ("kg/m3", False)])
+def test_a_bare_number_for_an_input_that_was_fitted_with_a_unit(unit, warned):
+    fit = fitted(ROWS.assign(**{f"V_f [{unit}]": [0, 1, 0.5, 1.5]}), "spacing = k*c_b*(1 - m*V_f)", m=0.1)
+    found = calib.predict(data=calib.load(set={"c_b": 30, "V_f": 0.01}), fit=fit)
+    assert ("unit-of-fit" in codes(found)) == warned
+    assert ("taken-as-fitted" in codes(found, "assumed")) != warned
+
+
+@pytest.mark.parametrize(("strain", "doubted"), [(400e-6, True), (400, False)])
+def test_a_fraction_for_an_input_in_microstrain(tmp_path, strain, doubted):
+    (tmp_path / "own.toml").write_text(
+        'id = "own"\nexpression = "shrunk / 5000"\n[output]\nname = "width"\nunit = "mm"\n'
+        '[inputs]\nshrunk = { unit = "microstrain" }\n'
+    )
+    found = calib.predict(tmp_path / "own.toml", calib.load(set={"shrunk": strain}))
+    assert ("fractions-as-percent" in codes(found)) == doubted
+
+
+@pytest.mark.parametrize(
+    ("factor", "doubted"), [("cos(45)", True), ("cos(slope)", True), ("cos(45*pi/180)", False), ("cos(0.785)", False)]
+)
+def test_an_angle_in_degrees_without_a_unit(factor, doubted):
+    assert ("large-angle" in codes(fitted(ROWS.assign(slope=45), f"spacing = k*c_b*{factor}"))) == doubted
+
+
+@pytest.mark.parametrize(("condition", "doubted"), [("p_w < 0.5", True), ("p_w < 0.007", False)])
+def test_a_condition_on_percent_cells(tmp_path, condition, doubted):
+    with xlsxwriter.Workbook(tmp_path / "tests.xlsx") as book:
+        sheet = book.add_worksheet()
+        for place, name in enumerate(ROWS):
+            sheet.write_column(0, place, [name, *ROWS[name]])
+        sheet.write_column(0, 2, ["p_w", 0.002, 0.004, 0.006, 0.008], book.add_format({"num_format": "0.00%"}))
+    assert ("percent-in-condition" in codes(fitted(calib.load(tmp_path / "tests.xlsx", where=condition)))) == doubted
+
+
+@pytest.mark.parametrize(("clear", "doubted"), [(90, False), (110, True)])
+def test_a_spacing_that_the_width_contradicts(clear, doubted):
+    """(300 - 2 * 30 - 3 * 20) / 2 = 90."""
+    beam = {"b": 300, "c_b": 30, "c_s": 30, "phi": 20, "n_bars": 3, "n_layers": 1, "e": clear}
+    assert ("spacing-disagrees" in codes(calib.predict("kakuta.spacing", calib.load(set=beam)))) == doubted
+
+
+@pytest.mark.parametrize("mark", ["", "-"])
+def test_empty_readings_in_a_table_of_two_columns(tmp_path, mark):
+    rows = [f"{name},{width}" for name in "ABC" for width in (0.1, 0.2, mark, 0.15, 0.3)]
+    (tmp_path / "cracks.csv").write_text("\n".join(["specimen,width [mm]", *rows]))
+    assert "3 of 15" in " ".join(calib.eta(tmp_path / "cracks.csv").warnings)
+
+
+def test_a_stress_under_a_name_of_the_cracking_force():
+    rows = pd.DataFrame({"b": 200, "d": [300, 350, 400], "shear_span": 900, "f_c": 30, "v_cr": [1.4, 1.5, 1.6]})
+    assert "unusual-without-unit" in codes(calib.compare(rows, ["ohno-arakawa.cracking"], refit=False))
+
+
+def test_one_unit_for_both_ends_of_a_range():
+    found = calib.sweep(
+        ["kakuta.spacing"], calib.load(set={"c_b": 30, "c_s": 30, "e": 50}), along={"c_b": ("2.5", "6.5cm")}
+    )
+    assert (found.values[0], found.values[-1]) == pytest.approx((25, 65))
+
+
+def test_a_check_of_a_file_points_to_a_word_in_a_header(tmp_path, cli):
+    ROWS.rename(columns={"c_b [mm]": "c_b (to bar centre) [mm]"}).to_csv(tmp_path / "tests.csv", index=False)
+    assert "'to bar centre' in its header" in " ".join(cli("datasets", "check", tmp_path / "tests.csv").out.split())
