@@ -90,5 +90,12 @@ def test_one_unit_for_both_ends_of_a_range():
 
 
 def test_a_check_of_a_file_points_to_a_word_in_a_header(tmp_path, cli):
-    ROWS.rename(columns={"c_b [mm]": "c_b (to bar centre) [mm]"}).to_csv(tmp_path / "tests.csv", index=False)
+    (tmp_path / "tests.csv").write_text(
+        "Beam,Cover,spacing\n,to bar centre,mean\n,mm,mm\nA,20,85\nB,30,118\nC,40,160\n"
+    )
     assert "'to bar centre' in its header" in " ".join(cli("datasets", "check", tmp_path / "tests.csv").out.split())
+
+
+def test_a_lone_cell_between_two_rows_of_the_header(tmp_path):
+    (tmp_path / "tests.csv").write_text("Cover,spacing\nto bar centre,\n[mm],[mm]\n20,85\n30,118\n40,160\n")
+    assert "to bar centre" in " ".join(fitted(tmp_path / "tests.csv").assumed)

@@ -194,7 +194,7 @@ def find_table(grid: Grid, header_row: int | None = None) -> Layout:
     if not layout.rows:
         raise NoTable(f"{grid.name} has no specimen under its header in row {heading[-1]}. Fill in one row for each.")
     _check_row_lengths(grid, layout, max(len(grid.rows[number]) for number in heading), numeric)
-    titles = [number for number in grid.rows if number < heading[0]]
+    titles = [number for number in grid.rows if number < heading[-1] and number not in heading]
     if titles or len(heading) > 1:
         layout.notices.append(of_files.HEADER_ROWS(heading))
     if beside:
