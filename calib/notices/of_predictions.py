@@ -209,6 +209,9 @@ LARGEST_ALREADY = warning(
     "{name} is named as the largest crack. If it is that, the scatter of single cracks is counted twice.",
     leads=True,
 )
+VARIED_ABOUT_DRAWS = assumed(
+    "varied-about-draws", "The scatter of {name} comes on top of what the heat fit leaves uncertain."
+)
 VARIED_OFF_CENTRE = warning(
     "varied-off-centre",
     "With {names:list} varied, the formula scatters about {found:number}, and not about the member's {own:number}, as "

@@ -95,6 +95,11 @@ ROUNDED = note(
     "Each reading stands for any value that rounds to it in steps of {step}"
     "{zeros:if , and the {zeros} zeros for any under half a step}. A fit's scatter and predictions are of unrounded values.",
 )
+BOUNDS_NOT_ROUNDED = assumed(
+    "bounds-not-rounded",
+    "The bounds in {rows} are on the true value, and not on a reading rounded to {step}.",
+    "If <0.1 only says that the reading was a lower step, move the bound by half a step.",
+)
 NOT_ON_STEPS = warning(
     "not-on-steps",
     "The readings of {rows} are no multiples of {step}, so they are taken as exact.",

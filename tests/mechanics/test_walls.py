@@ -102,6 +102,14 @@ def test_all_three_heat_parameters_come_back_from_a_slabs_peaks_and_records():
     )
 
 
+def test_a_fitted_heat_parameter_that_is_varied_stays_tied_to_the_other():
+    """One peak fixes only a combination of the two, so every analysed wall must still reach it."""
+    heat = calib.wall_heat(COARSE, peaks=[{"temperature": 60, "age": 1.5}], estimate=["Q_inf", "r"])
+    found = calib.wall(COARSE, heat=heat, vary={"Q_inf": "0.1%"}, limit=0.3, runs=12, jobs=1)
+    peaks = [case.summary()["peak_temperature"] for case in found.spread.cases]
+    assert peaks == pytest.approx([60] * 12, abs=2)
+
+
 def test_cracking_records_refit_as_statsmodels_binary_regression(cli):
     records = calib.simulate("wall.cracking-probability", 300, true={"index_0": 1.05, "shape": 3}).frame()
     glm = sm.GLM(

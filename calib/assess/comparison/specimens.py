@@ -128,6 +128,7 @@ def _not_carried(field: Field, found: Comparison, structure: Structure) -> list[
             "resolution": own.resolution and not structure.resolution,
             "robust": fit.model.robust and not structure.robust,
             "varying": fit.model.varying,
+            "prior": fit.posterior and "given" in fit.posterior.prior_origins.values(),
             "group": len(fit.model.sample.grouping) > len(found.formulas[id].sample.grouping),
         }
         notices += [

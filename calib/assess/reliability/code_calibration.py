@@ -19,6 +19,7 @@ from calib.assess.reliability.factor_case import (
     about_inputs,
     about_value,
     case_of,
+    changes_nothing,
     of_variants,
     off_centre,
     shares_of,
@@ -207,7 +208,7 @@ def _each_member(case: FactorCase, table: Dataset) -> tuple[list[Sample], list[N
     notices = list({(x.code, x.facts.get("name")): x for x in notices}.values())
     for name, spread in case.vary.items():
         alone = replace(case, vary={name: spread}, variants=2)
-        if not any(np.ptp(calculated(case.about.formula, alone.members(single))) for single in singles):
+        if all(changes_nothing(case, name, alone.members(single)) for single in singles):
             notices.append(of_predictions.VARIED_IN_VAIN(name=name))
     spreads = [f"{name} by {spread}" for name, spread in case.vary.items()]
     return samples, [*notices, of_predictions.UNCERTAIN_INPUTS(spreads=spreads)]

@@ -211,13 +211,18 @@ def about_inputs(case: FactorCase, member: Dataset) -> list[Notice]:
     formula = case.about.formula
     notices = scattered(member, case.vary, formula, case.seed, case.variants)[1]
     for name, spread in case.vary.items():
-        if not np.ptp(calculated(formula, replace(case, vary={name: spread}).members(member))):
+        if changes_nothing(case, name, replace(case, vary={name: spread}).members(member)):
             notices.append(of_predictions.VARIED_IN_VAIN(name=name))
     straining = [name for name in case.vary if name in ("A_s", "d", "h", "c_b", "phi", "M", "N")]
     if straining and "sigma_s" not in case.vary and "sigma_s" in formula.inputs and Resolver(member).given("sigma_s"):
         notices.append(of_predictions.STRESS_HELD(names=straining))
     variants = replace(case, variants=CHECKED_VARIANTS).members(member)
     return notices + off_centre(case, member) + of_variants(variants, case.about.members)
+
+
+def changes_nothing(case: FactorCase, name: str, variants: Sample) -> bool:
+    acts_on_scatter = name in (variants.precision.weight_column, variants.precision.by)
+    return not acts_on_scatter and not np.ptp(calculated(case.about.formula, variants))
 
 
 def off_centre(case: FactorCase, member: Dataset) -> list[Notice]:

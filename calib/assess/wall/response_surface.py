@@ -87,10 +87,8 @@ def spread(
     from scipy.stats import qmc
 
     base, rng = described(wall), np.random.default_rng(seed)
-    heat = {name: draws for name, draws in heat.items() if np.ptp(draws) and name not in vary}
-    require_between(
-        "runs", runs, 2 * (len(vary) + len(heat)) + 8, 1000, "The response surface needs at least that many."
-    )
+    heat = {name: draws for name, draws in heat.items() if np.ptp(draws)}
+    require_between("runs", runs, 2 * len({*vary, *heat}) + 8, 1000, "The response surface needs at least that many.")
     design = qmc.LatinHypercube(len(vary) + 1, rng=seed).random(runs)
     shares = np.vstack([design, rng.random((SAMPLES, len(vary) + 1))])
     values, assumed = {}, []
@@ -114,7 +112,11 @@ def spread(
         assumed.append(of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=f"{mean:g}", sd=spread))
     # The heat parameters go together, as whole draws.
     ranked = np.argsort(next(iter(heat.values()), np.zeros(1)))
-    values |= {name: draws[ranked[(shares[:, 0] * len(ranked)).astype(int)]] for name, draws in heat.items()}
+    for name, draws in heat.items():
+        # One that is varied too scatters about each draw, and so stays tied to the others.
+        factors = values[name] / getattr(base, name) if name in vary else 1
+        values[name] = factors * draws[ranked[(shares[:, 0] * len(ranked)).astype(int)]]
+        assumed += [of_predictions.VARIED_ABOUT_DRAWS(name=name)] if name in vary else []
     counted = {**wall, "n_wall_cracks": base.crack_count}
     changes = [{name: float(f"{x[run]:.5g}") for name, x in values.items()} for run in range(runs)]
     cases = run_cases([_designed(counted, change) for change in changes], jobs)

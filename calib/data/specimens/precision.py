@@ -160,6 +160,8 @@ def _rounded(sample: Sample, dataset: Dataset, resolution: float | str) -> Sampl
     rounded, shown = plain & on_steps(readings, step), with_unit(f"{step:.4g}", sample.measurand.unit)
     zeros = plain & (readings == 0)
     notices = [of_scatter.ROUNDED(step=shown, zeros=int(zeros.sum()))]
+    if (~plain).any():
+        notices.append(of_scatter.BOUNDS_NOT_ROUNDED(sample.rows[~plain], step=shown))
     if (plain & ~rounded).any():
         notices.append(of_scatter.NOT_ON_STEPS(sample.rows[plain & ~rounded], step=shown))
     if len(set(readings[plain])) > 3 and plain.sum() > 7 and on_steps(readings[plain], 5 * step).all():

@@ -263,7 +263,8 @@ def _require_known_names(formula: Formula, resolver: Resolver) -> None:
     for name in [*resolver.dataset.constants, *resolver.dataset.mapping]:
         if name in formula.coefficients:
             raise InputError(
-                f"{name} is a coefficient of {formula.id}, not an input. Name the formula as '{formula.id}[{name}=VALUE]', "
+                f"{name} is a coefficient of {formula.id}, not an input. Name the formula as "
+                f"'{formula.id.partition('[')[0]}[{name}=VALUE]', "
                 f"or in a fit use {option('fix', 'VALUE', of=name)}."
             )
         known = name in (

@@ -33,3 +33,11 @@ class Linearisation:
         unseen = left[:, ~seen].T
         self.blind = np.where(np.abs(unseen) > 1e-6, unseen, 0) / norms
         self.df = len(model.sample) - len(self.basis)
+        # In that basis, the slopes of the coefficients that are not at a bound; None if none is at one.
+        inside = (theta > model.bounds[0]) & (theta < model.bounds[1])
+        self.movable = None if inside.all() else _row_basis((jacobian / norms[:, None])[inside] @ self.basis.T)
+
+
+def _row_basis(rows: Array) -> Array:
+    _, singular, right = np.linalg.svd(rows, full_matrices=False)
+    return right[singular > RANK_TOLERANCE[False] * singular.max(initial=0)]

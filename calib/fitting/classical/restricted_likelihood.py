@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import optimize
+from scipy import linalg, optimize
 
 from calib.arrays import Array
 from calib.fitting.classical.linearisation import Linearisation
@@ -115,7 +115,12 @@ class RestrictedLikelihood:
             each = [self._products(self._moments(self.row_variances(x)), x[None, self.scatter.levels]) for x in vectors]
             products, log_determinant = (np.concatenate(parts) for parts in zip(*each, strict=True))
         information = np.linalg.slogdet(products[:, :-1, :-1])[1]
-        return self.linear.df * (np.linalg.slogdet(products)[1] - information) + log_determinant + information
+        if self.linear.movable is not None:
+            # A coefficient at a bound takes up no more of the residuals, however much it could beyond it.
+            kept = linalg.block_diag(self.linear.movable, 1)
+            products = kept @ products @ kept.T
+        squares = np.linalg.slogdet(products)[1] - np.linalg.slogdet(products[:, :-1, :-1])[1]
+        return self.linear.df * squares + log_determinant + information
 
     def best(self, start: Array | None = None) -> Array:
         """The vector with the least deviance, relative to its first variance."""

@@ -62,7 +62,7 @@ def _of_level(solution: Solution, depth: int, labels: Mapping[str, Array]) -> li
     for name, values in numbers.items():
         means = groups.sums(values) / groups.sizes
         # What changes mostly within the groups, as the load does, is nothing that they differ by.
-        if groups.count >= LEAST_GROUPS and means.var() > 0.1 * values.var():
+        if groups.count >= LEAST_GROUPS and np.ptp(values) and means.var() > 0.1 * values.var():
             tests.append(_Test(level, name, *_breusch_pagan(means, scores), is_label=False))
     return tests
 
