@@ -11,6 +11,7 @@ from calib.assess.variation import as_dataset
 from calib.data.dataset import Dataset
 from calib.data.loading import load
 from calib.data.opening import DataLike
+from calib.data.specimens.doubts.plausibility import of_other_systems
 from calib.data.specimens.measurements import idle_level, with_side
 from calib.data.specimens.precision import of_members
 from calib.data.specimens.preparation import prepare_members
@@ -101,7 +102,9 @@ def _distant(limit: Limit, values: Array, stated_units: Sequence[str]) -> list[N
     for other in others:
         if abs(np.log(convert(limit.value, other, unit, difference=True) / middle)) < abs(np.log(limit.value / middle)):
             return [of_predictions.LIMIT_IN_OTHER_UNIT(value=limit.value, unit=unit, other=other)]
-    return []
+    # A force's unit does not show among inches and ksi.
+    foreign = [] if others else of_other_systems(stated_units, unit)
+    return [of_predictions.LIMIT_IN_OTHER_UNIT(value=limit.value, unit=unit, other=x) for x in foreign[:1]]
 
 
 def far_tail(probabilities: Sequence[float] | Array) -> list[Notice]:

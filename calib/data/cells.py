@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, NamedTuple
 
@@ -55,6 +55,8 @@ class Notation:
     missing: frozenset[str] = frozenset()
     decimal: str | None = "."
     """Settles 1,234 and 1.234; None where nothing in the file does."""
+    guessed_for: str = field(default="", compare=False)
+    """Such a cell, where only other columns settle it and they may have been written otherwise."""
 
 
 @dataclass(frozen=True)

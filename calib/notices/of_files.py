@@ -98,6 +98,11 @@ AMBIGUOUS_NUMBER = warning(
         "Say which mark is the decimal one: load(decimal='.') or load(decimal=',').",
     ),
 )
+MARK_GUESSED = assumed(
+    "mark-guessed",
+    "{place}: '{cell}' is read as {value:g}, going by how other numbers in the file are written.",
+    "If that is wrong, write it as they are.",
+)
 OTHER_UNIT_IN_CELL = warning(
     "other-unit-in-cell",
     "{place}, {rows}: '{cell}' is in {unit}, but its column is in {column_unit}.",

@@ -15,7 +15,8 @@ VALUES_UNUSED = warning(
 OPTION_WITHOUT_EFFECT = note("option-without-effect", "{option} changes nothing: {reason}.")
 USED_BY_OTHER_STEPS = note("used-by-other-steps", "Used by other steps, but not by this one: {names:list 20}.")
 WITHOUT_EFFECT = note(
-    "without-effect", "A small change of {names:list 20} would not change the answer: another branch or a cap governs."
+    "without-effect",
+    "A small change of {names:list 20} would not change the answer: it cancels out, or another branch governs.",
 )
 COLUMNS_IGNORED = note("columns-ignored", "Columns that were set aside, and not read: {columns:list 30}.")
 COLUMNS_MAPPED = note("columns-mapped", "Read as asked: {pairs:list 20}.")

@@ -68,7 +68,7 @@ DISTANT_LIMIT = warning(
 )
 LIMIT_IN_OTHER_UNIT = warning(
     "limit-in-other-unit",
-    "The limit is taken as {value:g} {unit}. In {other}, which the data uses, it would lie nearer the predicted values.",
+    "The limit is taken as {value:g} {unit}, though the data uses {other}.",
     "Give its unit.",
 )
 FEW_TAIL_DRAWS = warning(
@@ -223,7 +223,8 @@ STRESS_HELD = assumed("stress-held", "sigma_s is given, so it stays as it is whi
 STAGES_POOLED = warning(
     "stages-pooled",
     "{name} varies within a specimen, so cracks at several stages share one mean, and η is too large.",
-    "Keep one stage, or group by a column that names the specimen and its stage.",
+    "Keep one stage, or group by a column that names the specimen and its stage. If several specimens share a name, "
+    "rename them.",
     leads=True,
 )
 

@@ -99,3 +99,31 @@ def test_a_check_of_a_file_points_to_a_word_in_a_header(tmp_path, cli):
 def test_a_lone_cell_between_two_rows_of_the_header(tmp_path):
     (tmp_path / "tests.csv").write_text("Cover,spacing\nto bar centre,\n[mm],[mm]\n20,85\n30,118\n40,160\n")
     assert "to bar centre" in " ".join(fitted(tmp_path / "tests.csv").assumed)
+
+
+@pytest.mark.parametrize(
+    ("text", "decimal"),
+    [
+        ("Balken;w 500 kN;w 1.000 kN;w 2.000 kN\nB1;0,05;0,1;0,2\nB2;0,1;0,2;0,4\n", None),
+        ("beam;w 500 kN;w 1,000 kN;w 2,000 kN\nB1;0.05;0.1;0.2\nB2;0.1;0.2;0.4\n", None),
+        ("beam;w 500 kN;w 1,000 kN;w 2,000 kN\nB1;0.05;0.1;0.2\nB2;0.1;0.2;0.4\n", "."),
+    ],
+)
+def test_thousands_in_the_headers_of_a_wide_table(tmp_path, text, decimal):
+    (tmp_path / "wide.csv").write_text(text)
+    fit = fitted(calib.load(tmp_path / "wide.csv", long="width [mm]=w {load} kN", decimal=decimal), "width = k*load")
+    # The geometric mean of 0.0001 and 0.0002.
+    assert fit.coefficients["k"].estimate == pytest.approx(2**0.5 * 1e-4)
+    assert "is read as 1000" in " ".join(fit.assumed)
+    assert "option-without-effect" not in codes(fit, "note")
+
+
+def test_a_column_that_only_others_show_to_hold_thousands(tmp_path):
+    (tmp_path / "mixed.csv").write_text("rho [%];v [MPa]\n2.540;1,65\n1.101;1,2\n1.850;1,5\n")
+    assert "'2.540' is read as 2540" in " ".join(fitted(tmp_path / "mixed.csv", "v = k*rho").assumed)
+    assert not fitted(calib.load(tmp_path / "mixed.csv", decimal="."), "v = k*rho").assumed
+
+
+def test_a_bare_limit_on_a_force_beside_inches():
+    beam = calib.load(set={"b": "12 in", "d": "20 in", "shear_span": "50 in", "f_c": "5 ksi"})
+    assert "limit-in-other-unit" in codes(calib.factor("ohno-arakawa.cracking", beam, model_cov=0.2, limit=45))

@@ -148,6 +148,9 @@ class TableFile:
             index: np.array([row[index] if index < len(row) else "" for row in rows], object)
             for index in layout.headers
         }
+        in_headers = np.array(
+            [x for header in layout.headers.values() for x in re.findall(r"\d[\d.,]*\d", header.text)], object
+        )
         columns, notices = columns_of(layout.headers, cells, self.options.decimal, grid.delimiter)
         dataset = Dataset(
             grid.name,
@@ -157,7 +160,12 @@ class TableFile:
             left_out=tuple(
                 LeftOut(why, tuple(numbers), routine=why in ROUTINE) for why, numbers in layout.left_out.items()
             ),
-            notices=(*layout.notices, *notices, *_doubtful_tons(columns), *self._idle_options(cells.values())),
+            notices=(
+                *layout.notices,
+                *notices,
+                *_doubtful_tons(columns),
+                *self._idle_options([*cells.values(), in_headers]),
+            ),
         )
         return with_marks(dataset, list(layout.headers), grid.marks, self.options.visible)
 

@@ -1,13 +1,14 @@
 """From cells under headers to a Dataset's columns: of a frame, of the registry's files, and of any table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from calib.arrays import Array
-from calib.data.cells import Notation, Shown, decimal_marks, is_blank, is_number, shared_unit
+from calib.data.cells import Notation, Shown, cell_text, decimal_marks, is_ambiguous, is_blank, is_number, shared_unit
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
 from calib.data.reading.grid import require_size
@@ -53,6 +54,10 @@ def columns_of(
         # Without proof, a point is decimal, except beside commas or in the semicolon files of decimal-comma countries.
         marks = proven[index] or in_file or ({"."} if delimiter != ";" and not has_commas else set())
         notation = Notation(decimal=decimal or (next(iter(marks)) if len(marks) == 1 else None))
+        if not (decimal or proven[index]) and notation.decimal and numeric[index]:
+            # Pasted from another source, 2.540 may be a decimal among decimal commas.
+            grouped = (cell_text(x) for x in surveyed[index] if is_ambiguous(x) and notation.decimal not in str(x))
+            notation = replace(notation, guessed_for=next(grouped, ""))
         name = header.name or f"column {column_letter(index)}"
         values, filled = filled_down(name, cells[index], numeric[index])
         unit = header.unit or (shared_unit(surveyed[index]) if numeric[index] else None)

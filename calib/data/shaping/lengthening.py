@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calib.arrays import Array
-from calib.data.cells import Notation, decimal_marks, shared_unit
+from calib.data.cells import Notation, decimal_marks, is_ambiguous, shared_unit
 from calib.data.dataset import Column, Dataset, renumbered
 from calib.data.reading.grid import require_size
 from calib.data.shaping.parts import account_of, added_column, end_to_end, lettered, picked, place_of
@@ -170,10 +170,11 @@ def _stage_columns(pattern: Pattern, by_stage: dict[Stage, Column], stages: list
             or shared_unit(texts)
             or (next(iter(in_headers)) if len(in_headers) == len(pattern.stages) == 1 else None)
         )
-        marks = decimal_marks(texts)
-        notation = Notation(
-            decimal=next(iter(marks)) if len(marks) == 1 else None if "," in "".join(set(texts)) else "."
-        )
+        # Where the headers do not show which mark is the decimal one, the readings under them do.
+        proven = decimal_marks(texts)
+        marks = proven or {x.notation.decimal for x in by_stage.values() if x.notation.decimal}
+        guessed_for = "" if proven else next(filter(is_ambiguous, texts), "")
+        notation = Notation(decimal=next(iter(marks)) if len(marks) == 1 else None, guessed_for=guessed_for)
         columns.append(replace(added_column(stage.name, texts, unit), notation=notation))
     return columns
 

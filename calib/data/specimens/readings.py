@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from calib.arrays import Array, among
+from calib.data.cells import reading
 from calib.data.dataset import Column, Dataset
 from calib.data.specimens.doubts.plausibility import Origin, check_plausible, taken_unit
 from calib.errors import InputError, unknown
@@ -190,6 +191,12 @@ class Readings:
             index, problem = next(iter(problems.items()))
             more = f" {len(problems) - 1} more cells of the column cannot be read." if len(problems) > 1 else ""
             raise InputError(f"{problem.at(self._place(name), self.dataset.rows_in(column)[index])}{more}")
+        if (cell := column.notation.guessed_for) and (found := reading(cell)) and column.notation.decimal:
+            self.notices.append(
+                of_files.MARK_GUESSED(
+                    place=self._place(name), cell=cell, value=found.by_decimal[column.notation.decimal]
+                )
+            )
         if marked := list(column.numbers.marked):
             self.notices.append(of_files.FOOTNOTE_MARKS(self.dataset.rows_in(column)[marked], place=self._place(name)))
         if converted := list(column.numbers.converted):

@@ -247,6 +247,7 @@ _OTHERS = [
         "sigma_0",
         section.axial_stress,
         "with_force",
+        remark="with N",
         shown=lambda b_f, **_: "1000 * N_c / (b * h + (b_f - b) * h_f)" if b_f[0] > 0 else "1000 * N_c / (b * h)",
     ),
     Derivation("sigma_w", "min(eps_w * E_s, f_wy)", is_measurement=True),

@@ -40,6 +40,7 @@ _QUALIFIER = re.compile(r"[(\[][^()\[\]]*?[,;、]\s*([^()\[\]]+)")
 _HARMLESS = re.compile(r"(?i)measured|tests?|exp\.?|cylinders?|\w*(?:pascal|newton|metre|meter)s?|実験値?")
 _WORD = re.compile(r"[^\W\d_]{3}|(?:EC|EN|MC|BS|GB) ?\d|[\u3040-\u9fff]")
 _MEAN = re.compile(r"(?i)mean|average|平均")
+_LARGEST = re.compile(r"(?i)max\.?|maximum|largest|最大")
 # Over a force or a moment, these say that its sign is not ours.
 _OTHER_SIGN = re.compile(r"(?i)tensi\w*|pull|hogging|negative|引張|負")
 # Mapping a column does not convert it, though these words in its header ask for that.
@@ -116,7 +117,8 @@ def other_words(column: Column, name: str, measured: bool) -> list[Notice]:
     if column.above and not quantity_named(column.name) and quantity_named(split_header(column.above)[0]):
         words += [column.name] if _WORD.search(column.name) else []
     for word in map(str.strip, words):
-        if not _HARMLESS.fullmatch(word) and not (_MEAN.fullmatch(word) and name not in LARGEST.values()):
+        its_statistic = _LARGEST if name in LARGEST.values() else _MEAN
+        if not (_HARMLESS.fullmatch(word) or its_statistic.fullmatch(word)):
             notices.append(of_specimens.QUALIFIER_NOT_READ(column=column.header, name=name, meaning=meaning, word=word))
     if not column.above:
         return notices

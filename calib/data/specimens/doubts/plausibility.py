@@ -1,6 +1,7 @@
 """Values that cannot be what their column says: sentinels, and numbers in another unit."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -147,11 +148,15 @@ def taken_unit(origin: Origin, name: str, unit: str) -> list[Notice]:
         ]
     if not unit:
         return []
-    units = [other.unit for other in origin.dataset.columns if other.unit and unit in _MECHANICAL]
-    stated = [x for x in units if is_made_of(x, *_OTHER_SYSTEMS) or x in _ALSO_OF_ITS_KIND.get(unit, ())]
-    if stated:
+    if stated := of_other_systems([x.unit for x in origin.dataset.columns if x.unit], unit):
         return [of_units.UNLIKE_OTHER_COLUMNS(place=origin.place, unit=unit, other=stated[0])]
     return [of_units.UNIT_TAKEN(column=column.header, unit=unit)]
+
+
+def of_other_systems(stated: Iterable[str], unit: str) -> list[str]:
+    """Those of the stated units beside which a bare number may not be in this one."""
+    others = [x for x in stated if is_made_of(x, *_OTHER_SYSTEMS) or x in _ALSO_OF_ITS_KIND.get(unit, ())]
+    return others if unit in _MECHANICAL else []
 
 
 def _another_unit(word: str, unit: str) -> bool:
