@@ -94,6 +94,7 @@ class Column:
         return self.namesake.name if self.namesake and not self.contradiction else None
 
 
+SET_OR_MAPPED = "calib: set or mapped"
 UNMET = "they do not meet "
 
 
@@ -274,7 +275,7 @@ class Dataset:
         )
 
     def frame(self) -> pd.DataFrame:
-        """The rows in the file's own units, which the headers carry."""
+        """The rows in the file's own units, which the headers carry. What was set or mapped is not among them."""
 
         def values(column: Column) -> Array:
             if not column.is_numeric or column.quantity in ("specimen", "laboratory"):
@@ -291,6 +292,8 @@ class Dataset:
         frame = pd.DataFrame({index: values(column) for index, column in enumerate(self.columns)})
         frame.columns = [labelled(column.name, column.unit) for column in self.columns]
         frame.index = pd.Index(self.rows, name="row")
+        if self.mapping or self.constants:
+            frame.attrs[SET_OR_MAPPED] = [*self.mapping, *self.constants]
         return frame.assign(origin="synthetic") if self.synthetic and "origin" not in frame else frame
 
     def records(self) -> list[dict[str, object]]:

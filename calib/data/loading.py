@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from calib.data.cells import MISSING_MARKS
-from calib.data.dataset import UNMET, Column, Dataset
+from calib.data.dataset import SET_OR_MAPPED, UNMET, Column, Dataset
 from calib.data.opening import DataLike, Shape, opened
 from calib.data.reading.labels import near_duplicates
 from calib.data.reading.table_file import FileOptions
@@ -70,6 +70,10 @@ def load(
     )
     for header in dataset.mapping.values():
         dataset.column(header)
+    if lost := [
+        x for x in getattr(data, "attrs", {}).get(SET_OR_MAPPED, ()) if x not in (*dataset.mapping, *dataset.constants)
+    ]:
+        dataset = replace(dataset, notices=(*dataset.notices, of_shapes.NOT_IN_THE_FRAME(names=lost)))
     _require_each_once(dataset.constants, "set")
     _require_each_once(dataset.mapping, "map")
     for mark in _each(na):
@@ -190,7 +194,9 @@ def _each(texts: Any) -> Sequence[Any]:
 
 def _filtered(dataset: Dataset, condition: str) -> Dataset:
     tree = parse(condition)
-    resolver, compared = Resolver(dataset), text_comparisons(tree)
+    # Rows are chosen by the file's own numbers, even where a constant then takes their place.
+    constants = {name: x for name, x in dataset.constants.items() if name not in names(tree) or not dataset.find(name)}
+    resolver, compared = Resolver(replace(dataset, constants=constants)), text_comparisons(tree)
     values, units = {}, []
     known = np.ones(len(dataset), bool)
     notices = []

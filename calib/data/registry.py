@@ -19,7 +19,7 @@ from calib.data.writing import frame_csv
 from calib.errors import InputError
 from calib.files import checksum, read_bytes, shipped, write_files
 from calib.glossary import GLOSSARY, quantity_named
-from calib.notices import of_files, of_options, of_shapes, of_units
+from calib.notices import Notice, of_files, of_options, of_shapes, of_units
 from calib.phrasing import labelled
 from calib.schema import FORMAT_VERSION, read_toml
 from calib.units import is_unit, split_amount
@@ -76,10 +76,17 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
     earlier = read_metadata(folder) if (folder / METADATA_FILE).exists() else None
     metadata = _stated_metadata(dataset, id, earlier or dataset.metadata, details)
     names = _stored_names(dataset)
-    stored = replace(dataset, columns=tuple(replace(column, name=name) for column, name in names.items()))
+    stored = replace(
+        dataset,
+        columns=tuple(replace(x, name=name, unit=_stored_unit(dataset, name, x.unit)) for x, name in names.items()),
+    )
     _require_settled_numbers(stored)
     constants = {name: _constant_column(value) for name, value in dataset.constants.items()}
-    content = frame_csv(stored.frame().assign(**{labelled(name, unit): x for name, (x, unit) in constants.items()}))
+    content = frame_csv(
+        stored.frame().assign(
+            **{labelled(name, _stored_unit(dataset, name, unit)): x for name, (x, unit) in constants.items()}
+        )
+    )
     digest = checksum(content)
     assumed = dict.fromkeys(dataset.constants, "set when the dataset was added")
     for name, reason in metadata.assumed.items():
@@ -113,6 +120,13 @@ def add(dataset: Dataset, id: str, details: dict[str, object], force: bool = Fal
     return folder
 
 
+def _stored_unit(dataset: Dataset, name: str, unit: str | None) -> str | None:
+    """Without a unit, a stored N would not be known for a force."""
+    return (
+        GLOSSARY[name].unit if unit is None and name == "N" and name in (*dataset.mapping, *dataset.constants) else unit
+    )
+
+
 def _constant_column(value: float | str) -> tuple[float | str, str | None]:
     parts = split_amount(str(value))
     return parts if parts and (parts[1] is None or is_unit(parts[1])) else (value, None)
@@ -137,8 +151,16 @@ def _lasting_warnings(dataset: Dataset) -> list[str]:
             # A heading whose unit is in doubt is not also said to change nothing.
             levels = ("warning",) if unread else ("warning", "assumed")
             notices += [x for x in other_words(column, column.quantity, measured=False) if x.level in levels]
-        notices += unread
+        notices += unread + _names_lost(dataset, column)
     return [x.facts["text"] if x.is_a(of_files.WHEN_ADDED) else x.worded("report") for x in notices]
+
+
+def _names_lost(dataset: Dataset, column: Column) -> list[Notice]:
+    """A file's column may serve under its own name and under any that is mapped to it. A stored one has one name."""
+    names = [name for name, header in dataset.mapping.items() if dataset.column(header) is column]
+    own = [column.name] if column.name in GLOSSARY and column.name not in (*dataset.mapped, *dataset.set_values) else []
+    lost = [*own, *names[:-1]]
+    return [of_shapes.STORED_UNDER_ONE_NAME(column=column.header, name=names[-1], lost=lost)] if names and lost else []
 
 
 def _free_folder(id: str, force: bool) -> Path:

@@ -10,6 +10,27 @@ NOT_ON_EVERY_SHEET = warning(
     "If it has another name there, spell them alike.",
     leads=True,
 )
+PARTS_AS_TEMPERATURES = warning(
+    "parts-as-temperatures",
+    "Part of '{column}' is converted from {source} to {target} as a temperature, which is wrong for a rise or a drop.",
+    "If it is one, head it T_rise or T_drop, or give it in one unit.",
+    leads=True,
+)
+KEY_IN_SEVERAL = warning(
+    "key-in-several",
+    "Rows that differ in {column} are given the same row of {other}, in {rows}.",
+    Wording.on_screen("If they are different specimens with one name, add {option}."),
+    leads=True,
+)
+STORED_UNDER_ONE_NAME = warning(
+    "stored-under-one-name", "The column '{column}' is stored as {name} alone, so it no longer gives {lost:list}."
+)
+NOT_IN_THE_FRAME = warning(
+    "not-in-the-frame",
+    "This frame came from a dataset in which {names:list} had been set or mapped. A frame holds only the file's own columns.",
+    "Pass the dataset itself, or set and map them again.",
+    leads=True,
+)
 UNIT_FROM_OTHERS = warning(
     "unit-from-others",
     "'{column}' states no unit in {places:list}, and is taken there in {unit} like the rest.",

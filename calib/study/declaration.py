@@ -64,7 +64,7 @@ class Data(Declaration):
     set: dict[str, float | str] = Field(default_factory=dict)
     where: str | list[str] = Field(default_factory=list)
     unit: dict[str, str] = Field(default_factory=dict)
-    na: str | list[str] = Field(default_factory=list)
+    na: str | int | float | list[str | int | float] = Field(default_factory=list)
     sheet: str | list[str] | None = None
     join: str | list[str] = Field(default_factory=list)
     """A sheet, a file, or other data of the study."""

@@ -1,16 +1,17 @@
 """Columns from another table, such as the specimens' beside their readings."""
 
-import itertools
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
+from calib.arrays import Array
 from calib.data.dataset import Column, Dataset
 from calib.data.metadata import Metadata
-from calib.data.reading.headers import column_letter
-from calib.data.shaping.parts import account_of, picked
+from calib.data.shaping.parts import account_of, lettered, picked
+from calib.data.shaping.stacking import SHEET
 from calib.errors import InputError
 from calib.files import checksum
 from calib.glossary import header_key
@@ -39,6 +40,7 @@ def joined(dataset: Dataset, other: Dataset, on: Sequence[str]) -> Dataset:
     dataset = dataset.keep(matched, f"{other.name} has no row for that {key}")
     picks = np.array([places[own] for own in ours if own in places])
     added = []
+    notices += _keys_of_several_laboratories(dataset, other, pairs, picks)
     for column in other.columns:
         if not any(column is theirs for _, theirs in pairs):
             column = replace(
@@ -51,7 +53,7 @@ def joined(dataset: Dataset, other: Dataset, on: Sequence[str]) -> Dataset:
             notices += doubts
     return replace(
         dataset,
-        columns=(*dataset.columns, *_lettered_after(dataset, added)),
+        columns=lettered([*dataset.columns, *(replace(x, letter="") for x in added)], dataset.columns),
         metadata=_merged_metadata(dataset, other),
         notices=(*dataset.notices, *account_of(other, other.name), *notices),
         already_read=dataset.already_read | {column.name for column, _ in pairs if column.quantity is None},
@@ -144,6 +146,29 @@ def _unmatched(dataset: Dataset, other: Dataset, key: str, ours: list[Key], plac
     return notices
 
 
+def _keys_of_several_laboratories(
+    dataset: Dataset, other: Dataset, pairs: Sequence[tuple[Column, Column]], picks: Array
+) -> list[Notice]:
+    """Laboratories reuse names such as B1. Columns of one name are compared anyway."""
+    keys = [column for pair in pairs for column in pair]
+    for theirs in (
+        x for x in other.columns if x.quantity == "laboratory" and x not in keys and not _namesake(x, dataset)
+    ):
+        for ours in (x for x in dataset.columns if x not in keys):
+            is_laboratory = ours.quantity == "laboratory" or (
+                ours.name == SHEET and set(ours.texts) & set(theirs.texts)
+            )
+            if (
+                is_laboratory
+                and (shared := pd.Series(ours.texts).groupby(picks).transform("nunique").to_numpy() > 1).any()
+            ):
+                remedy = worded_option("on", f"{ours.name}={theirs.name}")
+                return [
+                    of_shapes.KEY_IN_SEVERAL(dataset.rows[shared], column=ours.name, other=other.name, option=remedy)
+                ]
+    return []
+
+
 def _namesake(column: Column, dataset: Dataset) -> Column | None:
     return next((x for x in dataset.columns if header_key(x.name) == header_key(column.name)), None)
 
@@ -154,24 +179,23 @@ def _beside_ours(column: Column, dataset: Dataset) -> tuple[list[Column], list[N
     if ours is None:
         return [column], []
     differs = (ours.texts != column.texts) | (ours.unit != column.unit)
+    if (
+        ours.unit
+        and column.unit
+        and is_unit(ours.unit)
+        and is_unit(column.unit)
+        and convertible(column.unit, ours.unit)
+    ):
+        same = np.isclose(
+            ours.numbers.values, convert(column.numbers.values, column.unit, ours.unit), rtol=1e-9, atol=0
+        )
+        differs &= ~(same & (ours.numbers.censoring == column.numbers.censoring))
     if not differs.any():
         return [], []
     name = f"joined {column.name}"
     facts = {"column": ours.header, "data": dataset.name, "renamed": name, "option": worded_option("on", ours.name)}
     renamed = replace(column, name=name, header=labelled(name, column.unit), other_names=())
     return [renamed], [of_shapes.COLUMN_IN_BOTH(dataset.rows[differs], **facts)]
-
-
-def _lettered_after(dataset: Dataset, columns: list[Column]) -> list[Column]:
-    """Our own columns keep their letters."""
-    taken = {column.letter for column in dataset.columns}
-    free = itertools.dropwhile(
-        lambda letter: letter != dataset.columns[-1].letter, map(column_letter, itertools.count())
-    )
-    return [
-        replace(column, letter=letter)
-        for column, letter in zip(columns, (x for x in free if x not in taken), strict=False)
-    ]
 
 
 def _merged_metadata(dataset: Dataset, other: Dataset) -> Metadata:

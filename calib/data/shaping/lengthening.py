@@ -79,7 +79,7 @@ def lengthened(
         column, doubts = _readings(
             dataset, pattern, [by_stage.get(stage) for stage in stages], picks, stage_of, rows, marks
         )
-        columns.append(column)
+        columns.append(replace(column, letter=""))
         notices += doubts
         if lacking := ["/".join(stage) for stage in stages if stage not in by_stage]:
             notices.append(of_shapes.STAGES_UNEVEN(name=pattern.reading.name, stages=lacking))
@@ -96,7 +96,7 @@ def lengthened(
     step += f", and {counted(filled.size - len(rows), 'empty cell')} none." if filled.size > len(rows) else "."
     return replace(
         dataset,
-        columns=lettered(columns),
+        columns=lettered(columns, dataset.columns),
         rows=rows,
         left_out=(),
         notices=tuple(notices),

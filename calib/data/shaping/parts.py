@@ -1,6 +1,7 @@
 """What stacking, joining and lengthening share: new row numbers that remember their place, and columns made of pieces."""
 
-from collections.abc import Collection, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from calib.data.reading.headers import column_letter
 from calib.errors import InputError
 from calib.notices import Notice, of_shapes
 from calib.phrasing import labelled
-from calib.units import convert, convertible, is_same_text_or_unit, is_unit
+from calib.units import convert, convertible, has_offset, is_same_text_or_unit, is_unit
 
 
 def place_of(row: int, detail: str) -> str:
@@ -40,8 +41,15 @@ def picked(column: Column, picks: Array, old_rows: Array, new_rows: Array) -> Co
     )
 
 
-def lettered(columns: Sequence[Column]) -> tuple[Column, ...]:
-    return tuple(replace(column, letter=column_letter(index)) for index, column in enumerate(columns))
+def lettered(columns: Sequence[Column], of_the_file: Iterable[Column]) -> tuple[Column, ...]:
+    """Each keeps the letter that the user sees in the file. One with none, or with another's, gets one beyond the file's."""
+    last = max(((len(x.letter), x.letter) for x in of_the_file), default=(0, ""))
+    free = (x for x in map(column_letter, itertools.count()) if (len(x), x) > last)
+    found: dict[str, Column] = {}
+    for column in columns:
+        letter = column.letter if column.letter and column.letter not in found else next(free)
+        found[letter] = replace(column, letter=letter)
+    return tuple(found.values())
 
 
 def added_column(name: str, cells: Sequence[object], unit: str | None = None) -> Column:
@@ -81,7 +89,17 @@ def end_to_end(pieces: Mapping[str, Column], data: str, marks: Collection[str]) 
         merged_rows=tuple(row for piece in pieces.values() for row in piece.merged_rows),
     )
     bare = [place for place, piece in pieces.items() if first.unit and not piece.unit and any(piece.texts)]
-    return whole, [of_shapes.UNIT_FROM_OTHERS(column=first.name, places=bare, unit=first.unit)] if bare else []
+    notices = [of_shapes.UNIT_FROM_OTHERS(column=first.name, places=bare, unit=first.unit)] if bare else []
+    shifted = [x.unit for x in pieces.values() if x.unit and first.unit and _is_shifted(x, first.unit)]
+    if shifted:
+        notices.append(of_shapes.PARTS_AS_TEMPERATURES(column=first.name, source=shifted[0], target=first.unit))
+    return whole, notices
+
+
+def _is_shifted(column: Column, unit: str) -> bool:
+    """Whether it is converted as a temperature, though its name does not say that it is no rise."""
+    own = column.unit or ""
+    return column.namesake is None and is_unit(own) and is_unit(unit) and has_offset(own, unit)
 
 
 def _restated(column: Column, unit: str | None, marks: Collection[str]) -> Array:

@@ -41,12 +41,12 @@ def stacked(sheets: Mapping[str, Dataset], name: str, marks: Collection[str]) ->
             for title, sheet in sheets.items()
         }
         column, doubts = end_to_end(pieces, name, marks)
-        columns.append(column)
+        columns.append(replace(column, letter=first.letter))
         notices += doubts
     titles = added_column(SHEET, [title for title, sheet in sheets.items() for _ in sheet.rows])
     return Dataset(
         name,
-        lettered([*columns, titles]),
+        lettered([*columns, titles], (x for sheet in sheets.values() for x in sheet.columns)),
         rows,
         next(iter(sheets.values())).metadata,
         notices=tuple(notices),

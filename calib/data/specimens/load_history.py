@@ -32,7 +32,7 @@ _COUNTER = re.compile(r"step|time|\bno\b|index|reading|時|ステップ", re.IGN
 _LOADING, _PEAK = "not on an unloading branch", "the peak of a cycle"
 _IDLE = "a crack that did not open under this load"
 # The shares of the other direction's movement, in all and for its size, under which a gauge is idle.
-_IDLE_SHARES = (0.25, 0.5)
+_IDLE_SHARES = np.array([0.25, 0.5])
 
 
 def is_history(formula: Formula, dataset: Dataset) -> bool:
