@@ -38,12 +38,12 @@ _SPELLINGS = {
     "permille": "‰ permille",
     "ppm": "μ με ue microstrain ppm μstrain",
     "day": "d day days 日",
-    "hour": "h hr hour hours 時間",
-    "minute": "min",
+    "hour": "h hr hrs hour hours 時間",
+    "minute": "min mins minute minutes",
     "second": "s sec",
-    "week": "week weeks",
-    "month": "month months",
-    "year": "year years yr",
+    "week": "week weeks wk wks 週 週間",
+    "month": "month months ヶ月 か月 カ月",
+    "year": "year years yr yrs",
     "degree_Celsius": "°C degC C",
     "degree_Fahrenheit": "°F degF",
     "kelvin": "K",
@@ -92,7 +92,7 @@ def _parse(text: str) -> tuple[float, Factors] | None:
     scale, text = _without_multiplier(normalised(text).replace("**", "^"))
     if text.casefold() in ("n/mm^2", "n/mm2"):
         text = "MPa"
-    text = re.sub(r"^k(?=[-.·*](?:ft|in)$)", "kip", text)
+    text = re.sub(r"^k(?=[-.·*](?:ft|in)$)|(?<=^(?:ft|in)[-.·*])k$", "kip", text)
     if text.casefold() in _NO_UNIT:
         return scale, ()
     factors = []

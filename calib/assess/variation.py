@@ -163,13 +163,17 @@ def scattered(
         positive = mean > 0 and (name not in GLOSSARY or GLOSSARY[name].sign != "any")
         variance = np.log1p((sd / mean) ** 2) if positive else 0
         values[name] = mean * np.exp(np.sqrt(variance) * score - variance / 2) if positive else mean + sd * score
-        if name in _FIXED_BY_THE_BARS and Resolver(member).given("bars"):
-            assumed.append(of_predictions.VARIED_ALONE(name=name))
+        assumed += alone(name, member)
         family = "lognormal" if positive else "normal"
         assumed.append(
             of_predictions.UNCERTAIN_INPUT(name=name, family=family, mean=number(mean), sd=with_unit(number(sd), unit))
         )
     return values, assumed
+
+
+def alone(name: str, member: Dataset) -> list[Notice]:
+    is_fixed = name in _FIXED_BY_THE_BARS and Resolver(member).given("bars")
+    return [of_predictions.VARIED_ALONE(name=name)] if is_fixed else []
 
 
 def ends(

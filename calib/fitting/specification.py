@@ -161,7 +161,9 @@ def _summary_model(
 def ratio_formula(formula: Formula, name: str) -> Formula:
     """The formula over its published self, where only the scale coefficient differs."""
     expression = f"({name} / {formula.published[name]!r}) ** {formula.scale_power(name)!r}"
-    return Formula(id=formula.id, output=formula.output, coefficients=formula.coefficients, expression=expression)
+    # A ratio has no unit to be converted.
+    output = formula.output.model_copy(update={"computed_in": None})
+    return Formula(id=formula.id, output=output, coefficients=formula.coefficients, expression=expression)
 
 
 def _scale_alone(formula: Formula, chosen: tuple[str, ...], asked: bool, subject: str) -> tuple[str, ...]:

@@ -255,6 +255,16 @@ def _from_version_2(record: dict[str, Any]) -> dict[str, Any]:
     return record
 
 
+def _off_by_a_unit(formula: Formula, model: Model, coefficients: Mapping[str, Estimate]) -> list[Notice]:
+    """A saved fit to a summary may hold a coefficient into which the factor of `computed_in` has gone."""
+    if not model.sample.from_summary or formula.output_scale == 1:
+        return []
+    curve = model.curve(np.array([coefficients[name].estimate for name in model.free]))
+    off = np.log(curve.mean() / model.sample.response.mean())
+    is_off = abs(off + np.log(formula.output_scale)) < abs(off)
+    return [of_fits.OFF_BY_A_UNIT(name=model.free[0], factor=1 / formula.output_scale)] if is_off else []
+
+
 def _rebuilt(record: Mapping[str, Any], formula: Formula) -> Fit:
     def estimates(part: str) -> Mapping[str, Estimate]:
         return MappingProxyType({name: Estimate(**values) for name, values in record[part].items()})
@@ -275,7 +285,7 @@ def _rebuilt(record: Mapping[str, Any], formula: Formula) -> Fit:
         checks=tuple(Check(**check | {"p_value": float(check["p_value"])}) for check in record["checks"]),
         scale_factor=record["scale_factor"] and ScaleFactor(**record["scale_factor"]),
         converged=record["converged"],
-        notices=[_notice(notice) for notice in record["notices"]],
+        notices=[*_off_by_a_unit(formula, model, estimates("coefficients")), *map(_notice, record["notices"])],
         sources=(sample.source,),
         seed=record["seed"],
     )

@@ -1,6 +1,6 @@
 """Comparing formulas."""
 
-from calib.notices.notice import note, warning
+from calib.notices.notice import assumed, note, warning
 from calib.notices.wording import Wording
 
 UNLIKE_STATISTICS = warning(
@@ -117,6 +117,9 @@ MEASURED_ZERO = warning(
         "If it was not read, pass {option}. If readings are rounded, give {step}. Write one below the gauge's limit as <0.05."
     ),
     leads=True,
+)
+RIVAL_IN_MEASURED_UNIT = assumed(
+    "rival-in-measured-unit", "The column '{column}' states no unit, and is taken in that of the measurements, {unit}."
 )
 STRUCTURE_NOT_CARRIED = warning(
     "structure-not-carried",

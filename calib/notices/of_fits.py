@@ -24,6 +24,13 @@ CENSORED = note(
     "value drawn at random beyond its bound.",
 )
 
+OFF_BY_A_UNIT = warning(
+    "off-by-a-unit",
+    "The saved {name} is WRONG: it makes the formula {factor:.4g} times what the summary says, by a fault in converting units.",
+    "Fit the summary again.",
+    leads=True,
+)
+
 # What the data does not determine.
 NO_ROW_DEPENDS = warning(
     "no-row-depends",

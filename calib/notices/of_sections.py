@@ -141,7 +141,7 @@ LARGE_ROUND_TIE = warning(
 )
 CROWDED_BARS = warning(
     "crowded-bars",
-    "In {rows}, the bars' pitch is under 2.5 diameters.",
+    "In {rows}, the bars' pitch is under 2.5 diameters, or under 35 mm.",
     "If it is in cm, write it in the unit of the heights.",
 )
 COUNT_DISAGREES = warning(

@@ -10,6 +10,12 @@ NOT_ON_EVERY_SHEET = warning(
     "If it has another name there, spell them alike.",
     leads=True,
 )
+STAGE_UNIT_NOT_READ = warning(
+    "stage-unit-not-read",
+    "In the headers, '{word}' is not read as a unit of {name}, which therefore has none stated.",
+    "Give its unit in the braces, as in {{age [week]}}.",
+    leads=True,
+)
 PARTS_AS_TEMPERATURES = warning(
     "parts-as-temperatures",
     "Part of '{column}' is converted from {source} to {target} as a temperature, which is wrong for a rise or a drop.",

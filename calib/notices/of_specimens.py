@@ -143,6 +143,12 @@ THIN_COVER = warning(
     "Their height is in the unit of the header of bars, or else in mm.",
     leads=True,
 )
+COEFFICIENT_ALSO_COLUMN = warning(
+    "coefficient-also-column",
+    "In {formula}, {name} is the coefficient wherever it stands, and never the column {name}.",
+    "If the column is meant too, give the coefficient another name.",
+    leads=True,
+)
 RECORD_BACKWARDS = warning(
     "record-backwards",
     "'{column}' falls from row to row. If the record runs backwards, its loading branches are taken for unloading ones.",

@@ -110,13 +110,19 @@ TAKEN_AS_FITTED = assumed("taken-as-fitted", "{name} has no unit here, and is gi
 MIXED_UNITS = warning(
     "mixed-units",
     "{formula} declares no units, so {one} and {other} are combined as they stand, though their units differ.",
-    "Give them in one unit, or declare the units in a formula file.",
+    "Give them in one unit, or declare in a formula file the units that it needs.",
+    leads=True,
+)
+UNEQUAL_RATIO = warning(
+    "unequal-ratio",
+    "In {formula}, the ratio of {names:list} is formed in those units. The pure number is {factor:.4g} times that.",
+    "Declare them in units that cancel, or write the factor into the formula.",
     leads=True,
 )
 FORCE_IN_KILONEWTONS = warning(
     "force-in-kilonewtons",
     "{formula} declares no units, so {one} and {other} are combined as they stand, though mm and MPa go with N and not kN.",
-    "Write the factor of 1000 into the formula, or declare the units in a formula file.",
+    "Write the factor of 1000 into the formula, or declare in a formula file the units that it needs.",
     leads=True,
 )
 INPUT_WITHOUT_UNIT = warning(

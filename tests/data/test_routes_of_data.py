@@ -87,3 +87,15 @@ def test_what_the_registry_keeps_of_a_mapping(tmp_path, cli):
     assert "no longer gives sigma_s" in " ".join(calib.predict("y = 1*b", "own").warnings)
     # 300 kN on 200 by 500 mm, and 160 kN on 200 by 400 mm.
     assert values("own", "y = 1*sigma_0") == pytest.approx([3, 2])
+
+
+@pytest.mark.parametrize(
+    ("header", "days"),
+    [("Week {}", 7), ("{}週強度", 7), ("fc {} wk", 7), ("fc {} hrs", 1 / 24), ("fc {} Wochen", None)],
+)
+def test_the_unit_of_a_stage_is_read_or_warned_of(header, days):
+    wide = pd.DataFrame({"mix": ["A"], **{header.format(age): 20 + age for age in (4, 8, 13)}})
+    dataset = calib.load(wide, long="f_c [MPa]=" + header.format("{age}"))
+    formula = calib.formula(lambda age: age, output={"name": "y", "unit": "day"}, inputs={"age": {"unit": "day"}})
+    assert ("stage-unit-not-read" in codes(calib.predict(formula, dataset))) == (days is None)
+    assert values(dataset, formula)[0] == pytest.approx(4 * (days or 1))

@@ -127,3 +127,33 @@ def test_a_column_that_only_others_show_to_hold_thousands(tmp_path):
 def test_a_bare_limit_on_a_force_beside_inches():
     beam = calib.load(set={"b": "12 in", "d": "20 in", "shear_span": "50 in", "f_c": "5 ksi"})
     assert "limit-in-other-unit" in codes(calib.factor("ohno-arakawa.cracking", beam, model_cov=0.2, limit=45))
+
+
+@pytest.mark.parametrize(
+    ("term", "unit", "doubted"),
+    [
+        ("M/(Q*d)", "kN*m", True),
+        ("M/(Q*d)", "kN*mm", False),
+        ("1000*M/(Q*d)", "kN*m", False),
+        ("M/(Q*d)*1000", "kN*m", False),
+    ],
+)
+def test_a_ratio_of_declared_units_that_do_not_cancel(tmp_path, term, unit, doubted):
+    (tmp_path / "own.toml").write_text(
+        f'id = "own"\nexpression = "1 / ({term} + 1.7)"\n[output]\nname = "y"\nunit = ""\n'
+        f'[inputs]\nM = {{ unit = "{unit}" }}\nQ = {{ unit = "kN" }}\nd = {{ unit = "mm" }}\n'
+    )
+    found = calib.predict(tmp_path / "own.toml", calib.load(set={"M": "100 ft-k", "Q": 150, "d": 450}))
+    assert ("unequal-ratio" in codes(found)) == doubted
+
+
+def test_a_coefficient_that_is_named_like_a_column():
+    assert "coefficient-also-column" in codes(fitted(ROWS.assign(b=[2, 3, 2, 3]), "spacing = k*b*c_b^b", b=1))
+
+
+def test_a_rival_without_a_unit_and_a_split_that_parts_nothing():
+    found = calib.compare(
+        ROWS.assign(FE=[8, 12, 16, 20]), [], rivals=["FE"], measured="spacing", by="c_b > 400", refit=False
+    )
+    assert "rival-in-measured-unit" in codes(found, "assumed")
+    assert "parts no rows" in " ".join(found.warnings)

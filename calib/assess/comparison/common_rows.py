@@ -22,7 +22,7 @@ from calib.formulas.expression.parsing import names, parse, text_comparisons
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY
 from calib.measurand import COUNTERPARTS
-from calib.notices import Notice, of_comparisons, of_specimens, option
+from calib.notices import Notice, of_comparisons, of_options, of_specimens, option
 from calib.notices.wording import worded_option
 from calib.phrasing import listing, number
 
@@ -37,7 +37,7 @@ def with_rivals(
         raise InputError(
             f"Name a formula; or to compare columns alone, name the measured one with {option('measured')}."
         )
-    entrants = list(formulas)
+    entrants, doubts = list(formulas), []
     dataset, name = _with_measured(dataset, formulas, measured)
     # A column of predictions is of the measured quantity, and without a unit of its own is in that column's.
     mapping, truth = dict(dataset.mapping), dataset.find(name)
@@ -46,6 +46,8 @@ def with_rivals(
         column = dataset.column(header)
         if column is truth:
             raise InputError(f"The column '{column.header}' is the measured one, so it is no rival. Name another.")
+        if column.unit is None and truth and truth.unit:
+            doubts.append(of_comparisons.RIVAL_IN_MEASURED_UNIT(column=column.header, unit=truth.unit))
         mapping[f"rival_{index}"] = f"column {column.letter}"
         declaration = {
             "id": column.name,
@@ -59,7 +61,7 @@ def with_rivals(
     ids = [formula.id for formula in entrants]
     if twice := [id for id in ids if ids.count(id) > 1]:
         raise InputError(f"'{twice[0]}' is named twice. Give each formula once, or its own id.")
-    return entrants, replace(dataset, mapping=mapping)
+    return entrants, replace(dataset, mapping=mapping, notices=(*dataset.notices, *doubts))
 
 
 def _with_measured(dataset: Dataset, formulas: Sequence[Formula], measured: str | None) -> tuple[Dataset, str]:
@@ -173,7 +175,10 @@ def subsets(resolver: Resolver, by: str, rows: Array) -> Array:
         }
         resolver.notices += condition_doubts(by, resolver)
         known = ~pd.DataFrame(values, index=range(len(rows))).isna().any(axis=1).to_numpy()
-        return np.where(known, np.where(evaluate(tree, values), by, f"not {by}"), "missing").astype(object)
+        sides = np.where(known, np.where(evaluate(tree, values), by, f"not {by}"), "missing").astype(object)
+        if len(set(sides)) == 1:
+            resolver.notices.append(of_options.option_unused("by", "in the file's own units, it parts no rows", by))
+        return sides
     labels = resolver.labels(by, "by")[kept]
     resolver.notices += filled_labels([by], resolver.dataset)
     numbers = pd.to_numeric(pd.Series(labels).replace("", np.nan), errors="coerce")

@@ -25,7 +25,7 @@ from calib.assess.reliability.factor_case import (
     variants_for,
 )
 from calib.assess.reliability.factor_result import Factor, Sweep
-from calib.assess.variation import VARIANTS, ends, unit_for, varied
+from calib.assess.variation import VARIANTS, alone, ends, unit_for, varied
 from calib.data.dataset import Dataset
 from calib.data.opening import DataLike
 from calib.data.specimens.sample import calculated
@@ -80,7 +80,9 @@ def factor(
         raise InputError(
             f"A fit has its own bias, so {option('model_bias')} goes with {option('model_cov')} only. Leave it out."
         )
-    about, members = with_members(formula, data, fit, unsafe, [*([weight] if weight else []), *(vary or ())])
+    about, members = with_members(
+        formula, data, fit, unsafe, [*([weight] if weight else []), *(vary or ()), *(along or ())]
+    )
     if weight and about.fit and weight == about.fit.model.sample.precision.weight_column:
         raise InputError(
             f"The fit is weighted by {weight}, so that column says how precise a member's reading is. It cannot also say "
@@ -190,7 +192,7 @@ def _along_the_curves(about: Subject, member: Dataset, along: Mapping[str, tuple
     notices = []
     for name, span in along.items():
         points = about.prepared(varied(member, {name: _points(name, span)}, about.formula))
-        notices += new_warnings(points, about.members, f"part of the curve along {name}")
+        notices += alone(name, member) + new_warnings(points, about.members, f"part of the curve along {name}")
     return notices
 
 

@@ -23,7 +23,7 @@ _BOUNDS = ("<", ">", "<=", ">=", "≤", "≥", "≦", "≧")
 _SUMMARY = re.compile(
     r"(?:.* )?(?:mean|average|median|(?:sub|grand ?)?total|standard dev\w*|coefficient of variation)s?(?:[ :(].*)?"
     r"|.*[-_ (](?:avg?|ave|mean|average|平均|평균)\.?\)?|av\.|평균"
-    r"|(?:avg|ave)\. .*|overall|all (?:beams|specimens|tests|data)|全体"
+    r"|(?:avg|ave)(?:\. | ?\().*|overall|all (?:beams|specimens|tests|data)|全体"
     r"|(?:avg|ave|sum|sd|s\.d|std|st(?:d\.? ?|\.? ?)dev|cv|cov|c\.o\.v|min|max|minimum|maximum|count|n|σ"
     r"|mw|stabw|standardabweichung|[eé]cart[- ]type|desv\. t[ií]pica|mittelwert|summe|gesamt|moyenne|promedio|m[eé]dia|x̄|μ|all)"
     r"\.? ?(?:\(%\)|\[%\])? ?[:=]?"

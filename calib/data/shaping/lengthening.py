@@ -75,6 +75,11 @@ def lengthened(
     }
     columns = [replace(picked(x, picks, dataset.rows, rows), reading_rows=tuple(own_rows.get(x, ()))) for x in others]
     columns += _stage_columns(patterns[0], found[patterns[0]], [stages[index] for index in stage_of])
+    notices += [
+        of_shapes.STAGE_UNIT_NOT_READ(word=stage.unread, name=stage.name)
+        for stage, column in zip(patterns[0].stages, columns[len(others) :], strict=True)
+        if stage.unread and column.unit is None
+    ]
     for pattern, by_stage in found.items():
         column, doubts = _readings(
             dataset, pattern, [by_stage.get(stage) for stage in stages], picks, stage_of, rows, marks

@@ -21,6 +21,8 @@ LEAST_STAGES = 3
 class Named:
     name: str
     unit: str | None
+    unread: str = ""
+    """A word that stands where its unit would, and is none."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Pattern:
     def of(cls, text: str) -> "Pattern":
         reading, _, header = (part.strip() for part in text.partition("="))
         parts = re.split(r"\{([^{}]*)\}", header)
-        stages = [_stage(inside, after) for inside, after in zip(parts[1::2], parts[2::2], strict=True)]
+        stages = [_stage(*around) for around in zip(parts[:-1:2], parts[1::2], parts[2::2], strict=True)]
         named = [Named(*split_header(reading)), *stages]
         if (
             not stages
@@ -64,18 +66,21 @@ class Pattern:
         return found.groups()
 
 
-def _stage(inside: str, after: str) -> Named:
-    """Its unit stands in the braces, or follows them as in {age}d and {load} kN."""
+def _stage(before: str, inside: str, after: str) -> Named:
+    """Its unit stands in the braces, or follows them as in {age}d and {load} kN; a time may precede them, as in Week {age}."""
     name, unit = split_header(inside)
-    quantity, word = quantity_named(name), re.match(r"[\s_]*([^\s_()\[\]]+)", after)
-    if (
-        unit is None
-        and word
-        and is_unit(word[1])
-        and (convertible(word[1], quantity.unit) if quantity else len(word[1]) > 1)
-    ):
-        unit = word[1]
-    return Named(name, unit)
+    if unit is not None:
+        return Named(name, unit)
+    quantity, word = quantity_named(name), "".join(re.findall(r"^[\s_]*([^\s_()\[\]]+)", after))
+    # Japanese has no space after the unit, as in 週強度.
+    candidates = [word, *re.findall(r"^(?:週間?|日|時間|[ヶかカ]月)", word)]
+    candidates += [
+        x for x in re.findall(r"([^\W\d_]{2,})[\s_]*$", before) if is_unit(x) and convertible(x, "day") and quantity
+    ]
+    for text in filter(None, candidates):
+        if is_unit(text) and (convertible(text, quantity.unit) if quantity else len(text) > 1):
+            return Named(name, text)
+    return Named(name, None, word if quantity and quantity.unit and any(map(str.isalpha, word)) else "")
 
 
 def likely_patterns(dataset: Dataset) -> list[tuple[str, list[Column]]]:

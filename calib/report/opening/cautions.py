@@ -12,6 +12,7 @@ from calib.report.view import Section
 
 # These undo the very number that the page quotes, or the choice of one formula for all.
 _DECISIVE = (
+    of_fits.OFF_BY_A_UNIT,
     of_predictions.ASSUMPTION_CONTRADICTED,
     of_predictions.EXTRAPOLATED,
     of_predictions.OTHER_KIND,

@@ -1,10 +1,11 @@
 """Where a user's own formula may mean something else by a name or a number than calib does."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
 
-from calib.data.specimens.doubts.units import unusual_units
+from calib.data.specimens.doubts.units import unequal_ratios, unusual_units
 from calib.data.specimens.measurements import is_catalogued
 from calib.data.specimens.resolver import Resolver
 from calib.data.specimens.sample import Sample, calculated
@@ -26,6 +27,7 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
     if is_catalogued(formula):
         return []
     doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
+    doubts += unequal_ratios(formula) + _also_a_column(formula, resolver)
     doubts += (
         _bare_constants(formula, resolver, units) + _bare_aliases(formula, resolver) + _bare_numbers(formula, resolver)
     )
@@ -54,6 +56,17 @@ def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
         return []
     is_force = formula.inputs["N"].unit or resolver.unit_as_given("N")
     return [] if is_force else [of_specimens.INPUT_ALSO_FORCE(formula=formula.id)]
+
+
+def _also_a_column(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """In a*b*h*f_c^b, one b is meant for the width."""
+    uses = Counter(x.name for tree in formula.trees.values() for x in walk(tree) if isinstance(x, Name))
+    columns = {column.name for column in resolver.dataset.columns}
+    return [
+        of_specimens.COEFFICIENT_ALSO_COLUMN(formula=formula.id, name=name)
+        for name in formula.coefficients
+        if uses[name] > 1 and name in columns
+    ]
 
 
 def _derived_unasked(formula: Formula, resolver: Resolver) -> list[Notice]:

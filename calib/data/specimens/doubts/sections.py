@@ -10,6 +10,8 @@ from calib.errors import InputError
 from calib.glossary import GLOSSARY
 from calib.notices import Notice, of_sections, of_specimens
 
+# In mm. Concrete hardly passes between bars that are closer.
+LEAST_PITCH = 35
 _OF_THE_BARS = ("e", "e_0", "d", "c_b", "c_1", "y_s", "phi", "A_s", "n_bars", "n_layers", "layer_ratio")
 
 
@@ -115,7 +117,7 @@ def _crowded_slabs(resolver: Resolver) -> list[Notice]:
     if "bars" not in resolver.used or not resolver.members.slab.any():
         return []
     cage = resolver.members.cage
-    crowded = ((cage.pitch > 0) & (cage.pitch < 2.5 * cage.diameter)).any(axis=1)
+    crowded = ((cage.pitch > 0) & (cage.pitch < np.maximum(2.5 * cage.diameter, LEAST_PITCH))).any(axis=1)
     return [of_sections.CROWDED_BARS(resolver.dataset.rows[crowded])] if crowded.any() else []
 
 

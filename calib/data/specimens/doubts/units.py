@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from calib.data.specimens.resolver import Resolver
@@ -82,6 +83,40 @@ def mixed_units(where: str, trees: Iterable[Node], stated: Mapping[str, str]) ->
         # An angle has no dimension either, but is never converted to a strain.
         and is_made_of(stated[one], "degree", "radian") == is_made_of(stated[other], "degree", "radian")
     ]
+
+
+def unequal_ratios(formula: Formula) -> list[Notice]:
+    """A declaration converts each input to its own unit and no further, so M/(Q*d) in kN*m, kN and mm is 1000 times too small."""
+    units = {
+        name: spec.unit
+        for name, spec in formula.inputs.items()
+        if spec.unit and re.fullmatch(r"[A-Za-z][\w*]*", spec.unit)
+    }
+    notices = []
+    for node in (node for tree in formula.trees.values() for node in walk(tree)):
+        # Within a further product, a number may convert it.
+        for term in node.arguments if isinstance(node, Call) and node.operation not in ("*", "/") else ():
+            powers = _powers(term)
+            if powers and len(powers) > 1 and all(name in units for name, _ in powers):
+                unit = "*".join(units[name] for name, power in powers if power > 0)
+                unit += "".join(f"/{units[name]}" for name, power in powers if power < 0)
+                if is_unit(unit) and convertible(unit, "") and not same_unit(unit, ""):
+                    names = [labelled(name, units[name]) for name, _ in powers]
+                    notices.append(
+                        of_units.UNEQUAL_RATIO(formula=formula.id, names=names, factor=convert(1.0, unit, ""))
+                    )
+    return notices
+
+
+def _powers(node: Node, power: int = 1) -> list[tuple[str, int]] | None:
+    """Of the names in a product or a ratio of names alone."""
+    match node:
+        case Name(name):
+            return [(name, power)]
+        case Call("*" | "/" as operation, (left, right)):
+            sides = _powers(left, power), _powers(right, power if operation == "*" else -power)
+            return sides[0] + sides[1] if sides[0] and sides[1] else None
+    return None
 
 
 def derived_units(where: str, used: Iterable[str], resolver: Resolver) -> list[Notice]:
