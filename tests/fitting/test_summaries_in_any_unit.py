@@ -34,6 +34,6 @@ def test_a_saved_fit_predicts_the_published_value_times_the_median_ratio(tmp_pat
 
 def test_a_stored_fit_that_is_off_by_its_unit_opens_and_says_so():
     """Saved by the first release, from a synthetic summary with a mean of 1.1."""
-    stored = Path(__file__).parents[1] / "stored" / "4" / "summary"
+    stored = Path(__file__).parents[1] / "stored" / "1" / "summary"
     found = calib.predict(data=calib.load(set={"b": 300, "h": 400, "f_c": 36}), fit=stored)
     assert "1000 times what the summary says" in " ".join(found.warnings)
