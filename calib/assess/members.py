@@ -103,7 +103,7 @@ def _distant(limit: Limit, values: Array, stated_units: Sequence[str]) -> list[N
         if abs(np.log(convert(limit.value, other, unit, difference=True) / middle)) < abs(np.log(limit.value / middle)):
             return [of_predictions.LIMIT_IN_OTHER_UNIT(value=limit.value, unit=unit, other=other)]
     # A force's unit does not show among inches and ksi.
-    foreign = [] if others else of_other_systems(stated_units, unit)
+    foreign = [] if others or unit in stated_units else of_other_systems(stated_units, unit)
     return [of_predictions.LIMIT_IN_OTHER_UNIT(value=limit.value, unit=unit, other=x) for x in foreign[:1]]
 
 

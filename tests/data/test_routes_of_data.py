@@ -91,7 +91,7 @@ def test_what_the_registry_keeps_of_a_mapping(tmp_path, cli):
 
 @pytest.mark.parametrize(
     ("header", "days"),
-    [("Week {}", 7), ("{}週強度", 7), ("fc {} wk", 7), ("fc {} hrs", 1 / 24), ("fc {} Wochen", None)],
+    [("Week {}", 7), ("{}週強度", 7), ("fc {} wk", 7), ("fc {} hrs", 1 / 24), ("wk_{}", 1), ("fc {} Wochen", None)],
 )
 def test_the_unit_of_a_stage_is_read_or_warned_of(header, days):
     wide = pd.DataFrame({"mix": ["A"], **{header.format(age): 20 + age for age in (4, 8, 13)}})

@@ -157,3 +157,24 @@ def test_a_rival_without_a_unit_and_a_split_that_parts_nothing():
     )
     assert "rival-in-measured-unit" in codes(found, "assumed")
     assert "parts no rows" in " ".join(found.warnings)
+
+
+def test_a_footnote_mark_in_a_number_format(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "tests.xlsx") as book:
+        sheet = book.add_worksheet()
+        for place, name in enumerate(ROWS):
+            sheet.write_column(0, place, [name, *ROWS[name]])
+        sheet.write(2, 1, 118, book.add_format({"num_format": '0.0"*"'}))
+    assert "footnote-marks" in [notice.code for notice in fitted(tmp_path / "tests.xlsx").notices]
+
+
+@pytest.mark.parametrize(("ratio", "yields"), [(0.002, True), (0.01, False)])
+def test_a_requirement_on_a_yield_stress_that_is_not_given(tmp_path, ratio, yields):
+    """At 500 MPa, the ratio must be 3/500."""
+    (tmp_path / "own.toml").write_text(
+        'id = "own"\nexpression = "1 / share"\n[output]\nname = "y"\nunit = ""\n[inputs]\nshare = { unit = "" }\n'
+        '[requirements]\n"share * f_y >= 3" = "The steel must not yield."\n'
+    )
+    assert (
+        "requirement-unmet" in codes(calib.predict(tmp_path / "own.toml", calib.load(set={"share": ratio})))
+    ) == yields

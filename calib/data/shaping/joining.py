@@ -1,5 +1,6 @@
 """Columns from another table, such as the specimens' beside their readings."""
 
+import itertools
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -151,22 +152,25 @@ def _keys_of_several_laboratories(
 ) -> list[Notice]:
     """Laboratories reuse names such as B1. Columns of one name are compared anyway."""
     keys = [column for pair in pairs for column in pair]
-    for theirs in (
-        x for x in other.columns if x.quantity == "laboratory" and x not in keys and not _namesake(x, dataset)
-    ):
-        for ours in (x for x in dataset.columns if x not in keys):
-            is_laboratory = ours.quantity == "laboratory" or (
-                ours.name == SHEET and set(ours.texts) & set(theirs.texts)
-            )
-            if (
-                is_laboratory
-                and (shared := pd.Series(ours.texts).groupby(picks).transform("nunique").to_numpy() > 1).any()
-            ):
-                remedy = worded_option("on", f"{ours.name}={theirs.name}")
-                return [
-                    of_shapes.KEY_IN_SEVERAL(dataset.rows[shared], column=ours.name, other=other.name, option=remedy)
-                ]
+    laboratories = [x for x in other.columns if x.quantity == "laboratory" and not _namesake(x, dataset)]
+    for ours, theirs in itertools.product(dataset.columns, laboratories):
+        sheets_name_them = ours.name == SHEET and set(ours.texts) & set(theirs.texts)
+        if ours in keys or theirs in keys or not (ours.quantity == "laboratory" or sheets_name_them):
+            continue
+        shared = pd.Series(ours.texts).groupby(picks).transform("nunique").to_numpy() > 1
+        if shared.any():
+            remedy = worded_option("on", f"{ours.name}={theirs.name}")
+            return [of_shapes.KEY_IN_SEVERAL(dataset.rows[shared], column=ours.name, other=other.name, option=remedy)]
     return []
+
+
+def _same_amounts(ours: Column, theirs: Column) -> Array:
+    """By row, as 30 mm and 3 cm are."""
+    own, other = ours.unit or "?", theirs.unit or "?"
+    if not (is_unit(own) and is_unit(other) and convertible(other, own)):
+        return np.zeros(len(ours.cells), bool)
+    close = np.isclose(ours.numbers.values, convert(theirs.numbers.values, other, own), rtol=1e-9, atol=0)
+    return close & (ours.numbers.censoring == theirs.numbers.censoring)
 
 
 def _namesake(column: Column, dataset: Dataset) -> Column | None:
@@ -178,18 +182,7 @@ def _beside_ours(column: Column, dataset: Dataset) -> tuple[list[Column], list[N
     ours = _namesake(column, dataset)
     if ours is None:
         return [column], []
-    differs = (ours.texts != column.texts) | (ours.unit != column.unit)
-    if (
-        ours.unit
-        and column.unit
-        and is_unit(ours.unit)
-        and is_unit(column.unit)
-        and convertible(column.unit, ours.unit)
-    ):
-        same = np.isclose(
-            ours.numbers.values, convert(column.numbers.values, column.unit, ours.unit), rtol=1e-9, atol=0
-        )
-        differs &= ~(same & (ours.numbers.censoring == column.numbers.censoring))
+    differs = ((ours.texts != column.texts) | (ours.unit != column.unit)) & ~_same_amounts(ours, column)
     if not differs.any():
         return [], []
     name = f"joined {column.name}"

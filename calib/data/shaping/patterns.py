@@ -74,9 +74,8 @@ def _stage(before: str, inside: str, after: str) -> Named:
     quantity, word = quantity_named(name), "".join(re.findall(r"^[\s_]*([^\s_()\[\]]+)", after))
     # Japanese has no space after the unit, as in 週強度.
     candidates = [word, *re.findall(r"^(?:週間?|日|時間|[ヶかカ]月)", word)]
-    candidates += [
-        x for x in re.findall(r"([^\W\d_]{2,})[\s_]*$", before) if is_unit(x) and convertible(x, "day") and quantity
-    ]
+    # Only whole words, as wk_{age} is a crack width.
+    candidates += re.findall(r"(?i)(?<![a-z])(hour|day|week|month|year)s?[\s_]*$", before) if quantity else []
     for text in filter(None, candidates):
         if is_unit(text) and (convertible(text, quantity.unit) if quantity else len(text) > 1):
             return Named(name, text)
