@@ -23,6 +23,7 @@ from calib.formulas.lookup import formula as find_formula
 from calib.notices import of_comparisons, of_options, option
 from calib.notices.wording import worded_option
 from calib.result import Result
+from calib.units import convert, convertible
 
 POINTS = 121
 
@@ -114,9 +115,16 @@ def sweep(
 
 def _differences(samples: Mapping[str, Sample], curves: Mapping[str, Array]) -> dict[str, tuple[str, Array]]:
     differences = {}
-    references: dict[tuple[str, str | None], str] = {}
+    references: dict[str, str] = {}
     for id, sample in samples.items():
-        if (other := references.setdefault((sample.measurand.quantity, sample.measurand.unit), id)) != id:
+        other = references.setdefault(sample.measurand.quantity, id)
+        unit, wanted = sample.measurand.unit, samples[other].measurand.unit
+        if other != id and (unit == wanted or (unit and wanted and convertible(unit, wanted))):
+            values = (
+                curves[id]
+                if unit == wanted
+                else convert(curves[id], str(unit), str(wanted), sample.measurand.difference)
+            )
             with np.errstate(all="ignore"):
-                differences[id] = other, curves[id] / curves[other] - 1
+                differences[id] = other, values / curves[other] - 1
     return differences

@@ -11,6 +11,7 @@ from calib.arrays import DEFAULT_SEED
 from calib.data.loading import load
 from calib.data.opening import DataLike
 from calib.data.specimens.carrying import how_read
+from calib.data.specimens.doubts.own_formulas import shifted_values
 from calib.data.specimens.load_history import is_history
 from calib.data.specimens.measurements import with_level, with_side
 from calib.data.specimens.sample import NO_GROUP, group_columns
@@ -141,7 +142,7 @@ def fit(
         # Normalising ties a branch's residuals together, which makes this check about three times too quick to fail.
         found = replace(found, checks=[replace(x, alarm=x.alarm / 5) for x in found.checks if x.name == NO_TREND])
     result = _assembled(declared, solution, found, seed)
-    notices += idle_options(result, group, start, fix, bounds, resamples) + unbounded
+    notices += idle_options(result, group, start, fix, bounds, resamples) + unbounded + shifted_values(declared, fix)
     if model.error.has_scatter and not (solution.exact or model.sample.from_summary):
         notices += (
             []

@@ -163,7 +163,11 @@ def ratio_formula(formula: Formula, name: str) -> Formula:
     expression = f"({name} / {formula.published[name]!r}) ** {formula.scale_power(name)!r}"
     # A ratio has no unit to be converted.
     output = formula.output.model_copy(update={"computed_in": None})
-    return Formula(id=formula.id, output=output, coefficients=formula.coefficients, expression=expression)
+    # The user's bounds need not hold the published value, so they go in unchecked.
+    plain = Formula.from_table(
+        {"id": formula.id, "output": output, "coefficients": formula.published, "expression": expression}, formula.id
+    )
+    return plain.model_copy(update={"coefficients": formula.coefficients})
 
 
 def _scale_alone(formula: Formula, chosen: tuple[str, ...], asked: bool, subject: str) -> tuple[str, ...]:

@@ -87,7 +87,14 @@ def _held_input(base: Formula, name: str, value: str) -> float:
     is_listed = base.id in catalogue() or base.id in _WIDTH_BY_DEFAULT
     if is_listed and unit is not None and parts and parts[1] is None:
         return float(convert(parts[0], GLOSSARY[name].unit, unit, GLOSSARY[name].difference))
-    return amount(value, unit, name)
+    return amount(value, unit, name, base.inputs[name].is_difference(name))
+
+
+def held_by_variant(formula: Formula) -> dict[str, str]:
+    """What stands in its brackets, as it was written."""
+    variant = _VARIANT.fullmatch(formula.id)
+    settings = (setting.partition("=") for setting in variant.group(2).split(",")) if variant else ()
+    return {name.strip(): value.strip() for name, _, value in settings}
 
 
 def declared_formula(table: dict[str, Any], where: str) -> Formula:

@@ -8,6 +8,13 @@ SLIP_NOT_REACHED = warning(
     "slip-not-reached",
     "The readings of {specimens:list} do not span an index's slip, so its mean is of the others only.",
 )
+SLIP_READ_COARSELY = warning(
+    "slip-read-coarsely",
+    "{specimens:list}: no reading lies near an index's slip. The straight line between those about it runs below a "
+    "curve that bends over, so that index is too low.",
+    "Read the curve more finely there.",
+    leads=True,
+)
 PEAK_NOT_REACHED = warning(
     "peak-not-reached", "The last reading of {specimens:list} is its highest, so the true peak may be higher."
 )

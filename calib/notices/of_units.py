@@ -24,6 +24,15 @@ TAKEN_AS_TEMPERATURE = warning(
     "If it is a rise or a difference, declare it with difference = true.",
     leads=True,
 )
+VALUE_AS_TEMPERATURE = warning(
+    "value-as-temperature",
+    "{name} = {value} is converted as a temperature, to {converted:.5g} {unit}.",
+    "If it is a rise or a difference, give it in {unit}.",
+    leads=True,
+)
+RANGE_IN_OWN_UNIT = warning(
+    "range-in-own-unit", "The range of {name} is in {unit}, as {formula} has it, and not in {usual}.", leads=True
+)
 NOT_CONVERTED = warning(
     "not-converted",
     "{formula} declares no units, so it takes {quantities:list} with no conversion to {usual:list}.",

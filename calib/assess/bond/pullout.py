@@ -20,6 +20,8 @@ from calib.notices.wording import worded_option
 from calib.result import Result
 
 SLIP_INDICES = {"at_0.002": 0.002, "at_0.005": 0.005}
+# As for readings half the index's slip to either side of it.
+COARSE = 0.25
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -47,6 +49,14 @@ def _first_reaching(slips: Array, stresses: Array, target: float) -> float:
         return np.nan
     around = slice(max(reached[0] - 1, 0), reached[0] + 1)
     return float(np.interp(target, slips[around], stresses[around]))
+
+
+def _is_coarse(slips: Array, target: float) -> bool:
+    """A chord's error grows as the product of the distances to its ends."""
+    reached = np.flatnonzero(slips >= target)
+    if not len(reached) or not reached[0]:
+        return False
+    return bool((target - slips[reached[0] - 1]) * (slips[reached[0]] - target) > COARSE * target**2)
 
 
 def _is_several_tests(readings: pd.DataFrame) -> bool:
@@ -106,6 +116,10 @@ def pullout(data: DataLike, *, by: str | None = None) -> Pullout:
         notices.append(of_mechanics.CURVE_RESTARTS(specimens=merged, option=worded_option("by", "COLUMN")))
     if short:
         notices.append(of_mechanics.SLIP_NOT_REACHED(specimens=short))
+    if coarse := [
+        key[1] for key, (slips, _) in curves.items() if any(_is_coarse(slips, x) for x in SLIP_INDICES.values())
+    ]:
+        notices.append(of_mechanics.SLIP_READ_COARSELY(specimens=coarse))
     if rising:
         notices.append(of_mechanics.PEAK_NOT_REACHED(specimens=rising))
     return Pullout(curves=curves, indices=specimens, series=series, notices=notices, sources=(dataset.provenance,))

@@ -1,6 +1,6 @@
 """Synthetic specimens drawn from a formula with known coefficients."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from calib.arrays import DEFAULT_SEED, Array
 from calib.data.dataset import Dataset
 from calib.data.reading.tables import read_frame
+from calib.data.specimens.doubts.own_formulas import shifted_values
 from calib.data.specimens.load_history import RATIOS
 from calib.data.specimens.preparation import prepare_members
 from calib.data.specimens.resolver import Resolver
@@ -22,9 +23,9 @@ from calib.formulas.formula import Formula
 from calib.formulas.lookup import FormulaLike
 from calib.formulas.lookup import formula as find_formula
 from calib.glossary import GLOSSARY
-from calib.notices import Notice, of_options, option
+from calib.notices import Notice, of_options, of_units, option
 from calib.phrasing import labelled
-from calib.units import amount, convert
+from calib.units import amount, convert, same_unit
 
 MAX_ROWS = 1_000_000
 CYCLES_PER_SPECIMEN = 3
@@ -83,6 +84,7 @@ def simulate(
         history,
         {"error": error, "groups": groups, "group_sigma": group_sigma, "range": ranges, "sigma": sigma},
     )
+    notices += shifted_values(declared, true or {}) + _in_own_units(declared, {} if history else ranges or {})
     if history:
         sigma = 0.002 if sigma is None else sigma
         frame, scatter = _history(declared, values, n, sigma, rng), f"gauge noise {sigma:g} mm"
@@ -123,6 +125,16 @@ def _idle_options(formula: Formula, history: bool, given: Mapping[str, object]) 
     else:
         return []
     return [of_options.option_unused(name, reason) for name in names if given[name]]
+
+
+def _in_own_units(formula: Formula, ranges: Collection[str]) -> list[Notice]:
+    return [
+        of_units.RANGE_IN_OWN_UNIT(
+            name=name, unit=spec.unit, formula=formula.id, usual=GLOSSARY[name].unit or "fractions"
+        )
+        for name, spec in formula.inputs.items()
+        if name in ranges and name in GLOSSARY and spec.unit and not same_unit(spec.unit, GLOSSARY[name].unit)
+    ]
 
 
 def _rounded(values: Array) -> Array:

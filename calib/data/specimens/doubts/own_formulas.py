@@ -12,10 +12,11 @@ from calib.data.specimens.sample import Sample, calculated
 from calib.errors import InputError
 from calib.formulas.expression.parsing import Call, Constant, Name, walk
 from calib.formulas.formula import Formula
+from calib.formulas.lookup import held_by_variant
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_specimens, of_units
 from calib.phrasing import labelled
-from calib.units import convertible, is_scaled_ratio, is_unit, same_unit
+from calib.units import convert, convertible, has_offset, is_scaled_ratio, is_unit, same_unit, split_amount
 
 # Symbols that mean many things outside the glossary.
 _EVERYDAY = ("e", "beta")
@@ -27,7 +28,7 @@ def own_formula_doubts(formula: Formula, resolver: Resolver, units: Mapping[str,
     if is_catalogued(formula):
         return []
     doubts = _derived_unasked(formula, resolver) + _also_a_force(formula, resolver)
-    doubts += unequal_ratios(formula) + _also_a_column(formula, resolver)
+    doubts += unequal_ratios(formula) + _also_a_column(formula, resolver) + _of_the_variant(formula)
     doubts += (
         _bare_constants(formula, resolver, units) + _bare_aliases(formula, resolver) + _bare_numbers(formula, resolver)
     )
@@ -56,6 +57,33 @@ def _also_a_force(formula: Formula, resolver: Resolver) -> list[Notice]:
         return []
     is_force = formula.inputs["N"].unit or resolver.unit_as_given("N")
     return [] if is_force else [of_specimens.INPUT_ALSO_FORCE(formula=formula.id)]
+
+
+def shifted_values(formula: Formula, given: Mapping[str, float | str]) -> list[Notice]:
+    """A coefficient in degrees may be a temperature or a rise, and nothing declares which."""
+    notices = []
+    for name, value in given.items():
+        spec, parts = formula.coefficients.get(name), split_amount(str(value))
+        if spec and spec.unit and parts and parts[1] and has_offset(parts[1], spec.unit):
+            converted = convert(parts[0], parts[1], spec.unit)
+            notices.append(of_units.VALUE_AS_TEMPERATURE(name=name, value=value, converted=converted, unit=spec.unit))
+    return notices
+
+
+def _of_the_variant(formula: Formula) -> list[Notice]:
+    held = held_by_variant(formula)
+    notices = shifted_values(formula, held)
+    for name, spec in formula.inputs.items():
+        parts = split_amount(held.get(name, ""))
+        if not (parts and spec.unit):
+            continue
+        if parts[1] is None and name in GLOSSARY and not same_unit(spec.unit, GLOSSARY[name].unit):
+            usual = GLOSSARY[name].unit or "fractions"
+            notices.append(of_units.IN_DECLARED_UNIT(formula=formula.id, name=name, unit=spec.unit, usual=usual))
+        elif parts[1] and name not in GLOSSARY and not spec.difference and has_offset(parts[1], spec.unit):
+            zero = convert(0.0, parts[1], spec.unit)
+            notices.append(of_units.TAKEN_AS_TEMPERATURE(name=name, source=parts[1], target=spec.unit, zero=zero))
+    return notices
 
 
 def _also_a_column(formula: Formula, resolver: Resolver) -> list[Notice]:
