@@ -10,7 +10,7 @@ import pandas as pd
 from calib.arrays import Array
 from calib.assess.defaults import with_same_defaults
 from calib.assess.members import of_a_curve
-from calib.assess.variation import ends, unit_for, varied
+from calib.assess.variation import alone, ends, unit_for, varied
 from calib.data.loading import load
 from calib.data.opening import DataLike
 from calib.data.specimens.preparation import prepare_members
@@ -90,7 +90,7 @@ def sweep(
     curves = {id: calculated(declared[id], sample) * sample.factors for id, sample in samples.items()}
     differences = _differences(samples, curves) if relative else {}
     notices += of_a_curve((notice for sample in samples.values() for notice in sample.account), "part of the sweep")
-    notices += unused(member, {name, *(x for sample in samples.values() for x in sample.used)})
+    notices += alone(name, member) + unused(member, {name, *(x for sample in samples.values() for x in sample.used)})
     if name in member.set_values:
         notices.append(
             of_options.OPTION_WITHOUT_EFFECT(

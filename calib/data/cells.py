@@ -200,7 +200,7 @@ def read_numbers(cells: Array, notation: Notation, unit: str | None) -> Numbers:
                 values[index], censoring[index] = value, found.censoring
                 if found.marked:
                     marked.append(index)
-                if len(found.unit) == 1 and found.unit.isalpha() and found.unit != unit:
+                if len(letter := found.unit.strip("() ")) == 1 and letter.isalpha() and letter != unit:
                     converted.append(index)
     problems |= {int(index): Problem(of_files.INFINITE_CELL, {}) for index in np.flatnonzero(np.isinf(values))}
     sentinels = [

@@ -98,6 +98,12 @@ AMBIGUOUS_NUMBER = warning(
         "Say which mark is the decimal one: load(decimal='.') or load(decimal=',').",
     ),
 )
+SIGN_BY_LETTER = warning(
+    "sign-by-letter",
+    "{place}: the letter in '{cell}' is not read as tension or compression.",
+    "Give compression as a positive number, and tension as a negative one.",
+    leads=True,
+)
 MARK_GUESSED = assumed(
     "mark-guessed",
     "{place}: '{cell}' is read as {value:g}, going by how other numbers in the file are written.",

@@ -43,7 +43,7 @@ NO_ROW_DEPENDS = warning(
 RUNS_AWAY = warning(
     "runs-away",
     "{name} is undetermined: the fit improves as it goes on past {value:number}, until its term no longer counts.",
-    "Take that term out of the formula.",
+    "If another start gives the same, take that term out of the formula.",
 )
 TRADED_OFF = warning(
     "traded-off",

@@ -98,6 +98,12 @@ COVER_DISAGREES = warning(
     "c_b runs to the main bars' surface, not to the stirrups or the bars' centres. With several layers, give bars.",
     leads=True,
 )
+CENTRE_DISAGREES = warning(
+    "centre-disagrees",
+    "h and d put the bars' centres at {implied:number} mm, against the c_1 of {given:number} mm that is used, in {rows}.",
+    "c_1 runs to the centres of the first layer. If it is the clear cover, name it c_b.",
+    leads=True,
+)
 SPACING_DISAGREES = warning(
     "spacing-disagrees",
     "b, c_s, phi and n_bars put {name} ({meaning}) at {implied:number} mm, against the {given:number} mm that is used, "

@@ -12,6 +12,11 @@ UNLIKE_OTHER_COLUMNS = warning(
     "{place} has no unit and is taken in {unit}, though other columns are in {other}.",
     leads=True,
 )
+UNLIKE_OTHER_VALUES = warning(
+    "unlike-other-values",
+    "{name} is set with no unit and is taken in {unit}, though other values are in {other}.",
+    leads=True,
+)
 UNIT_NOT_READ = warning(
     "unit-not-read",
     "{place} is taken in {unit}, though the file mentions {mentioned}.",

@@ -178,3 +178,39 @@ def test_a_requirement_on_a_yield_stress_that_is_not_given(tmp_path, ratio, yiel
     assert (
         "requirement-unmet" in codes(calib.predict(tmp_path / "own.toml", calib.load(set={"share": ratio})))
     ) == yields
+
+
+@pytest.mark.parametrize(("force", "doubted"), [("100 (T)", True), ("100 [T]", True), ("-100", False)])
+def test_tension_marked_by_a_letter(force, doubted):
+    rows = pd.DataFrame({"b": 300, "h": 500, "f_c": 36, "N [kN]": ["50", "80", force]})
+    assert ("sign-by-letter" in codes(calib.predict("aij1999.cracking", rows))) == doubted
+
+
+@pytest.mark.parametrize(("force", "doubted"), [(100, True), ("100 kip", False)])
+def test_a_bare_value_among_inches(force, doubted):
+    beam = calib.load(set={"b": "12in", "h": "20in", "f_c": "5ksi", "N": force})
+    assert ("unlike-other-values" in codes(calib.predict("aij1999.cracking", beam))) == doubted
+
+
+def test_a_design_in_inches_raises_no_doubt_of_its_own_forces():
+    beam = {
+        "b": "12in",
+        "d": "14in",
+        "f_c": "5ksi",
+        "shear_span": "32in",
+        "p_w": "0.6%",
+        "l_wv": "12in",
+        "Q_long": "20kip",
+    }
+    assert "unlike-other-values" not in codes(calib.design(calib.load(set=beam), limit="0.3mm"))
+
+
+def test_a_clear_height_beside_the_depth():
+    rows = pd.DataFrame({"b [mm]": [300], "D [mm]": 300, "H [mm]": 900, "f_c [MPa]": 36, "sigma_0 [MPa]": 3})
+    assert "two-columns" in codes(calib.predict("aij1999.cracking", rows))
+
+
+@pytest.mark.parametrize(("centre", "doubted"), [(40, True), (50, False)])
+def test_a_clear_cover_under_the_name_of_the_centres(centre, doubted):
+    beam = {"b": 300, "h": 500, "d": 450, "phi": 20, "A_s": 1257, "e_0": 67, "f_c": 38, "M": 120, "c_1": centre}
+    assert ("centre-disagrees" in codes(calib.predict("ec2-2004.width", calib.load(set=beam)))) == doubted

@@ -191,7 +191,7 @@ def design(
 def _samples(member: Dataset, parts: Mapping[str, Part]) -> dict[str, Sample]:
     cracking, loading = parts["cracking"], parts["loading"]
     # The width is linear in the force beyond cracking, so one kN of it gives the slope.
-    unit_load = replace(member, constants={**member.constants, "Q": 2, "Q_crack": 1})
+    unit_load = replace(member, constants={**member.constants, "Q": "2 kN", "Q_crack": "1 kN"})
     return {
         "cracking": prepare_members(
             cracking.draws.formula, member, cracking.fit.model.sample if cracking.fit else None
@@ -313,7 +313,7 @@ def _beams(parts: Mapping[str, Part], samples: Mapping[str, Sample], uncertain: 
 def _at_that_force(member: Dataset, shear: float, cracking: float, fit: Fit | None) -> list[Notice]:
     if np.isnan(shear):
         return []
-    loaded = replace(member, constants={**member.constants, "Q": shear, "Q_crack": cracking})
+    loaded = replace(member, constants={**member.constants, "Q": f"{shear} kN", "Q_crack": f"{cracking} kN"})
     sample = prepare_members(catalogue()["shear-crack.loading"], loaded)
     notices = [
         of_predictions.STIRRUPS_YIELD(x.rows, **x.facts)

@@ -15,7 +15,14 @@ from calib.data.specimens.doubts.oversights import calculated_not_measured, over
 from calib.data.specimens.doubts.own_formulas import own_formula_doubts, rows_entangled
 from calib.data.specimens.doubts.section_rules import beyond_the_rules
 from calib.data.specimens.doubts.sections import contradictions
-from calib.data.specimens.doubts.units import derived_units, mixed_units, taken_units, undeclared_units, units_left_out
+from calib.data.specimens.doubts.units import (
+    bare_beside_foreign,
+    derived_units,
+    mixed_units,
+    taken_units,
+    undeclared_units,
+    units_left_out,
+)
 from calib.data.specimens.doubts.validity import beyond_validity, outside_range
 from calib.data.specimens.measured_side import is_transformed, measured_expression, measured_values
 from calib.data.specimens.measurements import asked_for, is_catalogued, measurements
@@ -138,6 +145,8 @@ def _checked(formula: Formula, sample: Sample, resolver: Resolver, fitted: Sampl
     if formula.output.unit is None:
         doubts += undeclared_units(formula, sample.units, fitted is not None)
         doubts += derived_units(formula.id, formula.inputs, resolver) if fitted is None else []
+    else:
+        doubts += bare_beside_foreign(formula, resolver)
     doubts += taken_units(formula) + overlooked(formula, resolver, sample.rows)
     doubts += calculated_not_measured(formula, sample) + units_left_out(formula, sample.units)
     doubts += signed_force(formula, resolver) + own_formula_doubts(formula, resolver, sample.units)

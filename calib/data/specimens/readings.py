@@ -1,5 +1,7 @@
 """A named quantity as the data gives it: a constant, or a column."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -21,6 +23,8 @@ YES_OR_NO = (
     | dict.fromkeys(("0", "0.0", "no", "n", "false", "uncracked", "無", "なし", "無し"), 0.0)
     | {"": np.nan}
 )
+
+_TENSION_OR_COMPRESSION = re.compile(r"\d\s*(?:T|[(\[][TC][)\]])$")
 
 
 class Readings:
@@ -180,6 +184,12 @@ class Readings:
 
     def _given_numbers(self, name: str, bare_unit: str | None) -> tuple[Array, str | None]:
         """`bare_unit` is the one in which a number without a unit will be taken."""
+        if name in ("N", "sigma_0"):
+            texts = (
+                [str(self.dataset.set_values[name])] if name in self.dataset.set_values else self._column(name).texts
+            )
+            if cell := next(filter(_TENSION_OR_COMPRESSION.search, texts), None):
+                self.notices.append(of_files.SIGN_BY_LETTER(place=self._place(name), cell=cell))
         if name in self.dataset.set_values:
             value, unit = self._constant(name)
             self._assume(name, with_unit(f"{value:g}", unit or bare_unit))

@@ -12,6 +12,7 @@ from calib.fitting.classical.objective import Objective
 from calib.fitting.classical.restricted_likelihood import RestrictedLikelihood
 from calib.fitting.classical.uncertainty import Uncertainty
 from calib.fitting.model import Model
+from calib.fitting.scale_factor import scale_coefficient
 
 SCATTERED_STARTS = 16
 SEARCH_ROWS = 1000
@@ -175,6 +176,10 @@ def _other_minima(objective: Objective, theta: Array) -> list[Array]:
     if len(model.sample) > SEARCH_ROWS:
         chosen = rng.permutation(len(model.sample)) < SEARCH_ROWS
         objective = Objective(model.of_rows(chosen))
+    near = np.clip(model.start * np.exp(rng.normal(0, 0.3, shape))[::2], lower, upper)
+    starts = np.vstack(
+        [starts, _to_scale(objective.model, np.vstack([model.start, near, starts[:SCATTERED_STARTS:2]]))]
+    )
     found = solve_many(objective, np.vstack([theta, starts]), max_steps=40)
     margin = found.cost[0] * (1 + RIVAL_MARGIN / len(objective.model.sample))
     minima = [found.theta[0]]
@@ -185,6 +190,20 @@ def _other_minima(objective: Objective, theta: Array) -> list[Array]:
         if promising and not any(np.allclose(point, known, rtol=0.02, atol=0) for known in minima):
             minima.append(point)
     return minima[1:4]
+
+
+def _to_scale(model: Model, starts: Array) -> Array:
+    """The starts with the coefficient that scales the formula set to suit the data; none if that cannot help.
+
+    From a scale that is far off, the search moves the others too, as far as a branch of max or min that ignores them.
+    """
+    found = scale_coefficient(model)
+    if found is None or len(model.free) == 1 or not model.error.has_scatter:
+        return starts[:0]
+    place, scaled = model.free.index(found[0]), starts.copy()
+    with np.errstate(all="ignore"):
+        scaled[:, place] *= np.median(model.sample.response / model.curve(starts), axis=-1) ** (1 / found[1])
+    return np.clip(scaled[np.isfinite(scaled).all(axis=1)], *model.bounds)
 
 
 def _rivals(objective: Objective, theta: Array, others: list[Array], df: int) -> tuple[tuple[Array, float], ...]:

@@ -80,6 +80,8 @@ def column_doubts(formula: Formula, dataset: Dataset, name: str, read: list[Colu
         could_be = other.quantity == name or (measured and _could_be_the_measurement(other, column, name))
         # In the Eurocode, w_k is the calculated width.
         could_be |= measured and header_key(column.name) == "wk" and other.quantity == COUNTERPARTS.get(name)
+        # Beside the depth D, as in Japan, H is the clear height.
+        could_be |= (name, column.name, other.name) == ("h", "H", "D")
         if could_be and other not in read and not np.array_equal(other.texts, column.texts):
             remedy = worded_option("map", f"column {other.letter}", of=name)
             notices.append(of_specimens.TWO_COLUMNS(column=column.header, name=name, other=other.header, option=remedy))

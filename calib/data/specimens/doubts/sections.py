@@ -21,7 +21,7 @@ def contradictions(resolver: Resolver, held: Collection[str] = ()) -> list[Notic
     `held` are the inputs that a variant holds.
     """
     notices = _against_the_depth(resolver) + _against_the_pitch(resolver) + _per_width_of_beams(resolver)
-    notices += _against_the_moment(resolver)
+    notices += _against_the_moment(resolver) + _centre_against_the_depth(resolver)
     if not resolver.given("bars"):
         return notices + _against_the_count(resolver) + _against_the_width(resolver)
     notices += _top_steel_twice(resolver) + _crowded_slabs(resolver) + _layers_in_rows(resolver)
@@ -82,6 +82,20 @@ def _against_the_depth(resolver: Resolver) -> list[Notice]:
         of_sections.COVER_DISAGREES(
             resolver.dataset.rows[apart], implied=(cover + gap)[apart][0], given=cover[apart][0]
         )
+    ]
+
+
+def _centre_against_the_depth(resolver: Resolver) -> list[Notice]:
+    """A column c1 often holds the clear cover."""
+    if "c_1" not in resolver.used or resolver.given("bars") or not all(map(resolver.given, ("h", "d", "c_1"))):
+        return []
+    aside = resolver.aside()
+    h, d, centre, layers, ratio = (given_quietly(aside, x) for x in ("h", "d", "c_1", "n_layers", "layer_ratio"))
+    gap = h - d - centre
+    if not (apart := (gap < -3) | ((gap > 3) & ~((layers > 1) | (ratio > 0)))).any():
+        return []
+    return [
+        of_sections.CENTRE_DISAGREES(resolver.dataset.rows[apart], implied=(h - d)[apart][0], given=centre[apart][0])
     ]
 
 

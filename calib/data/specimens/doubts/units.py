@@ -5,13 +5,14 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
+from calib.data.specimens.doubts.plausibility import of_other_systems
 from calib.data.specimens.resolver import Resolver
 from calib.formulas.expression.parsing import Call, Constant, Name, Node, walk
 from calib.formulas.formula import Formula
 from calib.glossary import GLOSSARY, quantity_named
 from calib.notices import Notice, of_units
 from calib.phrasing import labelled
-from calib.units import convert, convertible, is_made_of, is_unit, same_unit
+from calib.units import convert, convertible, is_made_of, is_unit, same_unit, split_amount
 
 _USUAL = ("", "mm", "mm2", "MPa", "kN", "kN*m")
 _SAME_UNIT_NEEDED = ("+", "-", "/", "min", "max", "<", "<=", ">", ">=")
@@ -162,6 +163,19 @@ def _scaled_names(node: Node) -> list[_Scaled]:
         case Call(arguments=arguments):
             return [found for argument in arguments for found in _scaled_names(argument)]
     return []
+
+
+def bare_beside_foreign(formula: Formula, resolver: Resolver) -> list[Notice]:
+    """A value that is set with no unit, as M=90 beside b=12in."""
+    own = {name for name, spec in formula.inputs.items() if spec.pinned} | resolver.declared_defaults
+    amounts = {name: split_amount(str(x)) for name, x in resolver.dataset.set_values.items() if name not in own}
+    stated = [parts[1] for parts in amounts.values() if parts and parts[1] and is_unit(parts[1])]
+    return [
+        of_units.UNLIKE_OTHER_VALUES(name=name, unit=GLOSSARY[name].unit, other=others[0])
+        for name, parts in amounts.items()
+        if parts and parts[0] and not parts[1] and name in resolver.used and name in GLOSSARY
+        if (others := of_other_systems(stated, GLOSSARY[name].unit))
+    ]
 
 
 def taken_units(formula: Formula) -> list[Notice]:
