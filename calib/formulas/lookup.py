@@ -63,7 +63,7 @@ def _variant(base: Formula, id: str, settings: str) -> Formula:
     inputs: dict[str, Any] = dict(base.inputs)
     coefficients: dict[str, Any] = dict(base.coefficients)
     held: dict[str, str] = {}
-    for name, _, value in (map(str.strip, setting.partition("=")) for setting in settings.split(",")):
+    for name, value in _settings(settings):
         if held.setdefault(name, value) != value:
             raise InputError(f"{id} gives {name} twice. Keep one.")
         require_choice(f"input or coefficient of {base.id}", name, [*inputs, *coefficients])
@@ -93,8 +93,12 @@ def _held_input(base: Formula, name: str, value: str) -> float:
 def held_by_variant(formula: Formula) -> dict[str, str]:
     """What stands in its brackets, as it was written."""
     variant = _VARIANT.fullmatch(formula.id)
-    settings = (setting.partition("=") for setting in variant.group(2).split(",")) if variant else ()
-    return {name.strip(): value.strip() for name, _, value in settings}
+    return dict(_settings(variant.group(2))) if variant else {}
+
+
+def _settings(text: str) -> list[tuple[str, str]]:
+    parts = (setting.partition("=") for setting in text.split(","))
+    return [(name.strip(), value.strip()) for name, _, value in parts]
 
 
 def declared_formula(table: dict[str, Any], where: str) -> Formula:

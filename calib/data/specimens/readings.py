@@ -188,7 +188,7 @@ class Readings:
             texts = (
                 [str(self.dataset.set_values[name])] if name in self.dataset.set_values else self._column(name).texts
             )
-            if cell := next(filter(_TENSION_OR_COMPRESSION.search, texts), None):
+            if cell := next(filter(_TENSION_OR_COMPRESSION.search, dict.fromkeys(texts)), None):
                 self.notices.append(of_files.SIGN_BY_LETTER(place=self._place(name), cell=cell))
         if name in self.dataset.set_values:
             value, unit = self._constant(name)

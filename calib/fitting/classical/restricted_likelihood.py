@@ -114,13 +114,13 @@ class RestrictedLikelihood:
         else:
             each = [self._products(self._moments(self.row_variances(x)), x[None, self.scatter.levels]) for x in vectors]
             products, log_determinant = (np.concatenate(parts) for parts in zip(*each, strict=True))
-        information = np.linalg.slogdet(products[:, :-1, :-1])[1]
+        information = of_movable = np.linalg.slogdet(products[:, :-1, :-1])[1]
         if self.linear.movable is not None:
             # A coefficient at a bound takes up no more of the residuals, however much it could beyond it.
             kept = linalg.block_diag(self.linear.movable, 1)
             products = kept @ products @ kept.T
-        squares = np.linalg.slogdet(products)[1] - np.linalg.slogdet(products[:, :-1, :-1])[1]
-        return self.linear.df * squares + log_determinant + information
+            of_movable = np.linalg.slogdet(products[:, :-1, :-1])[1]
+        return self.linear.df * (np.linalg.slogdet(products)[1] - of_movable) + log_determinant + information
 
     def best(self, start: Array | None = None) -> Array:
         """The vector with the least deviance, relative to its first variance."""

@@ -190,7 +190,7 @@ def _refit_tables(result: Comparison) -> list[Table]:
     tables = [
         Table(
             "As refitted: the coefficients, and measured/calculated. The coefficients' 95 % intervals are Bayesian; with few "
-            "groups they are narrower than those of a classical fit.",
+            "groups they may be narrower than those of a classical fit.",
             ["formula", "coefficients", "mean", "CoV"],
             refits,
         ),
